@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.linear import Setting
+from chaseterm.analysis.linear.simplifier import Setting
 from chaseterm.model.templates import CompactRule
 
 # The problem is NP-hard, so the search for a smaller set ends after this many analyses.

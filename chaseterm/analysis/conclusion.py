@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from chaseterm.analysis.equalities import Equalities
 from chaseterm.analysis.findings import Assessment, DerivedFinding, Finding, GraphFinding, Kind
-from chaseterm.analysis.linear import Setting
+from chaseterm.analysis.linear.simplifier import Setting
 from chaseterm.analysis.questions import Answer
 from chaseterm.model.answers import Verdict
 from chaseterm.model.outcome import Outcome

@@ -8,10 +8,12 @@ from contextlib import contextmanager
 from itertools import chain
 
 from chaseterm.analysis.conclusion import EGD_REASON, Evidence, with_answer, without_criteria
-from chaseterm.analysis.cycles import CycleFinder, RuleOrder
 from chaseterm.analysis.equalities import Equalities
 from chaseterm.analysis.findings import Assessment, GraphFinding
-from chaseterm.analysis.linear import (
+from chaseterm.analysis.graph.cycles import CycleFinder, RuleOrder
+from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
+from chaseterm.analysis.graph.rule_index import RuleIndex
+from chaseterm.analysis.linear.simplifier import (
     Members,
     Setting,
     Simplifier,
@@ -20,9 +22,7 @@ from chaseterm.analysis.linear import (
     find_seeds,
     special_states,
 )
-from chaseterm.analysis.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.questions import Answer, Question, pose
-from chaseterm.analysis.rule_index import RuleIndex
 from chaseterm.model.answers import Chase, Verdict
 from chaseterm.model.outcome import Outcome
 from chaseterm.model.rules import Egd, Predicate

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from functools import cached_property
 
-from chaseterm.analysis.positions import PositionGraph
+from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.model.answers import Assumption
 from chaseterm.model.rules import Egd
 from chaseterm.model.templates import head_predicates

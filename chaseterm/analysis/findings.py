@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
-from chaseterm.analysis.components import Component
-from chaseterm.analysis.cycles import Cycle, CycleFinder
-from chaseterm.analysis.positions import PositionGraph
-from chaseterm.analysis.simplification import precondition
-from chaseterm.analysis.support import Support
+from chaseterm.analysis.graph.components import Component
+from chaseterm.analysis.graph.cycles import Cycle, CycleFinder
+from chaseterm.analysis.graph.positions import PositionGraph
+from chaseterm.analysis.linear.simplification import precondition
+from chaseterm.analysis.linear.support import Support
 from chaseterm.model.answers import Assumption, Chase, Verdict
 from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.rules import Atom, Predicate, Rule

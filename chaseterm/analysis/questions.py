@@ -6,9 +6,9 @@ from collections.abc import Collection
 from itertools import chain
 from typing import NamedTuple
 
-from chaseterm.analysis.cycles import RuleOrder
-from chaseterm.analysis.linear import Setting
-from chaseterm.analysis.positions import ALWAYS, PositionGraph
+from chaseterm.analysis.graph.cycles import RuleOrder
+from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
+from chaseterm.analysis.linear.simplifier import Setting
 from chaseterm.model.answers import Chase, Verdict
 from chaseterm.model.outcome import Outcome
 from chaseterm.model.rules import Predicate

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
-from chaseterm.analysis.cycles import Cycle, CycleFinder
 from chaseterm.analysis.findings import Finding, GraphFinding, Witness
+from chaseterm.analysis.graph.cycles import Cycle, CycleFinder
 from chaseterm.assist.diagnostic import MOST_IN_A_FILE
 from chaseterm.workspace.rule_set import RuleSet
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import chain, count, islice
 from typing import NamedTuple
 
-from chaseterm.analysis.cycles import Cycle
 from chaseterm.analysis.findings import Witness
+from chaseterm.analysis.graph.cycles import Cycle
 from chaseterm.assist.phrases import atom_text, listing, plural, shape_text, short_name
 from chaseterm.model.outcome import Step
 from chaseterm.model.rules import Atom, Term, Variable

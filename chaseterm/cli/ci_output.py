@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from chaseterm import __version__
 from chaseterm.api.report import BAD_INPUT, Diagnostic, Related, Report
-from chaseterm.assist.explanations import page_of, summary_of
+from chaseterm.assist.diagnostics.explanations import page_of, summary_of
 from chaseterm.model.answers import CODES
 
 _SARIF_LEVELS = {"error": "error", "warning": "warning", "information": "note"}

@@ -82,7 +82,7 @@ def worst(codes: Iterable[int]) -> int:
 
 
 def refuse_bad_input(rule_set: RuleSet) -> None:
-    from chaseterm.assist.input_diagnostics import input_diagnostics
+    from chaseterm.assist.diagnostics.inputs import input_diagnostics
 
     if rule_set.data and rule_set.data.error:
         raise rule_set.data.error

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from chaseterm.assist.explanations import page_of, summary_of
+from chaseterm.assist.diagnostics.explanations import page_of, summary_of
 from chaseterm.model.answers import CODES
 
 

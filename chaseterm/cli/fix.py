@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 from chaseterm.api.report import EXIT_CODES
 from chaseterm.assist import phrases
-from chaseterm.assist.cycle_diagnostics import CODES
+from chaseterm.assist.diagnostics.cycles import CODES
 from chaseterm.assist.fixes import Fix, cycle_fixes
 from chaseterm.cli.common import add_rule_set_arguments, refuse_bad_input, sound_rule_sets, worst
 from chaseterm.cli.progress import terminal_job

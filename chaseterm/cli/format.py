@@ -7,8 +7,8 @@ import sys
 
 from chaseterm.api.checking import collector_paused
 from chaseterm.assist.diagnostic import Place
-from chaseterm.assist.formatting import formatting_edits
-from chaseterm.assist.rewriting import edited_text, error_at
+from chaseterm.assist.editing.formatting import formatting_edits
+from chaseterm.assist.editing.rewriting import edited_text, error_at
 from chaseterm.model.errors import InputError
 from chaseterm.syntax.dialects import DIALECT_NAMES
 from chaseterm.syntax.statements import Statement

@@ -6,9 +6,9 @@ import argparse
 
 from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import choose_cycles
-from chaseterm.assist.graph import WIDTHS, Drawing, cycle_graph, whole_graph
-from chaseterm.assist.graph_export import as_dot, as_json, as_svg
-from chaseterm.assist.graph_sites import sites_of
+from chaseterm.assist.graph.drawing import WIDTHS, Drawing, cycle_graph, whole_graph
+from chaseterm.assist.graph.export import as_dot, as_json, as_svg
+from chaseterm.assist.graph.sites import sites_of
 from chaseterm.cli.common import add_rule_set_arguments, refuse_bad_input, sound_rule_sets
 from chaseterm.cli.progress import terminal_job
 from chaseterm.model.errors import InputError

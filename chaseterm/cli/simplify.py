@@ -6,9 +6,9 @@ import argparse
 import re
 from collections.abc import Iterator
 
-from chaseterm.analysis.derivation import constants_in, dangerous_patterns, derive
-from chaseterm.analysis.shape_graph import ShapeKey
-from chaseterm.analysis.simplification import instances, specialise
+from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, derive
+from chaseterm.analysis.linear.shape_graph import ShapeKey
+from chaseterm.analysis.linear.simplification import instances, specialise
 from chaseterm.cli.common import add_rule_set_arguments, sound_rule_sets
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job

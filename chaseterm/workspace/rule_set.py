@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from chaseterm.analysis.findings import Assessment
-from chaseterm.analysis.linear import Setting
+from chaseterm.analysis.linear.simplifier import Setting
 from chaseterm.model.answers import Assumption, Chase, Verdict
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, count
 
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.positions import ALWAYS
+from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.rules import Atom, Predicate, Rule, Variable
 from chaseterm.model.templates import CompactRule, compact, expand
 from chaseterm.syntax.bulk import Entry

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from lsprotocol.types import Range
 
 from chaseterm.assist.diagnostic import Diagnostic, Place, TextEdit
-from chaseterm.assist.explanations import path_of
+from chaseterm.assist.diagnostics.explanations import path_of
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
 

@@ -4,8 +4,8 @@ from collections import Counter
 import networkx
 import pytest
 
-from chaseterm.analysis.components import Components
-from chaseterm.analysis.digraph import Digraph
+from chaseterm.analysis.graph.components import Components
+from chaseterm.analysis.graph.digraph import Digraph
 
 
 def described(components):

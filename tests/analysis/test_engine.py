@@ -4,7 +4,7 @@ import pytest
 
 from chaseterm.analysis.certificates import replay
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.linear import Setting
+from chaseterm.analysis.linear.simplifier import Setting
 from chaseterm.data.sources import facts_source
 from chaseterm.model.jobs import Job
 from chaseterm.model.templates import compact

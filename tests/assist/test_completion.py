@@ -4,13 +4,13 @@ import random
 
 import pytest
 
-from chaseterm.assist.completion import MOST_SUGGESTIONS, completions
-from chaseterm.assist.folding import folds
-from chaseterm.assist.inlay_hints import inlay_hints
-from chaseterm.assist.navigation import definitions, highlights
-from chaseterm.assist.semantic_tokens import semantic_tokens
-from chaseterm.assist.signatures import signature_help
-from chaseterm.assist.symbols import outline
+from chaseterm.assist.editing.completion import MOST_SUGGESTIONS, completions
+from chaseterm.assist.editing.folding import folds
+from chaseterm.assist.editing.inlay_hints import inlay_hints
+from chaseterm.assist.editing.navigation import definitions, highlights
+from chaseterm.assist.editing.semantic_tokens import semantic_tokens
+from chaseterm.assist.editing.signatures import signature_help
+from chaseterm.assist.editing.symbols import outline
 from chaseterm.syntax.statements import Span
 from tests.support.rewriting import rule_set_of, shuffled_samples
 from tests.support.samples import SAMPLES

@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from chaseterm.assist import formatting
-from chaseterm.assist.formatting import formatting_edits
-from chaseterm.assist.rewriting import edited_text
+from chaseterm.assist.editing import formatting
+from chaseterm.assist.editing.formatting import formatting_edits
+from chaseterm.assist.editing.rewriting import edited_text
 from chaseterm.model.errors import InputError
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.files import RuleFile

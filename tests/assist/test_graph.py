@@ -3,9 +3,9 @@ from itertools import combinations
 
 import pytest
 
-from chaseterm.assist.graph import WIDTHS, whole_graph
-from chaseterm.assist.graph_layout import Link, lay_out
-from chaseterm.assist.graph_view import cycle_at, cycle_view
+from chaseterm.assist.graph.drawing import WIDTHS, whole_graph
+from chaseterm.assist.graph.layout import Link, lay_out
+from chaseterm.assist.graph.view import cycle_at, cycle_view
 from chaseterm.assist.phrases import atom_text
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Constant, variables_of

@@ -6,8 +6,8 @@ import re
 import pytest
 
 import chaseterm
-from chaseterm.assist.hover import hover
-from chaseterm.assist.typos import is_slip, typos_of
+from chaseterm.assist.diagnostics.likely_typo import is_slip, typos_of
+from chaseterm.assist.editing.hover import hover
 from chaseterm.model.answers import CODES
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.loading import load_paths, rule_set_of_text

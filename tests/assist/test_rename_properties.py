@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from chaseterm.assist.navigation import references
-from chaseterm.assist.rename import name_to_rename, rename
-from chaseterm.assist.rewriting import edited_text
+from chaseterm.assist.editing.navigation import references
+from chaseterm.assist.editing.rename import name_to_rename, rename
+from chaseterm.assist.editing.rewriting import edited_text
 from chaseterm.model.errors import InputError
 from tests.support.rewriting import (
     EDITABLE,

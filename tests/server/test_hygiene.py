@@ -5,7 +5,7 @@ import weakref
 
 import pytest
 
-from chaseterm.assist.markdown import code, escape, plain
+from chaseterm.assist.editing.markdown import code, escape, plain
 from chaseterm.workspace.workspace import Workspace
 from chaseterm_lsp.memory import Freezer
 from tests.server.test_survival import ENDLESS, TOP, sabotaged

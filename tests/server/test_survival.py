@@ -96,7 +96,7 @@ def test_edits_out_of_range_and_odd_line_breaks(client):
 
 
 def test_a_fault_in_a_feature_costs_that_reply(tmp_path):
-    with Client(tmp_path, command=sabotaged("chaseterm.assist.hover", "hover")) as client:
+    with Client(tmp_path, command=sabotaged("chaseterm.assist.editing.hover", "hover")) as client:
         uri = client.open("a.tgd", ENDLESS)
         with pytest.raises(ResponseError):
             client.on("hover", uri, TOP)

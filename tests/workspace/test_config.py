@@ -9,9 +9,9 @@ import pytest
 
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.model.errors import ConfigError
-from chaseterm.workspace import config_reader
 from chaseterm.workspace.config import expand_environment, find_config, load_config
-from chaseterm.workspace.config_toml import parse
+from chaseterm.workspace.config import reader as config_reader
+from chaseterm.workspace.config.toml import parse
 from tests.support.environment import ROOT
 
 SCHEMA = json.loads(files("chaseterm.workspace").joinpath("chaseterm.schema.json").read_text())

@@ -16,7 +16,7 @@ export function linkToPage(diagnostic: vscode.Diagnostic): vscode.Diagnostic {
 }
 
 export async function showPage(context: vscode.ExtensionContext, code: string): Promise<void> {
-  const page = `bundled/libs/chaseterm/assist/pages/${code}.md`;
+  const page = `bundled/libs/chaseterm/assist/diagnostics/pages/${code}.md`;
   const uri = vscode.Uri.joinPath(context.extensionUri, page);
   await vscode.commands.executeCommand("markdown.showPreviewToSide", uri);
 }

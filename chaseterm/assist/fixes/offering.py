@@ -7,10 +7,10 @@ from itertools import islice
 
 from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
 from chaseterm.assist.diagnostic import Place, TextEdit
+from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
 from chaseterm.assist.fixes import equivalent, removing, renaming, substituting
 from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
 from chaseterm.assist.fixes.trial import Trial
-from chaseterm.assist.typos import correction, typos_of
 from chaseterm.model.rules import Predicate
 from chaseterm.syntax.dialect import CannotPrint
 from chaseterm.syntax.document import Document, Located

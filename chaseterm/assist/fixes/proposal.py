@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from chaseterm.analysis.cycles import Cycle
+from chaseterm.analysis.graph.cycles import Cycle
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.model.rules import Rule, Variable
 from chaseterm.syntax.document import Located

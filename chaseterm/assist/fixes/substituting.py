@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from chaseterm.analysis.cycles import SMALL_GRAPH
-from chaseterm.analysis.derivation import constants_in
+from chaseterm.analysis.graph.cycles import SMALL_GRAPH
+from chaseterm.analysis.linear.firings import constants_in
+from chaseterm.assist.diagnostics.likely_typo import variable_typos
 from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, rewrite, spelling_of
 from chaseterm.assist.phrases import listing
-from chaseterm.assist.typos import variable_typos
 from chaseterm.model.rules import Constant, Term, Variable, variables_of
 
 _MOST_VARIABLES = 3

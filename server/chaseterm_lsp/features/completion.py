@@ -6,8 +6,8 @@ import re
 
 from lsprotocol import types as lsp
 
-from chaseterm.assist.completion import Completions, Suggestion, completions
-from chaseterm.assist.signatures import Signature, signature_help
+from chaseterm.assist.editing.completion import Completions, Suggestion, completions
+from chaseterm.assist.editing.signatures import Signature, signature_help
 from chaseterm.syntax.statements import Span
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server, Target

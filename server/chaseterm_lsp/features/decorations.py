@@ -5,8 +5,8 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from chaseterm.assist import phrases
-from chaseterm.assist.inlay_hints import inlay_hints
-from chaseterm.assist.semantic_tokens import LONGEST_STRETCH, semantic_tokens
+from chaseterm.assist.editing.inlay_hints import inlay_hints
+from chaseterm.assist.editing.semantic_tokens import LONGEST_STRETCH, semantic_tokens
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
 from chaseterm_lsp.convert import Json

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from chaseterm.assist.graph_view import CycleView, cycle_at, cycle_view
+from chaseterm.assist.graph.view import CycleView, cycle_at, cycle_view
 from chaseterm.assist.phrases import short_name, value_text
 from chaseterm.model.rules import Atom, Variable
 from chaseterm.syntax.document import Document

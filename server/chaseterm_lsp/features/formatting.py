@@ -3,7 +3,7 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from chaseterm.api.checking import collector_paused
-from chaseterm.assist.formatting import formatting_edits
+from chaseterm.assist.editing.formatting import formatting_edits
 from chaseterm.model.errors import InputError
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import RequestFailed, Server

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from chaseterm.assist.hover import hover
-from chaseterm.assist.markdown import plain
+from chaseterm.assist.editing.hover import hover
+from chaseterm.assist.editing.markdown import plain
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from chaseterm.assist.navigation import definitions, highlights, references
+from chaseterm.assist.editing.navigation import definitions, highlights, references
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server
 

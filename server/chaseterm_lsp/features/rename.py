@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from chaseterm.assist.rename import name_to_rename, rename
+from chaseterm.assist.editing.rename import name_to_rename, rename
 from chaseterm.model.errors import InputError
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import RequestFailed, Server

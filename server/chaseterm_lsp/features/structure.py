@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from chaseterm.assist.folding import folds
-from chaseterm.assist.symbols import Item, find_predicates, outline
+from chaseterm.assist.editing.folding import folds
+from chaseterm.assist.editing.symbols import Item, find_predicates, outline
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server
 

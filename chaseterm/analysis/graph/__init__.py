@@ -1,0 +1,1 @@
+"""The maintained position graph, its components and its cycles."""

@@ -1,0 +1,1 @@
+"""The exact method for linear rules: which shapes of rows lead round a cycle."""

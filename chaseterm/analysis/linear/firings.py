@@ -1,0 +1,60 @@
+"""Simplification rule by rule, as in the paper. It serves to show; the graphs serve to decide."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+
+from chaseterm.analysis.engine import Engine
+from chaseterm.analysis.linear.shape_graph import ShapeKey
+from chaseterm.analysis.linear.simplification import head_shapes
+from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.model.rules import Predicate
+from chaseterm.model.shapes import Shape, matches
+from chaseterm.model.source import Found
+from chaseterm.model.templates import CompactRule
+
+
+def derive(
+    rules: Mapping[int, CompactRule], seeds: Iterable[ShapeKey]
+) -> Iterator[tuple[int, Shape, list[ShapeKey]]]:
+    """Each linear rule with each derivable shape that it fires on, and the shapes that it makes."""
+    readers: dict[tuple[str, int], dict[Shape, list[int]]] = {}
+    for id_, (template, name, *_) in rules.items():
+        body = template.body[0]
+        readers.setdefault((name, len(body)), {}).setdefault(body, []).append(id_)
+    seen = dict.fromkeys(seeds)
+    pending = deque(seen)
+    while pending:
+        name, shape = pending.popleft()
+        for needed, ids in readers.get((name, len(shape)), {}).items():
+            for id_ in ids if matches(shape, needed) else ():
+                rule = rules[id_]
+                made = list(zip(rule[2:], head_shapes(rule[0], shape), strict=True))
+                pending += [key for key in dict.fromkeys(made) if key not in seen]
+                seen.update(dict.fromkeys(made))
+                yield id_, shape, made
+
+
+def dangerous_patterns(
+    rules: Mapping[int, CompactRule], oblivious: bool
+) -> tuple[dict[Predicate, frozenset[Shape]], bool]:
+    """What a row must match to start a cycle of these linear rules, and whether that is all."""
+    asked: dict[Predicate, frozenset[Shape]] = {}
+
+    def no_rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
+        asked[predicate] = patterns or frozenset([(1,) * predicate.arity])
+        return Found({})
+
+    engine = Engine(dict(rules), oblivious)
+    engine.assess(Setting("oblivious" if oblivious else "semi-oblivious", "data", None, no_rows))
+    graph = engine.simplifier.graph
+    return asked, graph is None or (graph.backward and graph.is_complete)
+
+
+def constants_in(rules: Iterable[CompactRule]) -> tuple[str, ...]:
+    templates = {rule[0] for rule in rules if rule[0].has_constants}
+    terms = (
+        term for template in templates for atom in template.body + template.head for term in atom
+    )
+    return tuple(sorted({term for term in terms if isinstance(term, str)}))

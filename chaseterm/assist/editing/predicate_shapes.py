@@ -1,0 +1,139 @@
+"""The shapes of one predicate: where each comes from, and whether it starts a cycle."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+from chaseterm.analysis.findings import GraphFinding
+from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, derive
+from chaseterm.analysis.linear.simplification import instances
+from chaseterm.model.rules import Predicate
+from chaseterm.model.shapes import Shape, matches, most_general
+from chaseterm.model.source import Found
+from chaseterm.model.templates import CompactRule, body_predicates, head_predicates
+from chaseterm.workspace.rule_set import RuleSet
+
+# A hover must be quick, so in a large rule set it looks only so far.
+_MOST_RULES = 250
+_MOST_FIRINGS = 700
+_LISTED_ARITY = 3
+
+
+class ShapeInfo(NamedTuple):
+    shape: Shape
+    found: tuple[Found, ...]  # the facts and tables that have it
+    derived_by: tuple[int, ...]
+    assumed: bool
+    starts_cycle: bool
+
+
+class PredicateShapes(NamedTuple):
+    shapes: list[ShapeInfo]
+    is_complete: bool
+    has_joins: bool  # rules that are not linear are involved, and were left out
+    is_reading: bool
+
+
+class _Neighbourhood(NamedTuple):
+    rules: dict[int, CompactRule]  # the linear ones
+    predicates: list[Predicate]
+    is_complete: bool
+    has_joins: bool
+
+
+def _around(
+    rule_set: RuleSet,
+    predicate: Predicate,
+    rules_at: Callable[[int], list[int]],
+    beyond: Callable[[CompactRule], list[Predicate]],
+) -> _Neighbourhood:
+    engine = rule_set.statements.engine
+    rules: dict[int, CompactRule] = {}
+    seen, pending, joins = {predicate: None}, deque([predicate]), False
+    while pending:
+        for state in engine.positions.states_of([pending.popleft()]):
+            for id_ in rules_at(state):
+                if len(rules) >= _MOST_RULES:
+                    return _Neighbourhood(rules, list(seen), False, joins)
+                if id_ in engine.index.not_linear:
+                    joins = True
+                    continue
+                rules[id_] = engine.rules[id_]
+                new = dict.fromkeys(p for p in beyond(rules[id_]) if p not in seen)
+                seen.update(new)
+                pending += new
+    return _Neighbourhood(rules, list(seen), True, joins)
+
+
+def shapes_of(rule_set: RuleSet, predicate: Predicate) -> PredicateShapes:
+    engine, facts = rule_set.statements.engine, rule_set.statements.contents.facts
+    positions = engine.positions
+    before = _around(rule_set, predicate, positions.writers, body_predicates)
+    after = _around(rule_set, predicate, positions.readers, head_predicates)
+    constants = constants_in([*before.rules.values(), *after.rules.values()])
+    if after.is_complete:
+        patterns, all_patterns = dangerous_patterns(after.rules, engine.oblivious)
+        dangerous = set(patterns.get(predicate, ()))
+    else:
+        dangerous, all_patterns = _on_cycles(rule_set, predicate), False
+
+    known: dict[tuple[str, Shape], list[Found]] = {}
+    assumed: dict[tuple[str, Shape], None] = {}
+    reading = False
+    for other in before.predicates:
+        answers = [Found(facts.shapes(other, frozenset(constants)))]
+        for link in rule_set.links:
+            answer = link.peek((other, constants)) if other in link.tables else Found({})
+            reading = reading or (answer is None and link.error is None)
+            answers += [answer] if answer else []
+        for found in answers:
+            for shape in found.counts:
+                known.setdefault((other.name, shape), []).append(found)
+        is_source = not any(map(positions.writers, positions.states_of([other])))
+        if rule_set.assumes == "any" or (rule_set.assumes == "sources" and is_source):
+            general = most_general(other.arity)
+            few = other.arity <= _LISTED_ARITY
+            some = instances(general) if few else [general, (1,) * other.arity]
+            own = sorted(dangerous, key=repr) if other == predicate else []
+            assumed.update(dict.fromkeys((other.name, shape) for shape in (*some, *own)))
+
+    derived: dict[Shape, dict[int, None]] = {}
+    firings = derive(before.rules, [*known, *assumed])
+    for id_, _, made in islice(firings, _MOST_FIRINGS):
+        for name, shape in made:
+            if (name, len(shape)) == predicate:
+                derived.setdefault(shape, {})[id_] = None
+    given = [shape for name, shape in (*known, *assumed) if (name, len(shape)) == predicate]
+    infos = [
+        ShapeInfo(
+            shape,
+            tuple(known.get((predicate.name, shape), ())),
+            tuple(derived.get(shape, ())),
+            (predicate.name, shape) in assumed,
+            any(matches(shape, pattern) for pattern in dangerous),
+        )
+        for shape in dict.fromkeys([*given, *derived])
+    ]
+    infos.sort(
+        key=lambda i: (not i.found, not i.starts_cycle, not i.derived_by, -len(set(i.shape)))
+    )
+    complete = before.is_complete and all_patterns and next(firings, None) is None
+    return PredicateShapes(infos, complete, before.has_joins or after.has_joins, reading)
+
+
+def _on_cycles(rule_set: RuleSet, predicate: Predicate) -> set[Shape]:
+    """The predicate's shapes that the engine has on proven cycles: some of the dangerous ones."""
+    findings = rule_set.assessment().findings
+    linear = [f for f in findings if isinstance(f, GraphFinding) and f.kind != "unproven"]
+    if not linear:
+        return set()
+    graph = linear[0].finder.graph
+    components = graph.components
+    return {
+        graph.shape(state)
+        for state in graph.states_of([predicate])
+        if any(components.of.get(node) in components.special for node in graph.nodes[state])
+    }

@@ -1,0 +1,1 @@
+"""Drawings of the dependency graph, and the steps of a chase round one cycle."""

@@ -1,0 +1,50 @@
+"""What an editor's view shows for the cycle at the cursor."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from chaseterm.assist import phrases
+from chaseterm.assist.cycle_choice import Shown, choose_cycles, explain_rule
+from chaseterm.assist.graph.drawing import Drawing, cycle_graph
+from chaseterm.assist.graph.sites import Site, sites_of
+from chaseterm.assist.graph.steps import Steps, witness_steps
+from chaseterm.model.answers import Severity
+from chaseterm.syntax.document import Document
+from chaseterm.workspace.rule_set import RuleSet
+
+
+class CycleView(NamedTuple):
+    title: str
+    severity: Severity
+    drawing: Drawing
+    steps: Steps
+    sites: dict[int, Site]  # of every rule in the drawing and the steps
+
+
+def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None:
+    """The cycle of the rule at the offset; or else that of the nearest rule with a diagnostic."""
+    listed = choose_cycles(rule_set).shown
+    if located := document.statement_at(offset):
+        own = next((shown for shown in listed if shown.rule == located.id), None)
+        if own := own or explain_rule(rule_set, located.id):
+            return own
+    here = [shown for shown in listed if shown.rule in document]
+    if here:
+        return min(here, key=lambda shown: abs(document.start_of(shown.rule) - offset))
+    return listed[0] if listed else None
+
+
+def cycle_view(rule_set: RuleSet, shown: Shown, width: int = 0) -> CycleView:
+    assessment, finding = rule_set.assessment(), shown.finding
+    severity: Severity = "warning"
+    if finding.kind == "proven":
+        title = phrases.never_ends(assessment, finding.known)
+        severity = "error" if finding.known else "warning"
+    elif finding.kind == "latent":
+        title, severity = phrases.stays_idle(assessment), "information"
+    else:
+        title = f"{phrases.may_not_end(assessment)}: {finding.reason}"
+    drawing, steps = cycle_graph(rule_set, shown, width), witness_steps(rule_set, shown)
+    rules = [edge.rule for edge in drawing.edges] + [step.rule for step in steps.steps]
+    return CycleView(phrases.sentence(title), severity, drawing, steps, sites_of(rule_set, rules))
