@@ -30,8 +30,8 @@ def run(args: argparse.Namespace) -> int:
     refuse_bad_input(rule_set)
     converted = convert([file.document for file in rule_set.files], dialect_named(args.to))
     sys.stdout.write(converted.text)
-    for file in (file for file in rule_set.files if file.rival):
-        read_as = f"read as {file.document.dialect.name}, though it may be {file.rival}"
+    for file in (file for file in rule_set.files if file.detected.rival):
+        read_as = f"read as {file.document.dialect.name}, though it may be {file.detected.rival}"
         print(f"warning: {file.name}: {read_as}: say which with `--dialect`", file=sys.stderr)
     for note in converted.notes:
         print(f"warning: {note}", file=sys.stderr)

@@ -82,7 +82,7 @@ def _seeds(rule_set: RuleSet, constants: tuple[str, ...], job: Job) -> Iterator[
     for predicate in predicates:
         shapes = statements.contents.facts.shapes(predicate, frozenset(constants))
         yield from ((predicate.name, shape) for shape in shapes)
-    for link in rule_set.links if assumes != "sources" else filter(None, [rule_set.imported]):
+    for link in rule_set.rows.assumed_links(assumes):
         with link.source(job) as source:
             for predicate in source.resolve(predicates, job):
                 found = source.shapes(predicate, constants, job)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 
@@ -24,6 +25,20 @@ class Constant:
 
 
 Term = Variable | Constant
+
+
+class Helper(str):
+    """The name of a predicate that the analysis makes up. It equals no name from a file."""
+
+    __slots__ = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Helper) and str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
 
 
 class Predicate(NamedTuple):
@@ -57,6 +72,19 @@ class Computed(NamedTuple):
 
     variable: Variable
     inputs: tuple[Variable, ...]
+
+
+class Feature(Enum):
+    """What a rule uses beyond one body atom over distinct variables, and a head of atoms."""
+
+    REPEATED_VARIABLE = auto()  # within one body atom
+    CONSTANT = auto()
+    JOIN = auto()
+    EMPTY_BODY = auto()
+    NEGATION = auto()
+    CONDITION = auto()
+    COMPUTATION = auto()
+    DISJUNCTION = auto()
 
 
 class Rule(NamedTuple):

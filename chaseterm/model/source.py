@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+from chaseterm.model.gaps import Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape
@@ -28,6 +29,11 @@ class Found(NamedTuple):
     # Why, and the setting that settles it. With nothing doubtful: a guess that `counts` rests on.
     doubt: str = ""
     read_at: float | None = None  # seconds since the epoch
+    gaps: tuple[Gap, ...] = ()
+
+
+# Which of these patterns a predicate's rows match; asked with None, all their shapes.
+Rows = Callable[[Predicate, frozenset[Shape] | None], Found]
 
 
 class DataImport(NamedTuple):

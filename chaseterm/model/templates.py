@@ -9,7 +9,7 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from chaseterm.model.rules import Atom, Computed, Constant, Predicate, Rule, Term, Variable
+from chaseterm.model.rules import Atom, Computed, Constant, Feature, Predicate, Rule, Term, Variable
 
 # As in a shape: a number is a variable, counted from 1 across the rule; a string is a constant.
 Arguments = tuple[int | str, ...]
@@ -27,6 +27,7 @@ class Template:
         "arities",
         "body",
         "computed",
+        "features",
         "filtered",
         "has_constants",
         "head",
@@ -56,8 +57,24 @@ class Template:
             self.is_linear and len(in_body) == len(body[0]) and str not in map(type, in_body)
         )
 
+        uses = {
+            Feature.REPEATED_VARIABLE: not self.is_simple and any(map(_repeats, body)),
+            Feature.CONSTANT: self.has_constants,
+            Feature.JOIN: len(body) > 1,
+            Feature.EMPTY_BODY: not body,
+            Feature.NEGATION: negated,
+            Feature.CONDITION: filtered,
+            Feature.COMPUTATION: computed,
+        }
+        self.features = frozenset(feature for feature, used in uses.items() if used)
+
     def key(self) -> tuple[object, ...]:
         return self.body, self.head, self.negated, self.filtered, self.computed
+
+
+def _repeats(arguments: Arguments) -> bool:
+    variables = [argument for argument in arguments if isinstance(argument, int)]
+    return len(set(variables)) < len(variables)
 
 
 @lru_cache(maxsize=1 << 17)

@@ -44,6 +44,7 @@ class Detected(NamedTuple):
     dialect: str
     # Another dialect that fits as well, and that may read the text differently.
     rival: str | None = None
+    is_guess: bool = False  # nothing in the name or the text belongs to this dialect alone
 
 
 def suffix_of(name: str) -> str:

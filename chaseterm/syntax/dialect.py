@@ -66,6 +66,11 @@ class Dialect(ABC):
     # Whether the engine tells `a` from `"a"` and `7` from `"7"`, which the model does not.
     typed_constants = False
 
+    companion: str | None = None  # a file beside the rules that declares their data
+
+    def read_companion(self, text: str) -> list[DataImport]:
+        return []
+
     def grammar_for(self, text: str) -> str:
         return self.grammar
 

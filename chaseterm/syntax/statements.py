@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple
 
 from chaseterm.model.answers import Severity
+from chaseterm.model.gaps import GapKind
 from chaseterm.model.rules import Atom, Egd, Rule, Variable
 from chaseterm.model.source import DataImport, Table
 
@@ -28,17 +29,20 @@ class Problem(NamedTuple):
     severity: Severity
     span: Span
     message: str
-    # The statement has a meaning that its model lacks, so `terminates` cannot be claimed.
-    blocks_verdict: bool = False
+    gap: GapKind | None = None  # None: the statement's model says all that it means
+
+    @property
+    def blocks_verdict(self) -> bool:
+        return self.gap is not None
 
 
 def syntax_error(span: Span, message: str) -> Problem:
-    return Problem("syntax-error", "error", span, message, blocks_verdict=True)
+    return Problem("syntax-error", "error", span, message, GapKind.BAD_INPUT)
 
 
 def unsupported(span: Span, what: str) -> Problem:
     message = f"{what}, so the verdict cannot be `terminates`"
-    return Problem("unsupported-construct", "warning", span, message, blocks_verdict=True)
+    return Problem("unsupported-construct", "warning", span, message, GapKind.UNSUPPORTED_CONSTRUCT)
 
 
 class Refusal(Exception):

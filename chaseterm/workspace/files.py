@@ -10,7 +10,7 @@ from chaseterm.model.encoding import Encoding, decode
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
-from chaseterm.syntax.detection import detect_dialect, is_rule_file, may_be_rule_file
+from chaseterm.syntax.detection import Detected, detect_dialect, is_rule_file, may_be_rule_file
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.document import Change, Document
 
@@ -121,11 +121,9 @@ class RuleFile:
         )
 
     def _detect(self, text: str) -> str:
-        if self.forced_dialect:
-            self.rival: str | None = None
-            return self.forced_dialect
-        dialect, self.rival = detect_dialect(self.path.name if self.path else self.name, text)
-        return dialect
+        name, forced = self.path.name if self.path else self.name, self.forced_dialect
+        self.detected = Detected(forced) if forced else detect_dialect(name, text)
+        return self.detected.dialect
 
     def is_stale(self) -> bool:
         return self.path is not None and stamp_of(self.path) != self.stamp

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from chaseterm.model.answers import Assumption, Chase
+from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataSource
 
@@ -40,7 +41,7 @@ class Options(NamedTuple):
     limits: Limits = Limits()
     materialise: bool = False
     editable: bool = False  # it is worth the time to make later edits quick
-    fault: str = ""  # why the rule set may not be the one that the user means
+    gaps: tuple[Gap, ...] = ()  # why the files may not be those that the user means
 
     def over(self, config: Config, rule_set: RuleSetConfig, trusted: bool = True) -> Options:
         """Fills in what the user left open."""

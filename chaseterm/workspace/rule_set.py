@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from chaseterm.analysis.findings import Assessment
 from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.analysis.view import RuleView
 from chaseterm.model.answers import Assumption, Chase, Verdict
+from chaseterm.model.gaps import FAULTS, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape
-from chaseterm.model.source import DataImport, DataSource, Found
-from chaseterm.syntax.constants import Lookalikes
+from chaseterm.model.source import DataImport
+from chaseterm.model.templates import CompactRule
 from chaseterm.syntax.document import Change
-from chaseterm.syntax.statements import Problem, Statement, syntax_error
+from chaseterm.syntax.statements import Problem
 from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.criteria import criteria_task
-from chaseterm.workspace.data_link import DataLink, label_of, open_connection
+from chaseterm.workspace.data_link import DataLink
 from chaseterm.workspace.files import RuleFile
-from chaseterm.workspace.includes import FileOpener, follow_includes
+from chaseterm.workspace.includes import FileOpener
+from chaseterm.workspace.members import Members
 from chaseterm.workspace.options import DEFAULT_BUDGET, Options
+from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.tasks import Task
+
+Kept = TypeVar("Kept")
 
 
 class RuleSet:
@@ -37,18 +43,16 @@ class RuleSet:
     ) -> None:
         self.name, self.roots = name, roots
         self._open_file = open_file
-        self.options = Options()
-        self.data: DataLink | None = None
-        self.imported: DataLink | None = None
-        self.imports: list[tuple[DataImport, Path]] = []
+        self.options = options
+        self.rows = RowSources()
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0
         self.memo: dict[str, Any] = {}  # for what others work out from it, and want to keep
         self.rival_verdict: tuple[int, Verdict | None] = (-1, None)
         self.engine_verdict: Verdict = "unknown"  # before what the engine cannot see is counted
         self._assessment: Assessment | None = None
-        self._lookalikes = Lookalikes()
-        self._set_options(options)
+        self._remembered: dict[type[Any], Any] = {}
+        self.rows.connect(options.data, options.limits)
         self.reload()
 
     @property
@@ -57,7 +61,26 @@ class RuleSet:
 
     @property
     def links(self) -> list[DataLink]:
-        return [link for link in (self.imported, self.data) if link]
+        return self.rows.links
+
+    @property
+    def data(self) -> DataLink | None:
+        return self.rows.data
+
+    @property
+    def imports(self) -> list[tuple[DataImport, Path]]:
+        return self.members.imports
+
+    @property
+    def view(self) -> RuleView:
+        return RuleView(self.statements.engine.index, self.statements.engine.positions)
+
+    def remembered(self, kind: type[Kept]) -> Kept:
+        """The one object of this class that lasts until the files are read anew."""
+        if kind not in self._remembered:
+            self._remembered[kind] = kind()
+        kept: Kept = self._remembered[kind]
+        return kept
 
     @property
     def budget(self) -> float:
@@ -65,33 +88,22 @@ class RuleSet:
 
     def configure(self, options: Options) -> None:
         if options != self.options:
-            self._set_options(options)
+            self.options = options
+            self.rows.connect(options.data, options.limits)
             self.statements.engine.forget_answer()
             if (self.chase == "oblivious") != self.statements.engine.oblivious:
                 self.reload()
             self.invalidate()
 
-    def _set_options(self, options: Options) -> None:
-        connection = options.data
-        if connection != self.options.data:
-            if self.data:
-                self.data.refresh()
-            self.data = connection and DataLink(
-                label_of(connection),
-                lambda: open_connection(connection, options.limits),
-                _file_of_facts(connection.spec, connection.base),
-            )
-        self.options = options
-
     def reload(self) -> None:
         """For when a file has been read anew."""
-        files, self._file_problems = follow_includes(
-            self.roots, self._open_file, self.options.limits
-        )
-        self._read_directives(files)
+        self.members = Members(self.roots, self._open_file, self.options.limits)
+        files = self.members.files
+        self.rows.follow([file.document for file in files], self.members.imports)
         self.statements = Statements(files, self.chase == "oblivious", self.options.editable)
         self.revision += 1
         self.memo.clear()
+        self._remembered.clear()
         self.invalidate()
 
     def apply(self, change: Change | None) -> None:
@@ -105,56 +117,25 @@ class RuleSet:
     def invalidate(self) -> None:
         self._assessment = None
 
-    def _read_directives(self, files: Sequence[RuleFile]) -> None:
-        self._comments: dict[str, str] = {}
-        restricted = all(file.document.dialect.default_chase == "restricted" for file in files)
-        self._default_chase: Chase = "restricted" if files and restricted else "semi-oblivious"
-        imports = []
-        for file in files:
-            folder = file.path.parent if file.path else Path()
-            imports += [(found, folder) for found in _imports_beside(file)]
-            others = file.document.others.items()
-            declaring = [
-                (id_, e) for id_, e in others if isinstance(e, Statement) and is_declaring(e)
-            ]
-            for id_, statement in sorted(
-                declaring, key=lambda pair: file.document.start_of(pair[0])
-            ):
-                imports += [(found, folder) for found in statement.imports]
-                for key, value in statement.settings:
-                    if (first := self._comments.setdefault(key, value)) != value:
-                        message = f"the comment says `{key}={value}`, and another says `{first}`"
-                        self._file_problems.append((id_, syntax_error(statement.span, message)))
-        if imports != self.imports:
-            if self.imported:
-                self.imported.refresh()  # which closes it
-            self.imports = imports
-            self.imported = DataLink("the imported files", self._open_imports) if imports else None
-
-    def _open_imports(self) -> DataSource:
-        from chaseterm.data.sources import import_source
-
-        return import_source(self.imports)
-
     @property
     def chase(self) -> Chase:
         options = self.options
-        commented = cast("Chase | None", self._comments.get("chase"))
-        return options.chase or commented or options.configured_chase or self._default_chase
+        commented = cast("Chase | None", self.members.settings.get("chase"))
+        return options.chase or commented or options.configured_chase or self.members.default_chase
 
     @property
     def assumes(self) -> Assumption:
         options = self.options
-        commented = cast("Assumption | None", self._comments.get("assume"))
+        commented = cast("Assumption | None", self.members.settings.get("assume"))
         default: Assumption = "data" if options.data else "any"
         return options.assume or commented or options.configured_assume or default
 
     def problems(self) -> list[tuple[int, Problem]]:
         troubled = self.statements.contents.troubled.items()
-        return [(id_, p) for id_, s in troubled for p in s.problems] + self._file_problems
+        return [(id_, p) for id_, s in troubled for p in s.problems] + self.members.problems
 
     def has_missing_files(self) -> bool:
-        return bool(self._file_problems) or any(file.error for file in self.files)
+        return self.members.has_missing_files
 
     def columns_of(self, predicate: Predicate) -> tuple[str, ...]:
         """Their names, if a schema or the data has any."""
@@ -171,12 +152,9 @@ class RuleSet:
     def input_trouble(self) -> str:
         """Why the input counts as bad, as a clause, or nothing."""
         strict = any(file.document.dialect.two_arities == "error" for file in self.files)
-        if self.options.fault:
-            return "the configuration has an error"
-        if not self.files:
-            return "there are no rule files"
-        if any(file.error for file in self.files):
-            return "a file could not be read"
+        for gap in (*self.options.gaps, *self.members.gaps):
+            if gap.kind in FAULTS:
+                return gap.reason
         if any(problem.severity == "error" for _, problem in self.problems()):
             return "a statement has an error"
         if strict and self.statements.arities.several:
@@ -191,24 +169,11 @@ class RuleSet:
         return self.statements.tops if has_unread_tables else frozenset()
 
     def setting(self) -> Setting:
-        facts, imported, tops = self.statements.contents.facts, self.imported, self._open_tops()
-
-        def own_rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
-            written = facts.rows(predicate, patterns)
-            if predicate in tops:
-                doubt = f"`{predicate.name}` is true of the values of every table, by `@top`"
-                return written._replace(doubtful=patterns or frozenset([(1,)]), doubt=doubt)
-            if imported is None:
-                return written
-            found = imported.rows(predicate, patterns)
-            if not found.counts and written.counts:
-                found = found._replace(table=None)
-            return found._replace(counts={**written.counts, **found.counts})
-
+        facts, tops = self.statements.contents.facts, self._open_tops()
         return Setting(
             self.chase,
             self.assumes,
-            own_rows if facts or imported or tops else None,
+            self.rows.own_rows(facts, tops),
             self.data.rows if self.data else None,
             (facts.version, tops, *(link.version for link in self.links)),
             self.options.limits,
@@ -249,10 +214,38 @@ class RuleSet:
         )
         if holds_anyway or assessment.verdict == "unknown":
             return ""
-        pair = self._lookalikes.find((f.document for f in self.files), self.assumes != "any")
-        return (
-            f"`{pair[0]}` and `{pair[1]}` are one value here, but two to the engine" if pair else ""
-        )
+        return next((gap.reason for gap in self.rows.gaps(self.assumes)), "")
+
+    def file_gaps(self) -> list[Gap]:
+        """Those that belong to no one statement or table."""
+        gaps = [*self.options.gaps, *self.members.gaps]
+        if self.rival_disagrees(self.engine_verdict):
+            file = next(file for file in self.files if file.detected.rival)
+            reason = (
+                f"this file was read as {file.document.dialect.name}, but it is also valid "
+                f"{file.detected.rival}, with another verdict: say which with `--dialect`, or with "
+                "`dialect` in chaseterm.toml"
+            )
+            gaps.append(Gap(GapKind.GUESSED_DIALECT, reason, file.name))
+        return gaps
+
+    @contextmanager
+    def trial(
+        self, removed: Sequence[int], added: Sequence[tuple[int, CompactRule]], seconds: float
+    ) -> Iterator[Assessment]:
+        """How things would stand after an edit, good inside the block alone.
+
+        The costly criteria get so many seconds, unless they would have to wait for data.
+        """
+        engine, setting = self.statements.engine, self.setting()._replace(materialise=False)
+        self.invalidate()
+        with engine.trial(removed, added):
+            assessment = engine.assess(setting)
+            may_search = assessment.is_open and seconds and not self.links
+            if task := self.criteria_task(seconds) if may_search else None:
+                task.run(Job())()
+                assessment = engine.assess(setting)
+            yield assessment
 
     def rival_disagrees(self, verdict: Verdict) -> bool:
         revision, other = self.rival_verdict
@@ -266,7 +259,10 @@ class RuleSet:
                 return task
         if task := self.criteria_task(self.budget):
             return task
-        if any(file.rival for file in self.files) and self.rival_verdict[0] != self.revision:
+        if (
+            any(file.detected.rival for file in self.files)
+            and self.rival_verdict[0] != self.revision
+        ):
             return self._rival_task()
         return None
 
@@ -276,15 +272,20 @@ class RuleSet:
         if question is None:
             return None
         facts = tuple(self.statements.contents.facts.of(sorted(question.predicates)))
-        assumed = self.links if self.assumes != "sources" else [self.imported]
-        links = list(filter(None, assumed))
+        links = self.rows.assumed_links(self.assumes)
         return criteria_task(engine, question, facts, links, budget, self._open_tops())
 
     def _rival_task(self) -> Task:
         """Checks the other reading of the files whose dialect is in doubt."""
         revision, options = self.revision, self.options._replace(chase=self.chase)
         readings = [
-            (f.name, f.path, f.document.full_text(), f.rival or f.document.dialect.name, f.limits)
+            (
+                f.name,
+                f.path,
+                f.document.full_text(),
+                f.detected.rival or f.document.dialect.name,
+                f.limits,
+            )
             for f in self.files
         ]
 
@@ -320,21 +321,3 @@ class RuleSet:
     def close(self) -> None:
         for link in self.links:
             link.close()
-
-
-def _file_of_facts(spec: str | DataSource, base: Path | None) -> Path | None:
-    from chaseterm.data.sources import is_fact_file
-
-    return Path(base or "", spec) if isinstance(spec, str) and is_fact_file(spec, base) else None
-
-
-def _imports_beside(file: RuleFile) -> list[DataImport]:
-    """VLog declares its data in an `edb.conf` next to the rules."""
-    if file.document.dialect.name != "vlog" or file.path is None:
-        return []
-    from chaseterm.syntax.dialects.vlog import imports_of_edb_conf
-
-    try:
-        return imports_of_edb_conf(file.path.with_name("edb.conf").read_text(errors="replace"))
-    except OSError:
-        return []

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.model.errors import InputError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.detection import scenario_of
 from chaseterm.workspace.config import Config, find_config, load_config
@@ -275,7 +276,8 @@ class Workspace:
             return [_Plan(key.rpartition("/")[2], (key,), options)]
         config = self._config_for(path)
         if isinstance(config, InputError):
-            options = options._replace(fault=f"the configuration cannot be used: {config}")
+            fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {config}")
+            options = options._replace(gaps=(fault,))
         elif config:
             plans = []
             for rule_set in config.sets_for(path):
@@ -283,8 +285,8 @@ class Workspace:
                 unsaved = [f.path for f in self.open_files.values() if f.path]
                 unsaved = [p for p in (*unsaved, path) if rule_set in config.sets_for(p)]
                 members = _distinct([*config.files_of(rule_set), *unsaved])
-                if path.exists():
-                    own = own._replace(fault=unmatched_fault(config, rule_set))
+                if path.exists() and (unmatched := unmatched_fault(config, rule_set)):
+                    own = own._replace(gaps=(Gap(GapKind.BAD_INPUT, unmatched),))
                 plans.append(_Plan(rule_set.name, members, own))
             if plans:
                 return plans

@@ -12,11 +12,12 @@ from chaseterm.analysis.graph.cycles import SMALL_GRAPH, CycleFinder, RuleOrder
 from chaseterm.analysis.graph.digraph import closure
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.linear.shape_graph import ShapeGraph
-from chaseterm.analysis.linear.support import Rows, Seed, Seeds, Support
+from chaseterm.analysis.linear.support import Seed, Seeds, Support
 from chaseterm.model.answers import Assumption, Chase
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, most_general
+from chaseterm.model.source import Rows
 
 # Up to this arity a predicate has at most 203 shapes, so they can be followed forwards.
 NARROW = 6

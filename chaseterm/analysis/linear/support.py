@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,10 +11,7 @@ from chaseterm.analysis.graph.cycles import CycleFinder
 from chaseterm.analysis.graph.digraph import Digraph, path_to_root, search_tree
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import Found
-
-# Which of these patterns a predicate's rows match; asked with None, all their shapes.
-Rows = Callable[[Predicate, frozenset[Shape] | None], Found]
+from chaseterm.model.source import Found, Rows
 
 
 class Seed(NamedTuple):

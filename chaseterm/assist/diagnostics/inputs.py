@@ -8,6 +8,7 @@ from heapq import nsmallest
 from chaseterm.assist.diagnostic import MOST_IN_A_FILE, Diagnostic, Place, Related
 from chaseterm.assist.phrases import plural, short_name
 from chaseterm.model.answers import Severity
+from chaseterm.model.gaps import FAULTS
 from chaseterm.model.rules import Predicate
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
@@ -28,12 +29,14 @@ def top_of(document: Document) -> Place:
 
 def input_diagnostics(rule_set: RuleSet) -> Iterator[Diagnostic]:
     statements = rule_set.statements
-    for file in rule_set.files:
-        if file.error:
-            where = f" (line {file.error.line})" if file.error.line > 1 else ""
-            yield Diagnostic(
-                "syntax-error", "error", top_of(file.document), file.error.message + where
-            )
+    documents = {file.name: file.document for file in rule_set.files}
+    for gap in rule_set.file_gaps() if documents else ():
+        where = f" (line {gap.line})" if gap.line > 1 else ""
+        top = top_of(documents.get(gap.file or "") or rule_set.files[0].document)
+        if gap.kind in FAULTS:
+            yield Diagnostic("syntax-error", "error", top, gap.reason + where)
+        else:
+            yield Diagnostic("unsupported-construct", "warning", top, gap.reason + where)
     problems = sorted(rule_set.problems(), key=lambda pair: statements.order(pair[0]))
     for id_, problem in problems:
         document = statements.file_of(id_).document
@@ -44,8 +47,6 @@ def input_diagnostics(rule_set: RuleSet) -> Iterator[Diagnostic]:
     if not rule_set.files:
         return
     top = top_of(rule_set.files[0].document)
-    if rule_set.options.fault:
-        yield Diagnostic("syntax-error", "error", top, rule_set.options.fault)
     for link in rule_set.links:
         if link.error:
             headline = f"{link.error}; the verdict leaves out the rows of {link.label}"
@@ -54,14 +55,6 @@ def input_diagnostics(rule_set: RuleSet) -> Iterator[Diagnostic]:
     if assessment.method == "support" and data and data.has_resolved and not data.tables:
         headline = f"no predicate of these rules has a table in {data.label}, so all count as empty"
         yield Diagnostic("data-unavailable", "information", top, headline)
-    if rule_set.rival_disagrees(rule_set.engine_verdict):
-        file = next(file for file in rule_set.files if file.rival)
-        headline = (
-            f"this file was read as {file.document.dialect.name}, but it is also valid "
-            f"{file.rival}, with another verdict: say which with `--dialect`, or with `dialect` "
-            "in chaseterm.toml"
-        )
-        yield Diagnostic("unsupported-construct", "warning", top_of(file.document), headline)
 
 
 def _arity_mismatches(rule_set: RuleSet, name: str) -> Iterator[Diagnostic]:

@@ -30,6 +30,7 @@ _SAME_AS = _PREFIXES["owl"] + "sameAs"
 
 class Vlog(ClausalDialect):
     name = "vlog"
+    companion = "edb.conf"
     grammar = "vlog.lark"
     comment = _COMMENT
     comment_mark = "//"
@@ -89,6 +90,9 @@ class Vlog(ClausalDialect):
         if only.name == _SAME_AS and len(only.values) == 2 and not others:
             clause.head, clause.head_equalities = [], [(only.values[0], only.values[1])]
         return super().read_clause(clause, kind)
+
+    def read_companion(self, text: str) -> list[DataImport]:
+        return imports_of_edb_conf(text)
 
     def print_name(self, name: str, scope: Scope) -> str:
         prefixed = (f"{p}:{name[len(iri) :]}" for p, iri in _PREFIXES.items())

@@ -1,0 +1,50 @@
+"""What a step skipped, guessed, merged or could not read.
+
+A gap blocks every proof that does not list its kind as one that it survives.
+"""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class GapKind(Enum):
+    BAD_INPUT = auto()  # a file, a statement or a configuration with an error
+    FAILED_SOURCE = auto()  # the connected data cannot be read
+
+    UNSUPPORTED_CONSTRUCT = auto()  # a statement means more than its rules say
+    PASSED_OVER_FILE = auto()  # a file that may hold rules is not in the rule set
+    GUESSED_DIALECT = auto()  # another reading of the text may have another verdict
+
+    # Rows that may be there: not read yet, taken for a title, in a table of nearly the right name,
+    # or with values that may equal what they were kept apart from.
+    DOUBTFUL_ROWS = auto()
+    GUESSED_ROWS = auto()  # rows that were counted and may be none, such as a header
+    MERGED_VALUES = auto()  # one value here, and perhaps two to the engine: `a` and `"a"`
+    EQUAL_NULLS = auto()  # SQL NULLs were taken for one value
+
+    # No criterion applies EGDs.
+    EGD_ON_CYCLE = auto()  # one can merge the values that go round
+    EGD_BEFORE_CYCLE = auto()  # one can merge values on their way to a cycle
+    EGD_ON_ROWS = auto()  # one can merge values of the assumed rows
+
+
+# The input is refused: the command exits with 2.
+FAULTS = frozenset({GapKind.BAD_INPUT, GapKind.FAILED_SOURCE})
+# The rules that were analysed may not be those that were meant.
+ABOUT_TEXT = FAULTS | {
+    GapKind.UNSUPPORTED_CONSTRUCT,
+    GapKind.PASSED_OVER_FILE,
+    GapKind.GUESSED_DIALECT,
+}
+# What was analysed has all the real rows and equalities, and perhaps more.
+SURPLUS = frozenset({GapKind.GUESSED_ROWS, GapKind.MERGED_VALUES, GapKind.EQUAL_NULLS})
+ABOUT_EGDS = frozenset({GapKind.EGD_ON_CYCLE, GapKind.EGD_BEFORE_CYCLE, GapKind.EGD_ON_ROWS})
+
+
+class Gap(NamedTuple):
+    kind: GapKind
+    reason: str  # a clause that names the cause, and the setting that settles it if one does
+    file: str | None = None  # as messages show it
+    line: int = 1

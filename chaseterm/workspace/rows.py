@@ -1,0 +1,96 @@
+"""Where a rule set's rows come from: its facts, its imports and the connected data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from chaseterm.model.answers import Assumption
+from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.limits import Limits
+from chaseterm.model.rules import Predicate
+from chaseterm.model.shapes import Shape
+from chaseterm.model.source import DataImport, DataSource, Found, Rows
+from chaseterm.syntax.constants import Lookalikes
+from chaseterm.syntax.document import Document
+from chaseterm.workspace.contents import Facts
+from chaseterm.workspace.data_link import DataLink, label_of, open_connection
+from chaseterm.workspace.options import Connection
+
+
+class RowSources:
+    def __init__(self) -> None:
+        self.data: DataLink | None = None
+        self.imported: DataLink | None = None
+        self._connection: Connection | None = None
+        self._imports: Sequence[tuple[DataImport, Path]] = []
+        self._documents: Sequence[Document] = ()
+        self._lookalikes = Lookalikes()
+
+    @property
+    def links(self) -> list[DataLink]:
+        return [link for link in (self.imported, self.data) if link]
+
+    def assumed_links(self, assumes: Assumption) -> list[DataLink]:
+        return [link for link in self.links if link is self.imported or assumes != "sources"]
+
+    def connect(self, connection: Connection | None, limits: Limits) -> None:
+        if connection != self._connection:
+            if self.data:
+                self.data.refresh()  # which closes it
+            self._connection = connection
+            self.data = connection and DataLink(
+                label_of(connection),
+                lambda: open_connection(connection, limits),
+                _file_of_facts(connection.spec, connection.base),
+            )
+
+    def follow(
+        self, documents: Sequence[Document], imports: Sequence[tuple[DataImport, Path]]
+    ) -> None:
+        """For when the rule files have been read anew."""
+        self._documents = documents
+        if imports != self._imports:
+            if self.imported:
+                self.imported.refresh()
+            self._imports = imports
+            self.imported = DataLink("the imported files", self._open_imports) if imports else None
+
+    def _open_imports(self) -> DataSource:
+        from chaseterm.data.sources import import_source
+
+        return import_source(self._imports)
+
+    def own_rows(self, facts: Facts, tops: frozenset[Predicate]) -> Rows | None:
+        """The rule files' facts and imports. `tops` hold of values that no rule reads."""
+        imported = self.imported
+
+        def rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
+            written = facts.rows(predicate, patterns)
+            if predicate in tops:
+                doubt = f"`{predicate.name}` is true of the values of every table, by `@top`"
+                return written._replace(doubtful=patterns or frozenset([(1,)]), doubt=doubt)
+            if imported is None:
+                return written
+            found = imported.rows(predicate, patterns)
+            if not found.counts and written.counts:
+                found = found._replace(table=None)
+            return found._replace(counts={**written.counts, **found.counts})
+
+        return rows if facts or imported or tops else None
+
+    def gaps(self, assumes: Assumption) -> list[Gap]:
+        """Those that are not about one table."""
+        gaps = []
+        if self.data and self.data.error:
+            gaps.append(Gap(GapKind.FAILED_SOURCE, "the data could not be read"))
+        if pair := self._lookalikes.find(self._documents, with_facts=assumes != "any"):
+            reason = f"`{pair[0]}` and `{pair[1]}` are one value here, but two to the engine"
+            gaps.append(Gap(GapKind.MERGED_VALUES, reason))
+        return gaps
+
+
+def _file_of_facts(spec: str | DataSource, base: Path | None) -> Path | None:
+    from chaseterm.data.sources import is_fact_file
+
+    return Path(base or "", spec) if isinstance(spec, str) and is_fact_file(spec, base) else None
