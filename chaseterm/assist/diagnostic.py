@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from chaseterm.model.answers import Severity
+from chaseterm.model.answers import CYCLE_CODES, Severity
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import Span
 
@@ -44,6 +44,14 @@ class Diagnostic(NamedTuple):
     notes: tuple[str, ...] = ()
     statement: int | None = None  # the id of the one that it is about
     minor: bool = False  # it only repeats, on another rule, a cycle that has its own diagnostic
+
+    @property
+    def is_about_cycle(self) -> bool:
+        return self.code in CYCLE_CODES
+
+    @property
+    def is_bad_input(self) -> bool:
+        return self.severity == "error" and not self.is_about_cycle
 
     @property
     def message(self) -> str:

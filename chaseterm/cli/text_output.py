@@ -83,7 +83,7 @@ def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
 
 
 def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic) -> str | None:
-    if not (diagnostic.code.endswith("cycle") and diagnostic.statement and diagnostic.label):
+    if not (diagnostic.is_about_cycle and diagnostic.statement and diagnostic.label):
         return None
     from chaseterm.assist.fixes import suggested_fix
 
@@ -109,9 +109,7 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
             where = f"{fault.file}:{fault.line}:{fault.column}: " if fault.file else ""
             print(f"error: {_clean(where + fault.message)}", file=sys.stderr)
         return
-    listed = [
-        d for d in checked.diagnostics if not d.minor and (d.label or not d.code.endswith("cycle"))
-    ]
+    listed = [d for d in checked.diagnostics if not d.minor and (d.label or not d.is_about_cycle)]
     listed.sort(key=lambda d: ("error", "warning", "information").index(d.severity))
     for place, diagnostic in enumerate(listed[:_MOST_SHOWN]):
         fixable = place < _MOST_FIXED and report.rules <= _FIXED_RULES and report.exit_code != 2

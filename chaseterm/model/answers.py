@@ -11,10 +11,9 @@ CHASES: tuple[Chase, ...] = get_args(Chase)
 ASSUMPTIONS: tuple[Assumption, ...] = get_args(Assumption)
 
 # The diagnostics' codes.
+CYCLE_CODES = ("non-terminating-cycle", "latent-cycle", "unproven-cycle")
 CODES = (
-    "non-terminating-cycle",
-    "latent-cycle",
-    "unproven-cycle",
+    *CYCLE_CODES,
     "syntax-error",
     "arity-mismatch",
     "likely-typo",

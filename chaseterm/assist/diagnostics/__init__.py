@@ -18,8 +18,7 @@ def diagnostics_of(rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
     for diagnostic in found + cycle_diagnostics(rule_set):
         hidden = diagnostic.code in ignored.get(diagnostic.statement or 0, ())
         # Bad input always shows: it is the reason for the exit code.
-        bad_input = diagnostic.severity == "error" and not diagnostic.code.endswith("cycle")
-        if bad_input or not hidden:
+        if diagnostic.is_bad_input or not hidden:
             by_file[diagnostic.place.document].append(diagnostic)
     for listed in by_file.values():
         if len(listed) > MOST_IN_A_FILE:
