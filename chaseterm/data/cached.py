@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from chaseterm.data.catalogue import Catalogue, mapping_key
 from chaseterm.data.joins import join_in_memory
 from chaseterm.data.options import DataOptions, TableMapping
-from chaseterm.data.patterns import matching_in, relabelled
-from chaseterm.data.row_scan import Row, constants_of, join_doubts
+from chaseterm.data.patterns import gaps_for, matching_in, relabelled
+from chaseterm.data.row_scan import Row, constants_of
 from chaseterm.data.store import Relation, Store, file_stamp, plural
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import SURPLUS, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
@@ -27,8 +28,11 @@ class _Answers:
 
     def __init__(self, predicate: Predicate, relation: Relation) -> None:
         self.relation = relation
-        self.table = Table(predicate, relation.label, relation.columns, relation.doubt)
+        self.table = Table(predicate, relation.label, relation.columns, relation.gaps)
         self.stamp = relation.stamp()
+        self.gaps: dict[Gap, None] = {}  # those that the answers so far rest on
+        self.listed_nulls = 0
+        self._guesses = tuple(gap for gap in relation.gaps if gap.kind in SURPLUS)
         self._shapes: dict[frozenset[str], Found] = {}
         self._patterns: dict[Shape, Found] = {}  # the answer that each was a part of
         self._rows: Sequence[tuple[str, ...]] | None = None
@@ -37,8 +41,14 @@ class _Answers:
     def _dated(self, read: Callable[[], Found]) -> Found:
         started = time.time()
         found = read()
-        doubt = found.doubt or (self.relation.doubt if found.doubtful else "")
-        return found._replace(table=self.table, doubt=doubt, read_at=found.read_at or started)
+        gaps = found.gaps + self._guesses if found.counts else found.gaps
+        return found._replace(table=self.table, gaps=gaps, read_at=found.read_at or started)
+
+    def note(self, gaps: Iterable[Gap] = ()) -> None:
+        self.gaps.update(dict.fromkeys(gaps))
+
+    def note_guesses(self) -> None:
+        self.note(self._guesses)
 
     def _known_shapes(self, constants: frozenset[str]) -> Found | None:
         return next((found for had, found in self._shapes.items() if constants <= had), None)
@@ -51,6 +61,7 @@ class _Answers:
                 if known
                 else self._dated(lambda: self.relation.shapes(constants, job))
             )
+        self.note(self._shapes[constants].gaps)
         return self._shapes[constants]
 
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
@@ -62,11 +73,13 @@ class _Answers:
             found = self._dated(lambda: self.relation.matching(new, job))
             self._patterns.update(dict.fromkeys(new, found))
         parts = {pattern: self._patterns[pattern] for pattern in patterns}
+        gaps = dict.fromkeys(g for p, x in parts.items() for g in gaps_for(x, x.doubtful & {p}))
+        self.note(gaps)
         return Found(
             {p: part.counts[p] for p, part in parts.items() if p in part.counts},
             self.table,
             frozenset(p for p, part in parts.items() if p in part.doubtful),
-            join_doubts(x.doubt for p, x in parts.items() if p in x.doubtful or not x.doubtful),
+            tuple(gaps),
             min((part.read_at for part in parts.values() if part.read_at), default=None),
         )
 
@@ -77,6 +90,8 @@ class _Answers:
                 self._more_rows_than = limit
             else:
                 self._rows = [self._as_text(row, number) for number, row in enumerate(rows, 1)]
+                self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
+                self.note_guesses()
         return self._rows if self._rows is not None and len(self._rows) <= limit else None
 
     def _as_text(self, row: Row, number: int) -> tuple[str, ...]:
@@ -116,7 +131,7 @@ class CachedSource:
 
         def add(name: str, relation: Relation) -> None:
             predicate = Predicate(name, relation.width or 0)
-            found[predicate] = Table(predicate, relation.label, relation.columns, relation.doubt)
+            found[predicate] = Table(predicate, relation.label, relation.columns, relation.gaps)
 
         with self._reading():
             entries = self._current_catalogue(job).entries
@@ -183,6 +198,7 @@ class CachedSource:
                 answers = self._current(atom.predicate, job)
                 if answers is None:
                     return False
+                answers.note_guesses()
                 relations[atom] = answers.relation
             key = tuple(atoms)
             if key not in self._joins:
@@ -201,6 +217,20 @@ class CachedSource:
             return answer
         constants = constants_of(map(pattern_of_atom, atoms))
         return join_in_memory(atoms, lambda atom: relations[atom].stream(constants, job), job)
+
+    def gaps(self, predicate: Predicate) -> Sequence[Gap]:
+        answers = self._answers.get(predicate)
+        if answers is None:
+            return []
+        gaps = list(answers.gaps)
+        guessed = answers.listed_nulls and self.options.nulls is None
+        if guessed and sum(a.listed_nulls for a in list(self._answers.values()) if a) > 1:
+            reason = (
+                f"the missing values of {answers.table.label} were taken for one value "
+                '(set `data.nulls` to "equal" or "distinct")'
+            )
+            gaps.append(Gap(GapKind.EQUAL_NULLS, reason))
+        return gaps
 
     def offending_rows(self, predicate: Predicate, pattern: Shape) -> str | None:
         answers = self._answers.get(predicate)

@@ -14,10 +14,11 @@ from chaseterm.data.files.csv_table import CsvRelation
 from chaseterm.data.files.data_file import DataFile
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.patterns import merged
-from chaseterm.data.row_scan import Row, Suspect, join_doubts, suspect
+from chaseterm.data.row_scan import Row, Suspect, suspect
 from chaseterm.data.specs import redact
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.paths import is_network_path
 from chaseterm.model.shapes import Shape
@@ -51,10 +52,11 @@ class _Typed(Relation):
     def __init__(self, written: Relation) -> None:
         self._written = written
         self.label, self.width, self.columns = written.label, written.width, written.columns
-        self.doubt = (
+        self._doubt = (
             f"the engine converts the values of {self.label}, so texts such as 7 and 007 may be "
             "one value to it (write them alike, or import them as strings)"
         )
+        self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, self._doubt),)
 
     def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
         spellings: dict[Hashable, list[Hashable]] = defaultdict(list)
@@ -65,8 +67,8 @@ class _Typed(Relation):
             values = (_converted(v) if isinstance(v, str) else v for v in row)
             choices = [spellings.get(value, [value]) for value in values]
             if math.prod(map(len, choices)) > _MOST_SPELLINGS:
-                raise DataError(self.doubt)
-            why = row.why if isinstance(row, Suspect) else self.doubt
+                raise DataError(self._doubt)
+            why = row.why if isinstance(row, Suspect) else self._doubt
             yield from (suspect(other, why) for other in product(*choices) if other != row)
 
     def stamp(self) -> Hashable:
@@ -77,7 +79,7 @@ class _Together(Relation):
     def __init__(self, parts: Sequence[Relation], width: int | None) -> None:
         self._parts, self.width = parts, width
         self.label = " and ".join(part.label for part in parts) or "no file"
-        self.doubt = join_doubts(part.doubt for part in parts)
+        self.gaps = tuple(gap for part in parts for gap in part.gaps)
         self.lists_rows = all(part.lists_rows for part in parts)
 
     def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:

@@ -21,7 +21,7 @@ class TableMapping(NamedTuple):
 
 class DataOptions(NamedTuple):
     method: Method = "auto"
-    nulls: Literal["equal", "distinct"] = "equal"
+    nulls: Literal["equal", "distinct"] | None = None  # None: equal, which is then a guess
     # For delimited text. None leaves it to a guess, and the guess is reported where it matters.
     header: int | None = None  # how many rows at the top are not data; True is 1
     delimiter: str | None = None  # one character; a space after it means "skip leading spaces"
@@ -31,6 +31,10 @@ class DataOptions(NamedTuple):
     timeout: float = 60.0  # seconds for one statement
     schema: str | None = None
     predicates: Mapping[str, TableMapping] = MappingProxyType({})
+
+    @property
+    def nulls_equal(self) -> bool:
+        return self.nulls != "distinct"
 
 
 DEFAULT_OPTIONS = DataOptions()

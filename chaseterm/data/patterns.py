@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from chaseterm.data.row_scan import join_doubts, matcher
+from chaseterm.data.row_scan import matcher
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.shapes import Shape, matches, shape_of_row
-from chaseterm.model.source import Found
+from chaseterm.model.source import Found, doubted
 
 _MOST_LABELLINGS = 50_000
 
@@ -21,6 +22,11 @@ def _total(counts: Iterable[int | None]) -> int | None:
     return total
 
 
+def gaps_for(known: Found, doubtful: Collection[Shape]) -> tuple[Gap, ...]:
+    """Those that still count when, of what was doubtful in `known`, only so much is left."""
+    return tuple(gap for gap in known.gaps if doubtful or gap.kind != GapKind.DOUBTFUL_ROWS)
+
+
 def matching_in(known: Found, patterns: Collection[Shape]) -> Found:
     """`known` must be labelled with every constant of the patterns."""
     counts, doubtful = {}, set()
@@ -30,8 +36,9 @@ def matching_in(known: Found, patterns: Collection[Shape]) -> Found:
             counts[pattern] = _total(hits)
         elif any(map(fits, known.doubtful)):
             doubtful.add(pattern)
-    doubt = known.doubt if doubtful or not known.doubtful else ""
-    return known._replace(counts=counts, doubtful=frozenset(doubtful), doubt=doubt)
+    return known._replace(
+        counts=counts, doubtful=frozenset(doubtful), gaps=gaps_for(known, doubtful)
+    )
 
 
 def relabelled(known: Found, constants: Collection[str]) -> Found:
@@ -41,7 +48,8 @@ def relabelled(known: Found, constants: Collection[str]) -> Found:
         groups.setdefault(shape_of_row(shape, constants), []).append(count)
     doubtful = frozenset(shape_of_row(shape, constants) for shape in known.doubtful)
     counts = {shape: _total(group) for shape, group in groups.items()}
-    return known._replace(counts=counts, doubtful=doubtful.difference(counts))
+    doubtful = doubtful.difference(counts)
+    return known._replace(counts=counts, doubtful=doubtful, gaps=gaps_for(known, doubtful))
 
 
 def may_match(shape: Shape, pattern: Shape, unlabelled: Collection[str]) -> bool:
@@ -79,10 +87,8 @@ def with_unlabelled(known: Found, unlabelled: Collection[str], doubt: str) -> Fo
         labelling
         for shape in (*known.counts, *known.doubtful)
         for labelling in labellings(shape, unlabelled, doubt)
-    }.difference(known.counts)
-    if possible <= known.doubtful:
-        return known
-    return known._replace(doubtful=frozenset(possible), doubt=join_doubts([known.doubt, doubt]))
+    }
+    return merged([known, doubted(possible - known.doubtful, doubt)])
 
 
 def merged(parts: Sequence[Found]) -> Found:
@@ -98,6 +104,6 @@ def merged(parts: Sequence[Found]) -> Found:
         {shape: _total(group) for shape, group in groups.items()},
         next((part.table for part in ranked if part.table), None),
         doubtful,
-        join_doubts(p.doubt for p in parts if p.doubtful & doubtful or not p.doubtful),
+        tuple(dict.fromkeys(gap for p in parts for gap in gaps_for(p, p.doubtful & doubtful))),
         min((part.read_at for part in parts if part.read_at is not None), default=None),
     )

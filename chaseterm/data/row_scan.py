@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from operator import itemgetter
 
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.shapes import Shape, most_general, shape_of_row
 from chaseterm.model.source import Found
@@ -74,15 +75,8 @@ def patterns_matched(rows: Iterable[Row], patterns: Collection[Shape]) -> Found:
 
 def with_doubts(counts: dict[Shape, int | None], doubts: dict[Shape, str]) -> Found:
     left = {shape: why for shape, why in doubts.items() if shape not in counts}
-    return Found(counts, doubtful=frozenset(left), doubt=join_doubts(left.values()))
-
-
-def join_doubts(doubts: Iterable[str]) -> str:
-    kept: list[str] = []
-    for doubt in doubts:
-        if doubt and not any(doubt in other for other in kept):
-            kept.append(doubt)
-    return "; ".join(kept)
+    gaps = tuple(Gap(GapKind.DOUBTFUL_ROWS, why) for why in dict.fromkeys(left.values()))
+    return Found(counts, None, frozenset(left), gaps)
 
 
 def comparisons(pattern: Shape) -> tuple[list[tuple[int, int]], list[tuple[int, str]]]:

@@ -9,15 +9,16 @@ from typing import Any
 
 from chaseterm.data.cached import CachedSource
 from chaseterm.data.options import TableMapping
-from chaseterm.data.patterns import matching_in, may_match, relabelled, with_unlabelled
-from chaseterm.data.row_scan import Row, constants_of, join_doubts
+from chaseterm.data.patterns import matching_in, may_match, merged, relabelled, with_unlabelled
+from chaseterm.data.row_scan import Row, constants_of
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_stamp, refuse_columns
 from chaseterm.model.encoding import decode
 from chaseterm.model.errors import DataError, InputError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, renumber
-from chaseterm.model.source import DataSource, Found
+from chaseterm.model.source import DataSource, Found, doubted
 
 VERSION = 1
 _RETAKE = "take it again with `chaseterm shapes SOURCE --rules PATH --format json`"
@@ -74,10 +75,11 @@ class _Recorded(Relation):
 
     def __init__(self, label: str, width: int | None, known: Found, constants: frozenset[str]):
         self.label, self.width, self._known, self._constants = label, width, known, constants
-        self.doubt = f"{label} is a snapshot, which has shapes but no rows"
+        reason = f"{label} is a snapshot, which has shapes but no rows"
+        self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, reason),)
 
     def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
-        raise DataError(self.doubt)
+        raise DataError(self.gaps[0].reason)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
         unlabelled = constants - self._constants
@@ -94,10 +96,7 @@ class _Recorded(Relation):
             if unlabelled.intersection(pattern)
             and any(may_match(shape, pattern, unlabelled) for shape in shapes)
         }
-        if not possible:
-            return found
-        doubt = join_doubts([found.doubt, self._lacks(constants_of(possible) & unlabelled)])
-        return found._replace(doubtful=found.doubtful | possible, doubt=doubt)
+        return merged([found, doubted(possible, self._lacks(constants_of(possible) & unlabelled))])
 
     def _lacks(self, constants: Collection[str]) -> str:
         listed = [json.dumps(constant, ensure_ascii=False) for constant in sorted(constants)]
@@ -145,7 +144,7 @@ class SnapshotStore(Store):
             for width in widths or [None]:
                 part = frozenset(shape for shape in unsure if len(shape) == width)
                 fitting = {shape: n for shape, n in sure.items() if len(shape) == width}
-                known = Found(fitting, None, part, doubt if part else "", read_at)
+                known = doubted(part, doubt)._replace(counts=fitting, read_at=read_at)
                 entry = Entry(name, label, arity=width)
                 self._relations[entry] = _Recorded(label, width, known, constants)
         unread = sorted(self._strings(document, "unread"))

@@ -63,7 +63,7 @@ def import_source(
 
         return ImportStore(imports, options)
 
-    return CachedSource("the imported files", store, DEFAULT_OPTIONS)
+    return CachedSource("the imported files", store, DataOptions(nulls="equal"))
 
 
 def union(sources: Iterable[DataSource]) -> DataSource:

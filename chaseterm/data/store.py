@@ -14,10 +14,11 @@ from chaseterm.data.options import TableMapping
 from chaseterm.data.patterns import labellings
 from chaseterm.data.row_scan import Row
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, most_general, renumber
-from chaseterm.model.source import Found
+from chaseterm.model.source import Found, doubted
 
 
 class Entry(NamedTuple):
@@ -37,7 +38,8 @@ class Relation(ABC):
     label: str
     width: int | None  # None: an empty file, which fits any arity
     columns: tuple[str, ...] = ()
-    doubt = ""  # a guess that was made in opening it
+    gaps: tuple[Gap, ...] = ()  # those that showed in opening it
+    null: str | None = None  # how `stream` gives a missing value that equals the others
     lists_rows = True  # whether `stream` can say what the rows are
 
     @abstractmethod
@@ -71,17 +73,17 @@ class UnknownRelation(Relation):
     lists_rows = False
 
     def __init__(self, label: str, width: int | None, doubt: str, file: Path | None = None):
-        self.label, self.width, self.doubt, self._file = label, width, doubt, file
+        self.label, self.width, self._doubt, self._file = label, width, doubt, file
+        self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, doubt),)
 
     def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
-        raise DataError(self.doubt)
+        raise DataError(self._doubt)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
-        worst = worst_shapes(self.width or 0, constants, self.doubt)
-        return Found({}, doubtful=worst, doubt=self.doubt)
+        return doubted(worst_shapes(self.width or 0, constants, self._doubt), self._doubt)
 
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
-        return Found({}, doubtful=frozenset(patterns), doubt=self.doubt)
+        return doubted(patterns, self._doubt)
 
     def stamp(self) -> Hashable:
         return self._file and file_stamp(self._file)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from chaseterm.data.joins import MOST_ROWS, join_in_memory
 from chaseterm.data.patterns import merged
-from chaseterm.data.row_scan import join_doubts
+from chaseterm.model.gaps import Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
@@ -26,7 +26,9 @@ class UnionSource:
         for source in self._sources:
             for predicate, table in source.resolve(predicates, job).items():
                 first = tables.get(predicate, table)
-                tables[predicate] = first._replace(doubt=join_doubts([first.doubt, table.doubt]))
+                tables[predicate] = first._replace(
+                    gaps=tuple(dict.fromkeys(first.gaps + table.gaps))
+                )
         return tables
 
     def shapes(self, predicate: Predicate, constants: Collection[str], job: Job) -> Found:
@@ -66,6 +68,9 @@ class UnionSource:
                 return None
             rows += more
         return rows
+
+    def gaps(self, predicate: Predicate) -> Sequence[Gap]:
+        return [gap for source in self._sources for gap in source.gaps(predicate)]
 
     def offending_rows(self, predicate: Predicate, pattern: Shape) -> str | None:
         queries = (source.offending_rows(predicate, pattern) for source in self._sources)

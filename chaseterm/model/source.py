@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from chaseterm.model.gaps import Gap
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape
@@ -15,7 +15,11 @@ class Table(NamedTuple):
     predicate: Predicate
     label: str  # what the user calls it: `public.staff`, `staff.csv`
     columns: tuple[str, ...] = ()  # empty where the source has no names
-    doubt: str = ""  # why its rows cannot be listed for certain, and the setting that settles it
+    gaps: tuple[Gap, ...] = ()  # those that showed in opening it
+
+    @property
+    def doubt(self) -> str:
+        return _reasons(self.gaps)
 
 
 class Found(NamedTuple):
@@ -26,10 +30,23 @@ class Found(NamedTuple):
     table: Table | None = None  # None: there is no such table, so the predicate is empty
     # Those that a row may or may not have. They forbid `terminates`, and prove nothing.
     doubtful: frozenset[Shape] = frozenset()
-    # Why, and the setting that settles it. With nothing doubtful: a guess that `counts` rests on.
-    doubt: str = ""
-    read_at: float | None = None  # seconds since the epoch
+    # Why those are doubtful, as `DOUBTFUL_ROWS`; one of another kind is what `counts` rests on.
     gaps: tuple[Gap, ...] = ()
+    read_at: float | None = None  # seconds since the epoch
+
+    @property
+    def doubt(self) -> str:
+        return _reasons(self.gaps)
+
+
+def doubted(shapes: Iterable[Shape], reason: str) -> Found:
+    """That rows may have these shapes, or match these patterns."""
+    doubtful = frozenset(shapes)
+    return Found({}, None, doubtful, (Gap(GapKind.DOUBTFUL_ROWS, reason),) if doubtful else ())
+
+
+def _reasons(gaps: Iterable[Gap]) -> str:
+    return "; ".join(dict.fromkeys(gap.reason for gap in gaps))
 
 
 # Which of these patterns a predicate's rows match; asked with None, all their shapes.
@@ -82,6 +99,9 @@ class DataSource(Protocol):
 
     def rows(self, predicate: Predicate, limit: int, job: Job) -> Sequence[tuple[str, ...]] | None:
         """All the predicate's rows. None: there are more than `limit`, or they are not to hand."""
+
+    def gaps(self, predicate: Predicate) -> Sequence[Gap]:
+        """All that the answers given so far about the predicate rest on. Does not block."""
 
     def offending_rows(self, predicate: Predicate, pattern: Shape) -> str | None:
         """SQL that selects the rows that match. Does not block: `resolve` has run."""

@@ -14,7 +14,7 @@ from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import DataSource, Found, Table
+from chaseterm.model.source import DataSource, Found, Table, doubted
 from chaseterm.model.templates import CompactRule
 from chaseterm.syntax.statements import Statement
 from chaseterm.workspace.files import RuleFile, stamp_of
@@ -140,7 +140,7 @@ class DataLink:
         if found is not None:
             return found
         doubt = f"the data could not be read ({self.error.message})" if self.error else READING
-        return Found({}, doubtful=patterns or frozenset([(1,) * predicate.arity]), doubt=doubt)
+        return doubted(patterns or [(1,) * predicate.arity], doubt)
 
     def known_tables(self) -> Sequence[Table]:
         self._wants_catalogue = True

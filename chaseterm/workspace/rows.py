@@ -10,7 +10,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import DataImport, DataSource, Found, Rows
+from chaseterm.model.source import DataImport, DataSource, Found, Rows, doubted
 from chaseterm.syntax.constants import Lookalikes
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.contents import Facts
@@ -69,7 +69,7 @@ class RowSources:
             written = facts.rows(predicate, patterns)
             if predicate in tops:
                 doubt = f"`{predicate.name}` is true of the values of every table, by `@top`"
-                return written._replace(doubtful=patterns or frozenset([(1,)]), doubt=doubt)
+                return doubted(patterns or [(1,)], doubt)._replace(counts=written.counts)
             if imported is None:
                 return written
             found = imported.rows(predicate, patterns)

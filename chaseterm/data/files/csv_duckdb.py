@@ -40,7 +40,7 @@ def duckdb_table(
         compression = "gzip" if raw.read(2) == b"\x1f\x8b" else "none"
     names = [f"c{i}" for i in range(width)]
     types = ", ".join(f"'{name}': 'VARCHAR'" for name in names)
-    empty_is_text = f", force_not_null = {names}" if options.nulls == "equal" else ""
+    empty_is_text = f", force_not_null = {names}" if options.nulls_equal else ""
     source = (
         f"read_csv({file_literal(file.path)}, auto_detect = false, header = false, "
         f"skip = {top_rows:d}, delim = {DUCKDB.literal(reading.delimiter)}, quote = '\"', "
@@ -48,7 +48,7 @@ def duckdb_table(
         f"hive_partitioning = false{empty_is_text})"
     )
     columns = [Column(names[i], "text") for i in (range(width) if kept is None else kept)]
-    queries = Queries(DUCKDB, source, columns, options.nulls == "equal")
+    queries = Queries(DUCKDB, source, columns, options.nulls_equal)
     # A local file cannot hang, so only cancellation ends the scan.
     return SqlRelation(
         DuckSession(None, file.label, float("inf")), queries, file.label, options.method

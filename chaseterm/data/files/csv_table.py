@@ -15,12 +15,13 @@ from chaseterm.data.files.csv_layout import Reading
 from chaseterm.data.files.data_file import DataFile
 from chaseterm.data.options import DataOptions
 from chaseterm.data.patterns import merged, with_unlabelled
-from chaseterm.data.row_scan import Row, join_doubts, suspect
+from chaseterm.data.row_scan import Row, suspect
 from chaseterm.data.store import Relation, pick_columns, plural
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.shapes import Shape, renumber
-from chaseterm.model.source import Found
+from chaseterm.model.source import Found, doubted
 
 # Below this, Python has read the file before DuckDB has loaded.
 DUCKDB_FROM_BYTES = 2_000_000
@@ -32,6 +33,8 @@ class _NotUtf8(Exception):
 
 
 class CsvRelation(Relation):
+    null = ""
+
     def __init__(
         self,
         file: DataFile,
@@ -59,12 +62,7 @@ class CsvRelation(Relation):
             self.kept = pick_columns(wanted, names, reading.width, self.label)
             self.width = len(self.kept)
             self.columns = tuple(names[i] for i in self.kept) if names else ()
-        self.doubt = join_doubts(
-            [
-                self._header_doubt(reading) if self.suspected else "",
-                *map(self._delimiter_doubt, self._layout.readings[1:]),
-            ]
-        )
+        self.gaps = tuple(self._guesses())
 
     def stamp(self) -> Hashable:
         return self.file.stamp()
@@ -90,7 +88,7 @@ class CsvRelation(Relation):
         found = merged([below, scan(self.suspected)]) if below else scan()
         if unsure := self._unsure_constants(constants):
             found = with_unlabelled(found, unsure, self._encoding_doubt())
-        return self._with_guesses(found)
+        return found
 
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
         def scan(patterns: Collection[Shape], most: int | None = None) -> Found:
@@ -111,9 +109,8 @@ class CsvRelation(Relation):
         if relaxed := {p: r for p, r in relaxed.items() if p != r}:
             loose = scan(relaxed.values())
             if possible := {p for p, r in relaxed.items() if r in (*loose.counts, *loose.doubtful)}:
-                doubt = Found({}, doubtful=frozenset(possible), doubt=self._encoding_doubt())
-                found = merged([found, doubt])
-        return self._with_guesses(found)
+                found = merged([found, doubted(possible, self._encoding_doubt())])
+        return found
 
     def _retrying(self, scan: Callable[[], Found]) -> Found:
         """A file shows that it is not UTF-8 only at its first such byte, however late that is."""
@@ -143,7 +140,7 @@ class CsvRelation(Relation):
         rows = self._rows(self.reading, job)
         others = (self._other_rows(other, job) for other in self._layout.readings[1:])
         rows = chain(rows, chain.from_iterable(others))
-        return rows if self.kept is None and self.options.nulls == "equal" else map(self._cut, rows)
+        return rows if self.kept is None and self.options.nulls_equal else map(self._cut, rows)
 
     def _cut(self, row: Row) -> Row:
         values = row if self.kept is None else tuple(row[i] for i in self.kept)
@@ -226,18 +223,18 @@ class CsvRelation(Relation):
         """Any encoding keeps a row's equalities; only constants beyond ASCII depend on it."""
         return frozenset(c for c in constants if self._codec_guessed and not c.isascii())
 
-    def _with_guesses(self, found: Found) -> Found:
-        """Says so when rows were found only thanks to a guess."""
-        if found.doubtful or not found.counts:
-            return found
-        notes = [self._delimiter_doubt(other) for other in self._layout.readings[1:]]
+    def _guesses(self) -> Iterator[Gap]:
+        if self.suspected:
+            yield Gap(GapKind.DOUBTFUL_ROWS, self._header_doubt(self.reading))
+        for other in self._layout.readings[1:]:
+            yield Gap(GapKind.GUESSED_ROWS, self._delimiter_doubt(other))
         body = self.reading.body
         if self.options.header is None and len(body) == 1 and csv_layout.could_be_header(body[0]):
-            notes.append(
+            yield Gap(
+                GapKind.GUESSED_ROWS,
                 f"the only row of {self.label} was taken for data "
-                "(set `data.header` to true if it names the columns, or to false if not)"
+                "(set `data.header` to true if it names the columns, or to false if not)",
             )
-        return found._replace(doubt=join_doubts(notes))
 
     def _header_doubt(self, reading: Reading) -> str:
         count = sum(self._top_rows(reading))

@@ -38,7 +38,7 @@ class ParquetRelation(SqlRelation):
         if wanted is not None:
             names = [column.name for column in columns]
             columns = [columns[i] for i in pick_columns(wanted, names, len(names), file.label)]
-        queries = Queries(DUCKDB, source, columns, options.nulls == "equal")
+        queries = Queries(DUCKDB, source, columns, options.nulls_equal)
         super().__init__(session, queries, file.label, options.method)
 
     def _source(self) -> str:

@@ -66,7 +66,7 @@ class SqlStore(Store):
         if mapping.columns is not None:
             names = [column.name for column in columns]
             columns = [columns[i] for i in pick_columns(mapping.columns, names, len(names), label)]
-        return Queries(self.session.dialect, source, columns, self.options.nulls == "equal")
+        return Queries(self.session.dialect, source, columns, self.options.nulls_equal)
 
     def stored_name(self, name: str) -> str:
         return self.session.stored_name(name)
