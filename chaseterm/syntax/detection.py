@@ -6,6 +6,10 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from chaseterm.syntax.foreign import language_of
+from chaseterm.syntax.sample import ARROW, TOP, Sample, base_name, code_in
+from chaseterm.syntax.sample import suffix_of as suffix_of
+
 _CHASEBENCH_PART = re.compile(r"(.*)[.-](?:st-tgds|t-tgds|t-egds)\.txt(?:\.gz)?", re.IGNORECASE)
 _SUFFIXES = {
     ".tgd": "tgd",
@@ -17,12 +21,17 @@ _SUFFIXES = {
     ".ddl": "sql",
 }
 _RULE_SUFFIXES = frozenset({".tgd", ".dlp", ".dlgp", ".vada", ".dlog", ".rls"})
-# Files with these names hold rules or something else, so their content decides.
-_TEXT_SUFFIXES = frozenset({".txt", ".tgds", ".rules", ".rule", ".nemo", ".dl", ".datalog"})
-_TOP = 1 << 16
+# Files with these suffixes are meant for rules, so a title or a slip does not hide what they hold.
+_LIKELY_SUFFIXES = ".tgds .rules .rule .nemo .dl .datalog .lp"
+# Source code, documents, data and backups. Whatever else a folder holds is told by its content.
+_OTHER_SUFFIXES = """
+    .c .h .cc .cpp .hpp .cs .java .kt .scala .go .rs .py .pyi .rb .js .mjs .ts .tsx .jsx .php .pm
+    .swift .erl .hrl .ex .hs .ml .r .jl .lua .sh .bat .cmake .mk .sql .ddl .lark .css .ipynb
+    .md .rst .adoc .org .tex .bib .html .pdf .png .jpg .svg .dot .log .out .diff .patch .snap
+    .csv .tsv .parquet .json .jsonl .xml .toml .yaml .yml .lock .db .sqlite .sqlite3 .duckdb
+    .zip .tar .jar .class .pyc .so .o .bak .backup .old .orig .rej .save .swp .tmp
+"""
 
-# The patterns below are left to `re` to compile, since most runs need none of them.
-_QUOTED = r'"""[\s\S]*?"""|"(?:[^"\\\r\n]|\\.)*"|<(?![?$=-])[^\x00- <>"]*>'
 _RULEWERK_ONLY = r"""@source\b|@import-relative\b|@import\s*["']|[(,]\s*'[^'\r\n]*'"""
 _NEMO_ONLY = (
     r"@(?:export|output|parameter|declare)\b|@import\s+[\w<:]|[$#=<>*/|{]|[(,]\s*_\s*[,)]"
@@ -33,6 +42,7 @@ _READ_APART = (
     r"\b[A-Za-z]\w*(?:-\w|%)|(?i:\b(?:is(?:integer|float|double|iri|numeric|null|string)"
     r"|str(?:starts|ends)|contains|regex|langmatches|and|or|not)\s*\()"
 )
+_ANY_ARROW = f":-|{ARROW}|=>"
 _ATOM = r"[^\s(),]+[ \t]*\([^()\r\n]*\)"
 _RULE_LINE = (
     rf"(?m)^[ \t\ufeff]*(?:\[[^\]\r\n]*\][ \t]*|!\w+[ \t]+)?{_ATOM}(?:\s*[,&∧]\s*{_ATOM})*\s*"
@@ -47,34 +57,15 @@ class Detected(NamedTuple):
     is_guess: bool = False  # nothing in the name or the text belongs to this dialect alone
 
 
-def suffix_of(name: str) -> str:
-    base = re.split(r"[/\\]", name)[-1]
-    _, dot, suffix = base.lower().removesuffix(".gz").rpartition(".")
-    return dot + suffix if dot else ""
-
-
 def detect_dialect(name: str, text: str) -> Detected:
     suffix = suffix_of(name)
     if suffix in _SUFFIXES:
         return Detected(_SUFFIXES[suffix])
     if suffix == ".rls":
         return _nemo_or_rulewerk(text)
-    if scenario_of(name) is not None and ":-" not in text[:_TOP]:
+    if scenario_of(name) is not None and ":-" not in text[:TOP]:
         return Detected("chasebench")
-    # Comments and facts can fill the top, so the first arrow is looked for further on too.
-    start = 0
-    code = ""
-    while start < len(text) and not re.search(r":-|->|[→⟶⇒]", code):
-        end = text.find("\n", start + _TOP) + 1 or len(text)
-        code = code[:_TOP] + _code(text[start:end], r"(?:%|#(?![FT\[])|//|(?<!\S)--\s)[^\r\n]*")
-        start = end
-    return _by_content(suffix, code, text)
-
-
-def _code(text: str, comment: str) -> str:
-    """The text without its comments, and with its strings and IRIs emptied."""
-    marks = {'"': '""', "<": "iri"}
-    return re.sub(f"{_QUOTED}|{comment}", lambda found: marks.get(found[0][0], ""), text)
+    return _by_content(suffix, Sample(name, text).code, text)
 
 
 def _by_content(suffix: str, code: str, text: str) -> Detected:
@@ -133,7 +124,7 @@ def _only_queries(code: str) -> bool:
 
 
 def _nemo_or_rulewerk(text: str) -> Detected:
-    code = _code(text, r"(?<![\w%])%[^\r\n]*")
+    code = code_in(text, r"(?<![\w%])%[^\r\n]*")
     if re.search(_RULEWERK_ONLY, code) and "/*" not in code:
         return Detected("rulewerk")
     # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
@@ -163,34 +154,37 @@ def _nemo_or_rulewerk(text: str) -> Detected:
 
 def is_rule_file(name: str, top: str) -> bool:
     """Whether a file found in a folder is one of its rule files, given its first lines."""
-    if suffix_of(name) not in _TEXT_SUFFIXES:
-        return suffix_of(name) in _RULE_SUFFIXES
-    if scenario_of(name) is not None:
-        return True
-    if re.match(r"(?i)readme|licen[cs]e|notes?\b|change|cmake", re.split(r"[/\\]", name)[-1]):
+    if not may_be_rule_file(name):
         return False
+    if suffix_of(name) in _RULE_SUFFIXES or scenario_of(name) is not None:
+        return True
+    return _holds_rules(name, top) and language_of(name, top) is None
+
+
+def _holds_rules(name: str, top: str) -> bool:
     if re.match(r"[\s\ufeff]*@(?:facts|rules)\s", top):
         return True
-    # Prose may quote a rule, but a rule file opens with a statement.
-    code = _code(top[:_TOP], r"(?:[%#@]|//)[^\r\n]*").lstrip("\ufeff \t\r\n")
-    if len(top) > _TOP // 4 and len(code) < 100:
+    code = code_in(top[:TOP], r"/\*[\s\S]*?\*/|(?:[%#@]|//)[^\r\n]*").lstrip("\ufeff \t\r\n")
+    if len(top) > TOP // 4 and len(code) < 100:
         return True  # the comments fill all that was read, which those of prose do not
-    opens = re.match(r"(?:\[[^\]\r\n]*\]\s*|!\w+\s+)?[^\s(),]+[ \t]*\(", code)
     short = "\n".join(line[:2000] for line in code.splitlines()[:2000])
-    reversed_rules = re.search(r"\)\s*<-", code) and not _only_queries(
-        code.rpartition(".")[0] + "."
-    )
-    if not opens:  # a title, or a slip in the first statement, must not hide the others
+    # A rule with a slip in it counts, so that the slip is reported.
+    has_rule = re.search(rf"\)\s*(?:{_ANY_ARROW})|(?:{_ANY_ARROW})\s+[^\s(),]+[ \t]*\(", short)
+    if has_rule and suffix_of(name) in _LIKELY_SUFFIXES.split():
+        return True
+    # Prose may quote a rule, but a rule file opens with a statement, or is mostly rules.
+    if not re.match(r"(?:\[[^\]\r\n]*\]\s*|!\w+\s+)?[^\s(),]+[ \t]*\(|∀|forall\s", code):
         lines = sum(1 for line in short.splitlines() if line.strip())
         return len(re.findall(_RULE_LINE, short)) * 2 >= lines > 0 and not re.match(r".*:\s", code)
-    # A rule with a slip in it counts, so that the slip is reported. So do facts.
-    has_arrow = re.search(r"->|[→⟶⇒]|:-", short)
-    return bool(reversed_rules or has_arrow or re.match(rf"{_ATOM}\s*\.\s", short + "\n"))
+    if re.search(r"\)\s*<-", code) and not _only_queries(code.rpartition(".")[0] + "."):
+        return True
+    return bool(has_rule or re.match(rf"{_ATOM}\s*\.\s", short + "\n"))
 
 
 def may_be_rule_file(name: str) -> bool:
-    """Whether it is worth reading the top of the file for `is_rule_file`."""
-    return suffix_of(name) in _RULE_SUFFIXES | _TEXT_SUFFIXES
+    """Whether it is worth reading the top of the file for `is_rule_file` or `foreign_format`."""
+    is_other = re.fullmatch(r"(?:readme|makefile)(?:\.txt)?|.*[~#]", base_name(name))
+    return not is_other and suffix_of(name) not in _OTHER_SUFFIXES.split()
 
 
 def scenario_of(name: str) -> str | None:

@@ -1,10 +1,113 @@
-"""Rule languages that are not read, told from name and content so that they can be named."""
+"""Languages that are not read, told from name and content so that they can be named."""
 
 from __future__ import annotations
 
-from chaseterm.syntax.detection import suffix_of
+import re
+from typing import NamedTuple
+
+from chaseterm.syntax.sample import TOP, code_in, suffix_of
+
+
+class Language(NamedTuple):
+    """Its patterns are looked for in the text without comments, strings and IRIs."""
+
+    name: str
+    mark: str  # what no dialect allows
+    rule: str = ":-"  # what its files hold only if they hold rules
+    suffixes: tuple[str, ...] = ()
+    hint: str = "(?!)"  # as good as the mark, in a file with one of the suffixes
+
+
+# `#` starts a comment, but for clingo's keywords.
+_CLINGO = r"#(?:show|const|minimi[sz]e|maximi[sz]e|program|external|include|defined|script)\b"
+_COMMENT = rf"/\*[\s\S]*?\*/|(?:%|(?!{_CLINGO})#|//)[^\r\n]*"
+_PREFIX = r"^[ \t]*(?i:prefix)[ \t]+[\w.-]*:[ \t]*iri"
+_JENA_TERM = r"""(?:\?\w+|[\w-]*:[\w-]+|iri|""\S*|'[^'\n]*'|\d+)"""
+_JENA_TRIPLE = rf"\([ \t]*{_JENA_TERM}(?:[ \t]+{_JENA_TERM}){{2}}[ \t]*\)"
+
+LANGUAGES = (
+    Language(
+        "SHACL",
+        r"\bsh:(?:rule|TripleRule|SPARQLRule|NodeShape|PropertyShape)\b(?![ \t]*[(,)])"
+        r"|^[ \t]*RULE\s*\{",
+        rule=r"\bsh:(?:rule|TripleRule|SPARQLRule)\b|\bRULE\s*\{",
+    ),
+    Language(
+        "Jena",
+        rf"(?:^|\[(?:[\w-]+:)?)[ \t]*{_JENA_TRIPLE}\s*(?:,?\s*\w*\(|->|<-)"
+        rf"|(?:->|<-)\s*{_JENA_TRIPLE}",
+        rule="->|<-",
+    ),
+    Language(
+        "N3",
+        r"\}\s*(?:=>|<=|log:implies)\s*(?:\{|false\b)",
+        rule=r"=>|<=|log:implies",
+        suffixes=(".n3",),
+        hint=r"\S",
+    ),
+    Language(
+        "OWL or RDF",
+        r"<rdf:RDF\b|<Ontology\s|^(?:Ontology|Prefix)(?:\(\s*(?:iri|\w*:=)|:\s)",
+        rule="(?!)",
+        suffixes=(".ttl", ".nt", ".owl", ".rdf", ".ofn", ".omn", ".owx", ".obo"),
+        hint=r"\A(?![\s\S]*\)\s*(?::-|->))\s*\S",
+    ),
+    Language(
+        "RDFox",
+        r"\[\s*\?\w+\s*(?:,[^\[\]\n]*)?\]\s*(?::-|[,.])|:-\s*(?:[\w-]*:[\w-]+|iri)?\[\s*\?"
+        rf"|{_PREFIX}(?=[^{{]*?:-)|\bNOT\s+EXISTS?\s+\?\w+[^\n]*\bIN\b"
+        r"|(?:,|:-)\s*(?:BIND\s*\([^\n]*\bAS\s+\?|FILTER\s*\(\s*\?\w+\s*[<>=!])",
+        suffixes=(".dlog", ".datalog"),
+        hint=r"^[ \t]*@prefix\b(?=[^{]*?\b(?:SKOLEM|BIND|FILTER|AGGREGATE|NOT)\b)",
+    ),
+    Language(
+        "SPARQL",
+        r"(?:^|iri)[ \t]*(?i:(?:construct|insert|delete|ask)\s*(?:where\s*|data\s*)?"
+        r"\{\s*(?:[?$:\[]|iri|graph)"
+        r"|select\s+(?:distinct\s+|reduced\s+)?[?*(][^{;]{0,500}\{)",
+        rule=r"(?i:\b(?:construct|insert)\s*(?:where\s*)?\{)",
+        suffixes=(".rq", ".ru", ".sparql"),
+        hint=r"\S",
+    ),
+    Language(
+        "Soufflé",
+        r"^[ \t]*\.(?:decl|type|input|output|comp|functor|pragma|printsize)[ \t]+[\w\"]",
+        suffixes=(".dl",),
+        hint=r"(?:,|:-)\s*![a-z]\w*\(|^#include\s+\"",
+    ),
+    Language(
+        "clingo",
+        r"^[ \t]*#(?:show(?:\s+-?\w+/\d+)?|const\s+\w+\s*=\s*\S+|program\s+\w+\S*)\s*\.\s*$"
+        r"|^[ \t]*#m(?:in|ax)imi[sz]e\s*\{|^[ \t]*:~|\w\((?:\w+,)*\d+\.\.\w+\)\."
+        r"|^[ \t]*(?:\d+\s*)?\{\s*\w+\([^{}]*\}\s*(?:=?\s*\d+\s*)?(?::-|\.)",
+        rule=r":-|[{;]",
+        suffixes=(".lp", ".asp"),
+        hint=rf"^[ \t]*(?:\{{|{_CLINGO}[^\n]*\.\s*$)|\)\s*;\s*\w+\(",
+    ),
+    Language(
+        "Prolog",
+        r"^:-\s*(?:(?:use_)?module\(|(?:dynamic|table|discontiguous)\s+\w+/\d)|\\\+\s*\w+\("
+        r"|(?:,|:-)\s*[A-Z]\w*\s+is\s+[\w(-]",
+        suffixes=(".pl", ".pro", ".prolog"),
+        hint=r":-[^.]*(?:\b(?:succ|plus|atom_concat|gensym)\(|\[\w+\|)",
+    ),
+)
+
+
+def language_of(name: str, top: str, among: tuple[Language, ...] = LANGUAGES) -> Language | None:
+    code, suffix = code_in(top[:TOP].lstrip("\ufeff"), _COMMENT), suffix_of(name)
+    marked = (language for language in among if _has(language.mark, code))
+    hinted = (own for own in among if suffix in own.suffixes and _has(own.hint, code))
+    return next(marked, None) or next(hinted, None)
 
 
 def foreign_format(name: str, top: str) -> str | None:
     """The language's name, if this file holds rules in one that no dialect reads."""
-    return "N3" if suffix_of(name) == ".n3" and "=>" in top else None
+    language = language_of(name, top)
+    if language and _has(language.rule, code_in(top[:TOP], _COMMENT)):
+        return language.name
+    return None
+
+
+def _has(pattern: str, code: str) -> bool:
+    return re.search(pattern, code, re.MULTILINE) is not None

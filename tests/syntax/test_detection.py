@@ -37,7 +37,7 @@ from tests.support.samples import sample_text
     ids=lambda value: str(value)[:30],
 )
 def test_name_and_content(name, text, detected):
-    assert detect_dialect(name, text) == detected
+    assert detect_dialect(name, text)[:2] == detected
 
 
 @pytest.mark.parametrize(
@@ -61,6 +61,21 @@ def test_content_alone(dialect):
         ("README.txt", "a(?x) -> b(?x) .", False),
         ("about.txt", "Rules look like this:\na(?x) -> b(?x) .", False),
         ("CMakeLists.txt", "project(a)\nadd_library(b)\ncheck(p->q)", False),
+        ("changes.rules", "r(?x, ?y) -> a(?y) .", True),
+        ("notes.rules", "Staff rules:\nsee the wiki\nand ask Ann\na(?x) -> b(?x) .", True),
+        ("notes.txt", "a(?x -> b(?x) .", True),
+        ("more-rules", "/* staff */\n∀x a(x) → b(x) .", True),
+        ("r.lp", "edge(1,2).\npath(X,Y) :- edge(X,Y).", True),
+        ("r.pl", "path(X,Y) :- edge(X,Y).", True),
+        ("r.pl", "use strict;\nmy $n = f($x)->g();\nprint $n;", False),
+        ("r.dl", ".decl n(x: number)\nn(x) :- m(x).", False),
+        ("99-usb.rules", 'SUBSYSTEM=="usb", MODE="0666"', False),
+        ("x.tgd.bak", "a(?x) -> b(?x) .", False),
+        ("x.tgd~", "a(?x) -> b(?x) .", False),
+        ("a.erl", "a(X) -> b(X).", False),
+        ("Makefile", "$(OUT): a.tgd", False),
+        ("LICENSE", "Copyright (c) 2020 Ann\nPermission is granted.", False),
+        ("people", "ann,sales\nbob,it", False),
         ("schema.sql", "CREATE TABLE a (b int REFERENCES a);", False),
     ],
 )

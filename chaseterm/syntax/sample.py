@@ -1,0 +1,58 @@
+"""What can be seen of a file before its dialect is known."""
+
+from __future__ import annotations
+
+import re
+from enum import IntEnum
+from functools import cached_property
+
+TOP = 1 << 16
+
+# The patterns of detection are left to `re` to compile, since most runs need none of them.
+ARROW = r"->|[→⟶⇒]"
+_QUOTED = r'"""[\s\S]*?"""|"(?:[^"\\\r\n]|\\.)*"|<(?![?$=-])[^\x00- <>"]*>'
+_ANY_COMMENT = r"(?:%|#(?![FT\[])|//|(?<!\S)--\s)[^\r\n]*"
+
+
+class Fit(IntEnum):
+    """How well a text suits a dialect. Below `TYPICAL`, to choose the dialect is to guess."""
+
+    NONE = 0
+    RIVAL = 1  # never chosen, though it may be what was meant
+    POSSIBLE = 2
+    LIKELY = 3
+    TYPICAL = 4  # it is this dialect, unless it bears another's mark
+    MARKED = 5  # no other dialect is asked
+
+
+def suffix_of(name: str) -> str:
+    _, dot, suffix = base_name(name).rpartition(".")
+    return dot + suffix if dot else ""
+
+
+def base_name(name: str) -> str:
+    return re.split(r"[/\\]", name)[-1].lower().removesuffix(".gz")
+
+
+def code_in(text: str, comment: str) -> str:
+    """The text without its comments, and with its strings and IRIs emptied."""
+    marks = {'"': '""', "<": "iri"}
+    return re.sub(f"{_QUOTED}|{comment}", lambda found: marks.get(found[0][0], ""), text)
+
+
+class Sample:
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.suffix, self.text = name, suffix_of(name), text
+
+    @cached_property
+    def code(self) -> str:
+        """Of the top. Comments and facts can fill that, so also of where the first arrow is."""
+        text, start, code = self.text, 0, ""
+        while start < len(text) and not re.search(f":-|{ARROW}", code):
+            end = text.find("\n", start + TOP) + 1 or len(text)
+            code = code[:TOP] + code_in(text[start:end], _ANY_COMMENT)
+            start = end
+        return code
+
+    def has(self, pattern: str) -> bool:
+        return re.search(pattern, self.code) is not None
