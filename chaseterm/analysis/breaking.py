@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.model.jobs import Job
 from chaseterm.model.templates import CompactRule
 
 # The problem is NP-hard, so the search for a smaller set ends after this many analyses.
@@ -13,7 +14,7 @@ _MOST_TRIES = 200
 
 
 def fewest_to_remove(
-    rules: Mapping[int, CompactRule], oblivious: bool, preferred: int
+    rules: Mapping[int, CompactRule], oblivious: bool, preferred: int, job: Job
 ) -> tuple[list[int], bool]:
     """The rules, in the given order, and whether no fewer will do."""
     place = {id_: n for n, id_ in enumerate(rules)}
@@ -25,6 +26,7 @@ def fewest_to_remove(
     def cycle_without(removed: set[int]) -> list[int]:
         """The rules of one cycle that is left, the inventors first."""
         nonlocal tries, absent
+        job.check()
         tries += 1
         engine.apply(removed - absent, [(id_, rules[id_]) for id_ in absent - removed])
         absent = set(removed)

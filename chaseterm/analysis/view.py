@@ -2,15 +2,116 @@
 
 from __future__ import annotations
 
-from chaseterm.analysis.graph.positions import PositionGraph
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+
+from chaseterm.analysis import excerpts
+from chaseterm.analysis.excerpts import Excerpt, Position
+from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.graph.cycles import SMALL_GRAPH, RuleOrder
+from chaseterm.analysis.graph.cycles import Cycle as Cycle
+from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
-from chaseterm.model.rules import Rule
-from chaseterm.model.templates import expand
+from chaseterm.analysis.graph.walks import nearest_first
+from chaseterm.analysis.linear.shape_graph import ShapeGraph
+from chaseterm.model.rules import Predicate, Rule
+from chaseterm.model.shapes import Shape
+from chaseterm.model.templates import CompactRule, expand
 
 
 class RuleView:
     def __init__(self, index: RuleIndex, positions: PositionGraph) -> None:
         self._index, self._positions = index, positions
 
+    @property
+    def version(self) -> int:
+        """Changes when a rule comes or goes."""
+        return self._positions.version
+
+    @property
+    def rules(self) -> Mapping[int, CompactRule]:
+        return self._index.rules
+
     def rule(self, id_: int) -> Rule:
         return expand(self._index.rules[id_])
+
+    def is_linear(self, id_: int) -> bool:
+        return id_ not in self._index.not_linear
+
+    def linear_rules_with_constants(self) -> list[CompactRule]:
+        return [self._index.rules[id_] for id_ in self._index.with_constants]
+
+    def predicates(self) -> list[tuple[str, int]]:
+        """As bare pairs, since there may be a million."""
+        found = list(self._positions.states)
+        found.remove(ALWAYS)
+        return found
+
+    @property
+    def mentions(self) -> Mapping[tuple[str, int], Sequence[int]]:
+        """For each predicate, its rules, once an atom."""
+        return self._index.mentions
+
+    def writers(self, predicate: Predicate) -> list[int]:
+        """The rules with this predicate in their head, some more than once."""
+        state = self._positions.states.get(predicate)
+        return [] if state is None else self._positions.writers(state)
+
+    def readers(self, predicate: Predicate) -> list[int]:
+        state = self._positions.states.get(predicate)
+        return [] if state is None else self._positions.readers(state)
+
+    def copies(self, starts: Iterable[Position]) -> Iterator[tuple[Position, int | None]]:
+        """The starts, then where their values are copied to, nearest first, and by which rule."""
+        graph = self._positions
+
+        def copied_to(node: int) -> Iterator[int]:
+            pairs = iter(graph.edges.out[node])
+            return (target for target, label in zip(pairs, pairs, strict=True) if label >= 0)
+
+        nodes = (graph.nodes[graph.states[start.predicate]][start.number - 1] for start in starts)
+        for node, parent in nearest_first(nodes, copied_to):
+            labels = () if parent is None else graph.edges.labels(parent, node)
+            yield excerpts.position_of(graph, node), next((n for n in labels if n >= 0), None)
+
+    @property
+    def is_weakly_acyclic(self) -> bool:
+        return not self._positions.components.special
+
+    def whole_graph(self, suspects: Collection[int]) -> Excerpt:
+        """Every position. Only the edges of the suspects count as on a cycle."""
+        return excerpts.whole(self._positions, suspects)
+
+    def graph_around(self, finding: Finding, cycle: Cycle, extra: int, order: RuleOrder) -> Excerpt:
+        return excerpts.around(self._positions, source_of(finding), cycle, extra, order)
+
+
+def source_of(finding: Finding) -> object:
+    """What its cycles are read from. One found earlier in the same source lasts with its rules."""
+    return finding.finder.graph if isinstance(finding, GraphFinding) else finding
+
+
+def effort_meter(findings: Iterable[Finding]) -> Callable[[], int]:
+    """Tells the work that has gone into finding their cycles, roughly in edges looked at."""
+    finders = {finding.finder for finding in findings if isinstance(finding, GraphFinding)}
+    return lambda: sum(finder.work for finder in finders)
+
+
+def shapes_on_cycles(findings: Iterable[Finding], predicate: Predicate) -> set[Shape]:
+    """Those on the cycles that are proven for linear rules: some of the dangerous shapes."""
+    graphs = {
+        finding.finder.graph
+        for finding in findings
+        if isinstance(finding, GraphFinding) and finding.kind != "unproven"
+    }
+    return {
+        graph.shape(state)
+        for graph in graphs
+        for components in [graph.components]
+        for state in graph.states_of([predicate])
+        if any(components.of.get(node) in components.special for node in graph.nodes[state])
+    }
+
+
+def first_constant_is_costly(graph: ShapeGraph | None) -> bool:
+    """It makes the engine derive all the shapes anew."""
+    return graph is not None and not graph.backward and len(graph.members) > SMALL_GRAPH

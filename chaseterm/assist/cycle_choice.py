@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
-from chaseterm.analysis.findings import Finding, GraphFinding, Witness
-from chaseterm.analysis.graph.cycles import Cycle, CycleFinder
+from chaseterm.analysis.findings import Assessment, Finding, Witness
+from chaseterm.analysis.view import Cycle, effort_meter, source_of
 from chaseterm.assist.diagnostic import MOST_IN_A_FILE
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -78,12 +78,16 @@ class FindingIndex:
 def explain_rule(rule_set: RuleSet, id_: int, index: FindingIndex | None = None) -> Shown | None:
     """The shortest cycle through one rule, if it is on any."""
     index = index or FindingIndex(rule_set.assessment().findings)
-    order = rule_set.statements.order
+
+    def shortest_then_as_written(cycle: Cycle) -> tuple[object, ...]:
+        order = rule_set.statements.order
+        return len(cycle.steps), [(order(step.rule), step) for step in cycle.steps]
+
     options = [(finding, finding.cycle_through(id_)) for finding in index.best(id_)]
     if not options:
         return None
     if len(options) > 1:
-        options.sort(key=lambda o: (len(o[1].steps), [(order(s.rule), s[1:]) for s in o[1].steps]))
+        options.sort(key=lambda option: shortest_then_as_written(option[1]))
     finding, cycle = options[0]
     return Shown(id_, finding, cycle, finding.witness(cycle))
 
@@ -93,75 +97,72 @@ class Choice(NamedTuple):
     more: int  # rules on cycles that are left out
 
 
+class _LastChoice:
+    assessment: Assessment | None = None
+    choice = Choice([], 0)
+    # The explanations to use again, unless the context changes.
+    explained: Sequence[Shown] = ()
+    context: object = None
+
+
 def choose_cycles(rule_set: RuleSet) -> Choice:
-    assessment = rule_set.assessment()
-    kept = rule_set.memo.get("choice")
-    if kept and kept[0] is assessment:
-        choice: Choice = kept[1]
-        return choice
+    assessment, last = rule_set.assessment(), rule_set.remembered(_LastChoice)
+    if last.assessment is assessment:
+        return last.choice
     index = FindingIndex(assessment.findings)
+    are_few = index.size <= _FEW
+    # Most keystrokes fall in a half-typed statement, and change no rule.
+    rules_version = rule_set.view.version if are_few else None
+    context = assessment.chase, assessment.assumes, rule_set.setting().rows_version, rules_version
+    found = _still_true(rule_set, index, last.explained) if context == last.context else {}
+    for id_ in index.rules() if are_few else _worth_explaining(rule_set, index, found):
+        if id_ not in found and (shown := explain_rule(rule_set, id_, index)):
+            found[id_] = shown
+
     order = rule_set.statements.order
-    found = (_explain_all if index.size <= _FEW else _explain_some)(rule_set, index)
-    found.sort(key=lambda s: (not s.invents, urgency(s.finding), len(s.cycle.steps), order(s.rule)))
-    if index.size > _FEW:
-        found = _capped(rule_set, index, found)
-    choice = Choice(found, index.size - len(found))
-    rule_set.memo["choice"] = assessment, choice
-    return choice
+    ranked = sorted(
+        found.values(),
+        key=lambda s: (not s.invents, urgency(s.finding), len(s.cycle.steps), order(s.rule)),
+    )
+    explained, carriers = (ranked, []) if are_few else _capped(rule_set, index, ranked)
+    listed = explained + carriers
+    last.assessment, last.choice = assessment, Choice(listed, index.size - len(listed))
+    last.explained, last.context = explained, context
+    return last.choice
 
 
 def _basis(finding: Finding) -> object:
-    graph = finding.finder.graph if isinstance(finding, GraphFinding) else finding
-    return graph, finding.kind, finding.known
+    return source_of(finding), finding.kind, finding.known
 
 
-def _context(rule_set: RuleSet) -> tuple[object, ...]:
-    assessment = rule_set.assessment()
-    return assessment.chase, assessment.assumes, rule_set.setting().rows_version
-
-
-def _still_true(rule_set: RuleSet, index: FindingIndex, context: object) -> dict[int, Shown]:
-    """The last explanations that were made in this context, and whose rules are still there."""
-    exists = rule_set.statements.engine.rules.__contains__
-    earlier_context, earlier = rule_set.memo.get("explained", (None, []))
-    found: dict[int, Shown] = {}
-    for shown in earlier if earlier_context == context else ():
-        needed = shown.witness.rules if shown.witness else shown.cycle.rules
-        for finding in index.best(shown.rule) if all(map(exists, needed)) else ():
-            if _basis(finding) == _basis(shown.finding):
-                found[shown.rule] = Shown(shown.rule, finding, shown.cycle, shown.witness)
-    return found
-
-
-def _explain_all(rule_set: RuleSet, index: FindingIndex) -> list[Shown]:
-    # Most keystrokes fall in a half-typed statement, and change no rule.
-    context = _context(rule_set), rule_set.statements.engine.positions.version
-    found = _still_true(rule_set, index, context)
-    explained = (found.get(id_) or explain_rule(rule_set, id_, index) for id_ in index.rules())
-    shown = list(filter(None, explained))
-    rule_set.memo["explained"] = context, shown
-    return shown
-
-
-def _explain_some(rule_set: RuleSet, index: FindingIndex) -> list[Shown]:
-    statements, assessment = rule_set.statements, rule_set.assessment()
-    context = _context(rule_set)
-    found = _still_true(rule_set, index, context)
-    finders: set[CycleFinder] = {
-        finding.finder for finding in assessment.findings if isinstance(finding, GraphFinding)
+def _still_true(
+    rule_set: RuleSet, index: FindingIndex, earlier: Sequence[Shown]
+) -> dict[int, Shown]:
+    """The explanations whose rules are still there, each with today's finding."""
+    exists = rule_set.view.rules.__contains__
+    return {
+        shown.rule: Shown(shown.rule, finding, shown.cycle, shown.witness)
+        for shown in earlier
+        if all(map(exists, shown.witness.rules if shown.witness else shown.cycle.rules))
+        for finding in index.best(shown.rule)
+        if _basis(finding) == _basis(shown.finding)
     }
+
+
+def _worth_explaining(
+    rule_set: RuleSet, index: FindingIndex, found: Collection[int]
+) -> Iterator[int]:
+    """The rules last typed, and if too few are `found`, others until the effort is spent.
+
+    The caller adds to `found` meanwhile.
+    """
+    spent = effort_meter(rule_set.assessment().findings)
     effort = _LATER_EFFORT if found else _FIRST_EFFORT
-    wanted = [id_ for id_ in statements.recent if index.all(id_)]
-    inventors, room = sum(map(len, index.inventors)), index.room
-    lacking = len(found) < (inventors if inventors <= room // 2 else room // 5)
-    more = _candidates(rule_set, index) if lacking else ()
-    for place, id_ in enumerate(chain(wanted, more)):
-        if place >= len(wanted) and found and sum(finder.work for finder in finders) > effort:
-            break
-        if id_ not in found and (shown := explain_rule(rule_set, id_, index)):
-            found[id_] = shown
-    rule_set.memo["explained"] = context, []
-    return list(found.values())
+    inventors = sum(map(len, index.inventors))
+    enough = inventors if inventors <= index.room // 2 else index.room // 5
+    others = _candidates(rule_set, index) if len(found) < enough else ()
+    yield from filter(index.all, rule_set.statements.recent)
+    yield from takewhile(lambda _: not found or spent() <= effort, others)
 
 
 def _candidates(rule_set: RuleSet, index: FindingIndex) -> Iterator[int]:
@@ -189,13 +190,14 @@ def _in_turn(sources: list[Iterator[int]]) -> Iterator[int]:
         yield from (id_ for _, id_ in taken if id_ is not None)
 
 
-def _capped(rule_set: RuleSet, index: FindingIndex, ranked: list[Shown]) -> list[Shown]:
-    """Takes whole cycles, with the rules that carry them round, until each file is full."""
+def _capped(
+    rule_set: RuleSet, index: FindingIndex, ranked: list[Shown]
+) -> tuple[list[Shown], list[Shown]]:
+    """Takes whole cycles until each file is full: some of `ranked`, and their other carriers."""
     statements = rule_set.statements
     recent = set(statements.recent)
     taken: dict[int, Shown] = {}
     counts: Counter[object] = Counter()
-    kept = []
 
     def take(shown: Shown) -> bool:
         file = statements.file_of(shown.rule)
@@ -206,11 +208,8 @@ def _capped(rule_set: RuleSet, index: FindingIndex, ranked: list[Shown]) -> list
 
     for shown in sorted(ranked, key=lambda shown: shown.rule not in recent):
         if take(shown):
-            kept.append(shown)
             for step in shown.cycle.steps[: index.room]:
                 if step.rule not in taken and not index.invents(step.rule):
-                    take(Shown(step.rule, *shown[1:]))
-    rule_set.memo["explained"] = rule_set.memo["explained"][0], kept
-    first = [shown for shown in ranked if shown.rule in taken]
-    chosen = {shown.rule for shown in first}
-    return first + [shown for id_, shown in taken.items() if id_ not in chosen]
+                    take(Shown(step.rule, shown.finding, shown.cycle, shown.witness))
+    explained = {shown.rule: shown for shown in ranked if shown.rule in taken}
+    return list(explained.values()), [s for s in taken.values() if s.rule not in explained]

@@ -44,6 +44,7 @@ class Diagnostic(NamedTuple):
     notes: tuple[str, ...] = ()
     statement: int | None = None  # the id of the one that it is about
     minor: bool = False  # it only repeats, on another rule, a cycle that has its own diagnostic
+    rank: int = 0  # a file lists the lower first; what is about a cycle counts from 1
 
     @property
     def is_about_cycle(self) -> bool:

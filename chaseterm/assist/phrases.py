@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 
 from chaseterm.analysis.findings import Assessment
@@ -34,14 +35,6 @@ def may_not_end(assessment: Assessment) -> str:
     return f"the {assessment.chase} chase may never end on {_SOME[assessment.assumes]}"
 
 
-def stays_idle(assessment: Assessment) -> str:
-    return (
-        f"this cycle does not keep the {assessment.chase} chase going on "
-        f"{'your data' if assessment.assumes == 'data' else 'any source database'}, "
-        "but other rows would start it"
-    )
-
-
 def summary(assessment: Assessment) -> str:
     """One sentence, without a capital or a full stop."""
     chase, every = assessment.chase, _EVERY[assessment.assumes]
@@ -62,6 +55,12 @@ def restricted_stops(assessment: Assessment) -> bool:
 
 def sentence(clause: str) -> str:
     return f"{clause[:1].upper()}{clause[1:]}."
+
+
+def age_text(read_at: float) -> str:
+    """A time of day stays true for as long as it is on the screen."""
+    today = time.localtime(read_at)[:3] == time.localtime()[:3]
+    return time.strftime("at %H:%M:%S" if today else "on %Y-%m-%d", time.localtime(read_at))
 
 
 def short_name(name: str, document: Document) -> str:

@@ -12,6 +12,7 @@ from chaseterm.api.checking import Checked
 from chaseterm.api.report import Report
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.assist.phrases import plural
+from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.workspace.rule_set import RuleSet
 
 _MOST_SHOWN = 10
@@ -82,12 +83,15 @@ def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
     return "\n".join([*lines, *(f" {'':>{gutter}} = {_clean(note)}" for note in notes)])
 
 
-def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic) -> str | None:
+def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | None:
     if not (diagnostic.is_about_cycle and diagnostic.statement and diagnostic.label):
         return None
-    from chaseterm.assist.fixes import suggested_fix
+    from chaseterm.assist.fixes import cycle_fixes
 
-    fix = suggested_fix(rule_set, diagnostic.statement)
+    try:
+        fix = next(cycle_fixes(rule_set, diagnostic.statement, job=job), None)
+    except BudgetSpent:
+        return None
     return f"{fix.title[0].lower()}{fix.title[1:-1]}; checked: the cycle is gone)" if fix else None
 
 
@@ -111,9 +115,11 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
         return
     listed = [d for d in checked.diagnostics if not d.minor and (d.label or not d.is_about_cycle)]
     listed.sort(key=lambda d: ("error", "warning", "information").index(d.severity))
+    job = Job(rule_set.budget)
     for place, diagnostic in enumerate(listed[:_MOST_SHOWN]):
         fixable = place < _MOST_FIXED and report.rules <= _FIXED_RULES and report.exit_code != 2
-        print(render(diagnostic, _fix_title(rule_set, diagnostic) if fixable else None), end="\n\n")
+        fix = _fix_title(rule_set, diagnostic, job) if fixable else None
+        print(render(diagnostic, fix), end="\n\n")
     if len(listed) > _MOST_SHOWN:
         more = plural(len(listed) - _MOST_SHOWN, "more message")
         print(f"{more} not shown; `--format json` lists them\n")
@@ -121,7 +127,13 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
         print("\n".join(map(_clean, _certificate_lines(certificate))), end="\n\n")
     print(_verdict_line(report, named))
     for key, value in vars(report.stats).items() if report.stats else ():
-        print(f"  {key:<21}{value:,.1f} ms" if key[0] == "t" else f"  {key:<21}{value:,}")
+        print(f"  {key:<21}{_figure(key, value)}")
+
+
+def _figure(key: str, value: float) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.1f} ms" if key.startswith("t_") else f"{value:,}"
 
 
 def _certificate_lines(certificate: dict[str, Any]) -> Iterator[str]:

@@ -10,13 +10,13 @@ Severity = Literal["error", "warning", "information"]
 CHASES: tuple[Chase, ...] = get_args(Chase)
 ASSUMPTIONS: tuple[Assumption, ...] = get_args(Assumption)
 
-# The diagnostics' codes.
+# The diagnostics' codes. Each has a module and a page of its name in assist/diagnostics/.
 CYCLE_CODES = ("non-terminating-cycle", "latent-cycle", "unproven-cycle")
 CODES = (
     *CYCLE_CODES,
     "syntax-error",
-    "arity-mismatch",
-    "likely-typo",
     "unsupported-construct",
+    "arity-mismatch",
     "data-unavailable",
+    "likely-typo",
 )

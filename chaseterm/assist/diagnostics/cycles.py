@@ -1,49 +1,60 @@
-"""`non-terminating-cycle`, `latent-cycle` and `unproven-cycle`."""
+"""What the three diagnostics about cycles share: their place, their steps and their notes."""
 
 from __future__ import annotations
 
-from chaseterm.assist import phrases
-from chaseterm.assist.cycle_choice import Shown, choose_cycles
-from chaseterm.assist.cycle_story import Story, age_text, tell, witness_notes
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from chaseterm.analysis.findings import Assessment, Finding, Kind
+from chaseterm.analysis.view import Cycle
+from chaseterm.assist.cycle_choice import Choice, Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
+from chaseterm.assist.diagnostics.cycle_story import Story, tell
 from chaseterm.model.answers import Severity
 from chaseterm.syntax.statements import Span
-from chaseterm.workspace.data_link import READING
 from chaseterm.workspace.rule_set import RuleSet
 
 CODES = {"proven": "non-terminating-cycle", "latent": "latent-cycle", "unproven": "unproven-cycle"}
 
 
+class Wording(NamedTuple):
+    severity: Severity
+    headline: str
+    doubt: str = ""  # the first note
+    advice: str = ""  # the last
+
+
+class _Stories:
+    """The words of the cycles on show, kept from one edit to the next."""
+
+    def __init__(self) -> None:
+        self._choice: Choice | None = None
+        # By the identity of a cycle, which each value keeps alive.
+        self._told: dict[int, tuple[Cycle, Story]] = {}
+
+    def keep_only(self, choice: Choice) -> None:
+        if choice is not self._choice:
+            wanted = self._told.keys() & [id(shown.cycle) for shown in choice.shown]
+            self._choice, self._told = choice, {key: self._told[key] for key in wanted}
+
+    def of(self, rule_set: RuleSet, shown: Shown) -> Story:
+        key = id(shown.cycle)
+        if key not in self._told:
+            self._told[key] = shown.cycle, tell(rule_set, shown)
+        return self._told[key][1]
+
+
 class _Teller:
-    """Turns cycles into diagnostics. Their words are kept from one edit to the next."""
+    """Puts stories where their rules stand now."""
 
     def __init__(self, rule_set: RuleSet) -> None:
-        self._rule_set, self._assessment = rule_set, rule_set.assessment()
-        # By the identity of a cycle, which each value keeps alive.
-        self._earlier: dict[int, tuple[object, Story, tuple[str, ...]]]
-        self._earlier = rule_set.memo.get("stories", {})
-        self._stories = rule_set.memo["stories"] = {}
-        self._related: dict[int, tuple[Related, ...]] = {}
+        self._rule_set, self._stories = rule_set, rule_set.remembered(_Stories)
+        self._stories.keep_only(choose_cycles(rule_set))
+        self._walks: dict[int, tuple[Related, ...]] = {}
         self._starts: dict[int, int] = {}
 
-    def _story(self, shown: Shown) -> tuple[Story, tuple[str, ...]]:
-        key = id(shown.cycle)
-        known = self._stories.get(key) or self._earlier.get(key)
-        if known is None:
-            story = tell(self._rule_set, shown.cycle)
-            notes = []
-            if shown.witness:
-                document, latent = story.steps[0].document, shown.finding.kind == "latent"
-                notes = witness_notes(self._rule_set, shown.cycle, shown.witness, document, latent)
-                found = shown.witness.found
-                if self._rule_set.options.editable and found and found.read_at:
-                    notes[0] += f" (read {age_text(found.read_at)})"
-            known = shown.cycle, story, (*notes, *story.notes)
-        self._stories[key] = known
-        return known[1], known[2]
-
     def _walk(self, shown: Shown, story: Story) -> tuple[Related, ...]:
-        walk = self._related.get(id(shown.cycle))
+        walk = self._walks.get(id(shown.cycle))
         if walk is None:
             implied, steps = self._rule_set.statements.implied, []
             for rule, document, (start, end), text in story.steps:
@@ -56,55 +67,53 @@ class _Teller:
                 again = "can fire" if shown.finding.kind == "unproven" else "fires"
                 first = steps[0].place.seen_from(last.document)
                 steps[-1] = Related(last, f"{text}, so {first} {again} again")
-            walk = self._related[id(shown.cycle)] = tuple(steps)
+            walk = self._walks[id(shown.cycle)] = tuple(steps)
         return walk
 
-    def diagnostic(self, shown: Shown) -> Diagnostic:
-        finding, assessment = shown.finding, self._assessment
-        story, notes = self._story(shown)
-        walk = self._walk(shown, story)
-        severity: Severity = "warning"
-        if finding.kind == "proven":
-            headline = phrases.never_ends(assessment, finding.known)
-            severity = "error" if finding.known else "warning"
-            if phrases.restricted_stops(assessment):
-                notes += ("the restricted chase does stop, so an engine that runs it is a fix",)
-        elif finding.kind == "latent":
-            headline, severity = phrases.stays_idle(assessment), "information"
+    def diagnostic(self, shown: Shown, wording: Wording, rank: int) -> Diagnostic:
+        story = self._stories.of(self._rule_set, shown)
+        walk, rule = self._walk(shown, story), shown.rule
+        severity, notes = wording.severity, tuple[str, ...]()
+        minor = not (shown.invents and story.steps[0].rule == rule)
+        if minor:
+            own = (walk[n].place for n, step in enumerate(story.steps) if step.rule == rule)
+            carried = next(own, None)
+            place = carried or Place.within(self._rule_set.statements.locate(rule))
+            label = "carries round the value" if carried else "is needed by the cycle of the value"
+            label += f" that {walk[0].place.seen_from(place.document)} invents"
+            severity = "information"
         else:
-            headline = phrases.may_not_end(assessment)
-            notes = (f"not proven either way: {finding.reason}", *notes)
-        code, rule = CODES[finding.kind], shown.rule
-        if shown.invents and story.steps[0].rule == rule:
-            place = walk[0].place
-            label = walk[0].message
+            place, label = walk[0]
+            notes = tuple(filter(None, (wording.doubt, *story.notes, wording.advice)))
             if len(walk) > 1:
                 label += f", and {walk[-1].place.seen_from(place.document)} brings it back"
-            return Diagnostic(code, severity, place, headline, label, walk, notes, rule)
-        own = (walk[n].place for n, step in enumerate(story.steps) if step.rule == rule)
-        carried = next(own, None)
-        place = carried or Place.within(self._rule_set.statements.locate(rule))
-        origin = walk[0].place.seen_from(place.document)
-        label = "carries round the value" if carried else "is needed by the cycle of the value"
-        label = f"{label} that {origin} invents"
-        return Diagnostic(code, "information", place, headline, label, walk, (), rule, minor=True)
+        code = CODES[shown.finding.kind]
+        return Diagnostic(
+            code, severity, place, wording.headline, label, walk, notes, rule, minor, rank
+        )
 
 
-def cycle_diagnostics(rule_set: RuleSet) -> list[Diagnostic]:
-    choice = choose_cycles(rule_set)
-    teller = _Teller(rule_set)
-    diagnostics = list(map(teller.diagnostic, choice.shown))
-    doubts: dict[str, Diagnostic] = {}
-    for shown, diagnostic in zip(choice.shown, diagnostics, strict=True):
-        if shown.finding.lacks_data and shown.finding.reason != READING:
-            doubts.setdefault(shown.finding.reason, diagnostic)
-    if not any(link.error for link in rule_set.links):
-        for doubt, (_, _, place, *_) in doubts.items():
-            headline = f"the verdict leaves out whether the data starts this cycle: {doubt}"
-            diagnostics.append(Diagnostic("data-unavailable", "warning", place, headline))
-    if choice.more and diagnostics:
-        first = diagnostics[0]
-        more = f"{choice.more:,} more {'rule is' if choice.more == 1 else 'rules are'} on cycles"
-        headline = f"{more} in this rule set, and not shown; the shortest cycles found come first"
-        diagnostics.insert(1, Diagnostic(first.code, "information", first.place, headline))
-    return diagnostics
+def place_of(rule_set: RuleSet, shown: Shown) -> Place:
+    return _Teller(rule_set).diagnostic(shown, Wording("warning", ""), 0).place
+
+
+def cycle_diagnostics(
+    rule_set: RuleSet, kind: Kind, word: Callable[[Assessment, Finding], Wording]
+) -> Iterator[Diagnostic]:
+    assessment, choice, teller = rule_set.assessment(), choose_cycles(rule_set), _Teller(rule_set)
+    wordings: dict[Finding, Wording] = {}
+    for rank, shown in enumerate(choice.shown, 1):
+        finding = shown.finding
+        if finding.kind != kind:
+            continue
+        if finding not in wordings:
+            wordings[finding] = word(assessment, finding)
+        diagnostic = teller.diagnostic(shown, wordings[finding], rank)
+        yield diagnostic
+        if rank == 1 and choice.more:
+            more = f"{choice.more:,} more {'rule is' if choice.more == 1 else 'rules are'}"
+            headline = (
+                f"{more} on cycles in this rule set, and not shown; "
+                "the shortest cycles found come first"
+            )
+            yield Diagnostic(diagnostic.code, "information", diagnostic.place, headline, rank=rank)

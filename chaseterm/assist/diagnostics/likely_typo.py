@@ -67,15 +67,29 @@ def variable_typos(located: Located) -> Iterator[Typo]:
             yield Typo(located.id, tuple(statement.occurrences(variable)), variable, meant[0])
 
 
+class _VariableTypos:
+    """Spares parsing the same rules after each edit."""
+
+    def __init__(self) -> None:
+        self._by_rule: dict[int, list[Typo]] = {}
+
+    def among(self, rule_set: RuleSet, ids: Iterable[int]) -> list[Typo]:
+        known, locate = self._by_rule, rule_set.statements.locate
+        self._by_rule = {
+            id_: known[id_] if id_ in known else list(variable_typos(locate(id_))) for id_ in ids
+        }
+        return [typo for found in self._by_rule.values() for typo in found]
+
+
 def predicate_typos(rule_set: RuleSet, ids: Iterable[int]) -> Iterator[Typo]:
     """Predicates used once that look like one used more: the rule is cut off from the rest."""
     statements = rule_set.statements
-    engine, others = statements.engine, statements.contents.mentions
-    mentions = engine.index.mentions
+    rules, mentions = rule_set.view.rules, rule_set.view.mentions
+    others = statements.contents.mentions
     lone = [
         (id_, Predicate(name, arity))
         for id_ in ids
-        for name, arity in zip(engine.rules[id_][1:], engine.rules[id_][0].arities, strict=True)
+        for name, arity in zip(rules[id_][1:], rules[id_][0].arities, strict=True)
         if len(mentions[name, arity]) == 1 and (name, arity) not in others
     ]
     tables = {predicate for link in rule_set.links for predicate in link.tables}
@@ -92,7 +106,7 @@ def predicate_typos(rule_set: RuleSet, ids: Iterable[int]) -> Iterator[Typo]:
     for id_, predicate in lone:
         name, arity = predicate
         near = sorted({other for end in _ends(name, arity) for other in alike.get(end, ())})
-        own = engine.rules[id_][1:]
+        own = rules[id_][1:]
         for other in near:
             if other not in own and _is_predicate_slip(name, other):
                 atoms = statements.locate(id_).statement.atoms
@@ -125,25 +139,19 @@ def _is_predicate_slip(typed: str, meant: str) -> bool:
 
 
 def typos_of(rule_set: RuleSet) -> list[Typo]:
-    statements = rule_set.statements
-    rules = statements.engine.rules
+    statements, rules = rule_set.statements, rule_set.view.rules
     # A misspelt variable matters where the value that it invents comes round again.
     inventors = (shown.rule for shown in choose_cycles(rule_set).shown if shown.invents)
-    known: dict[int, list[Typo]] = rule_set.memo.get("typos", {})
-    checked = rule_set.memo["typos"] = {
-        id_: known[id_] if id_ in known else list(variable_typos(statements.locate(id_)))
-        for id_ in inventors
-        if id_ not in statements.implied
-    }
-    typos = [typo for found in checked.values() for typo in found]
+    written = [id_ for id_ in inventors if id_ not in statements.implied]
+    typos = rule_set.remembered(_VariableTypos).among(rule_set, written)
     searched = rules if len(rules) <= _SEARCHED_RULES else statements.recent
     ids = [id_ for id_ in searched if id_ in rules and id_ not in statements.implied]
     if ids:
         typos += islice(predicate_typos(rule_set, ids), 100)
-    written = [
+    mendable = [
         t for t in typos if t.spans and statements.file_of(t.statement).document.dialect.editable
     ]
-    return sorted(written, key=lambda typo: (statements.order(typo.statement), typo.spans))
+    return sorted(mendable, key=lambda typo: (statements.order(typo.statement), typo.spans))
 
 
 def correction(located: Located, typo: Typo) -> str:
@@ -154,7 +162,7 @@ def correction(located: Located, typo: Typo) -> str:
     return document.dialect.print_name(typo.meant.name, document.scope)
 
 
-def typo_diagnostics(rule_set: RuleSet) -> Iterator[Diagnostic]:
+def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
     for typo in typos_of(rule_set):
         located = rule_set.statements.locate(typo.statement)
         if isinstance(typo.wrong, Variable):

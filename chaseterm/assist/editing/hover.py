@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from chaseterm.analysis.excerpts import Position
 from chaseterm.analysis.ladder.methods import METHODS
 from chaseterm.assist import phrases
-from chaseterm.assist.cycle_story import age_text
 from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.editing.cursor import Symbol, symbol_at
 from chaseterm.assist.editing.markdown import code, escape
@@ -48,16 +47,13 @@ def _lines(rule_set: RuleSet, ids: Iterable[int], document: Document) -> str:
     statements = rule_set.statements
     ordered = sorted(ids, key=statements.order)
     named = [Place.within(statements.locate(id_)).seen_from(document) for id_ in ordered[:3]]
-    return escape(phrases.listing(named + [""] * (len(ordered) - 3), most=3))
+    only_counted = ["" for _ in ordered[3:]]
+    return escape(phrases.listing(named + only_counted, most=3))
 
 
 def _predicate(rule_set: RuleSet, predicate: Predicate, document: Document) -> Iterator[str]:
-    positions = rule_set.statements.engine.positions
-    states = positions.states_of([predicate])
-    written, read = (
-        phrases.plural(len({id_ for state in states for id_ in rules_at(state)}), "rule")
-        for rules_at in (positions.writers, positions.readers)
-    )
+    written = phrases.plural(len(set(rule_set.view.writers(predicate))), "rule")
+    read = phrases.plural(len(set(rule_set.view.readers(predicate))), "rule")
     name = phrases.short_name(predicate.name, document)
     columns = rule_set.columns_of(predicate)
     signature = f"{name}({', '.join(columns)})" if columns else f"{name}/{predicate.arity}"
@@ -65,22 +61,22 @@ def _predicate(rule_set: RuleSet, predicate: Predicate, document: Document) -> I
     if name != predicate.name:
         yield code(predicate.name)
 
-    view = shapes_of(rule_set, predicate)
-    items = [_shape(rule_set, predicate, info, document) for info in view.shapes[:_MOST_SHAPES]]
-    if len(view.shapes) > _MOST_SHAPES:
-        items.append(f"- and {len(view.shapes) - _MOST_SHAPES:,} more")
+    found = shapes_of(rule_set, predicate)
+    items = [_shape(rule_set, predicate, info, document) for info in found.shapes[:_MOST_SHAPES]]
+    if len(found.shapes) > _MOST_SHAPES:
+        items.append(f"- and {len(found.shapes) - _MOST_SHAPES:,} more")
     if items:
         yield "Shapes of its rows (the same letter is the same value):"
         yield "\n".join(items)
-    elif view.is_complete and not (view.has_joins or view.is_reading):
+    elif found.is_complete and not (found.has_joins or found.is_reading):
         yield "It has no shapes: no known row is in it or leads to it."
-    caveats = [
-        "The data is still being read." * view.is_reading,
-        "Rules that are not linear also use it, and are not followed here." * view.has_joins,
-        "Only the nearest rules were followed, so there may be more." * (not view.is_complete),
-    ]
-    if any(caveats):
-        yield f"*{' '.join(filter(None, caveats))}*"
+    caveats = {
+        "The data is still being read.": found.is_reading,
+        "Rules that are not linear also use it, and are not followed here.": found.has_joins,
+        "Only the nearest rules were followed, so there may be more.": not found.is_complete,
+    }
+    if said := " ".join(caveat for caveat, holds in caveats.items() if holds):
+        yield f"*{said}*"
 
 
 def _shape(rule_set: RuleSet, predicate: Predicate, info: ShapeInfo, document: Document) -> str:
@@ -91,14 +87,14 @@ def _shape(rule_set: RuleSet, predicate: Predicate, info: ShapeInfo, document: D
             origins.append(f"from the data: {phrases.plural(count or 1, 'fact')}")
         else:
             rows = "rows" if count is None else phrases.plural(count, "row")
-            age = f", read {age_text(found.read_at)}" if found.read_at else ""
+            age = f", read {phrases.age_text(found.read_at)}" if found.read_at else ""
             origins.append(f"from the data: {rows} of {code(found.table.label)}{age}")
     if info.derived_by:
         origins.append(f"derived by {_lines(rule_set, info.derived_by, document)}")
     if info.assumed and not origins:
         origins.append("may be in the data")
     if info.starts_cycle:
-        other = " of the semi-oblivious chase" * (rule_set.chase == "restricted")
+        other = " of the semi-oblivious chase" if rule_set.chase == "restricted" else ""
         origins.append(f"**starts a cycle**{other}")
     return (
         f"- {code(phrases.shape_text(predicate.name, info.shape, document))} {'; '.join(origins)}"
@@ -127,39 +123,22 @@ def _variable(rule_set: RuleSet, symbol: Symbol) -> Iterator[str]:
         yield f"{name} is only in the body: its value goes no further."
         return
 
-    positions = rule_set.statements.engine.positions
     starts = [
-        positions.nodes[positions.states[atom.predicate]][place]
+        Position(atom.predicate, number)
         for atom in rule.head
-        for place, term in enumerate(atom.terms)
+        for number, term in enumerate(atom.terms, 1)
         if term == variable
     ]
-    reached = list(islice(_copies(rule_set, starts), _MOST_PLACES + 1))
+    reached = list(islice(rule_set.view.copies(starts), _MOST_PLACES + 1))
     items = []
-    for node, by in reached[:_MOST_PLACES]:
-        predicate = positions.predicate(positions.state_of[node])
+    for (predicate, number, _), by in reached[:_MOST_PLACES]:
         place = code(phrases.short_name(predicate.name, located.document))
         if predicate.arity > 1:
-            place = f"argument {positions.position(node) + 1} of {place}"
-        items.append(
-            f"- {place}, "
-            + ("here" if by is None else f"by {_lines(rule_set, [by], located.document)}")
-        )
+            place = f"argument {number} of {place}"
+        how = "here" if by is None else f"by {_lines(rule_set, [by], located.document)}"
+        items.append(f"- {place}, {how}")
+    if len(reached) > _MOST_PLACES:
+        items.append("- and further")
     if items:
         yield "Its value can flow to:"
-        yield "\n".join(items + ["- and further"] * (len(reached) > _MOST_PLACES))
-
-
-def _copies(rule_set: RuleSet, starts: list[int]) -> Iterator[tuple[int, int | None]]:
-    """The positions that a value is copied to, nearest first, each with the rule that does it."""
-    out = rule_set.statements.engine.positions.edges.out
-    seen = dict.fromkeys(starts)
-    pending = deque(seen)
-    yield from seen.items()
-    while pending:
-        edges = iter(out[pending.popleft()])
-        for target, label in zip(edges, edges, strict=True):
-            if label >= 0 and target not in seen:
-                seen[target] = None
-                pending.append(target)
-                yield target, label
+        yield "\n".join(items)

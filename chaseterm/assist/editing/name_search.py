@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, compress, repeat
 from operator import contains, itemgetter
 
-from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.rules import Predicate
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -17,13 +16,14 @@ MOST_FOR_LOOSE_MATCHES = 5000
 
 def predicates_in(rule_set: RuleSet) -> list[tuple[str, int]]:
     """As bare pairs, some more than once."""
-    statements = rule_set.statements
-    return [*statements.engine.positions.states, *statements.contents.mentions]
+    predicates = rule_set.view.predicates()
+    predicates += rule_set.statements.contents.mentions
+    return predicates
 
 
 def matching(predicates: Sequence[tuple[str, int]], typed: str) -> Iterator[Predicate]:
     """Best first: names that start so, that hold it, and that hold its letters in order."""
-    seen = {ALWAYS}
+    seen = set()
     for predicate in map(Predicate._make, _ranked(predicates, typed.lower())):
         if predicate not in seen:
             seen.add(predicate)

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
-from chaseterm.analysis.findings import GraphFinding
 from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, derive
 from chaseterm.analysis.linear.simplification import instances
+from chaseterm.analysis.view import RuleView, shapes_on_cycles
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, matches, most_general
 from chaseterm.model.source import Found
@@ -45,40 +45,37 @@ class _Neighbourhood(NamedTuple):
 
 
 def _around(
-    rule_set: RuleSet,
+    view: RuleView,
     predicate: Predicate,
-    rules_at: Callable[[int], list[int]],
+    rules_at: Callable[[Predicate], list[int]],
     beyond: Callable[[CompactRule], list[Predicate]],
 ) -> _Neighbourhood:
-    engine = rule_set.statements.engine
     rules: dict[int, CompactRule] = {}
     seen, pending, joins = {predicate: None}, deque([predicate]), False
     while pending:
-        for state in engine.positions.states_of([pending.popleft()]):
-            for id_ in rules_at(state):
-                if len(rules) >= _MOST_RULES:
-                    return _Neighbourhood(rules, list(seen), False, joins)
-                if id_ in engine.index.not_linear:
-                    joins = True
-                    continue
-                rules[id_] = engine.rules[id_]
-                new = dict.fromkeys(p for p in beyond(rules[id_]) if p not in seen)
-                seen.update(new)
-                pending += new
+        for id_ in rules_at(pending.popleft()):
+            if len(rules) >= _MOST_RULES:
+                return _Neighbourhood(rules, list(seen), False, joins)
+            if not view.is_linear(id_):
+                joins = True
+                continue
+            rules[id_] = view.rules[id_]
+            new = dict.fromkeys(p for p in beyond(rules[id_]) if p not in seen)
+            seen.update(new)
+            pending += new
     return _Neighbourhood(rules, list(seen), True, joins)
 
 
 def shapes_of(rule_set: RuleSet, predicate: Predicate) -> PredicateShapes:
-    engine, facts = rule_set.statements.engine, rule_set.statements.contents.facts
-    positions = engine.positions
-    before = _around(rule_set, predicate, positions.writers, body_predicates)
-    after = _around(rule_set, predicate, positions.readers, head_predicates)
+    view, facts = rule_set.view, rule_set.statements.contents.facts
+    before = _around(view, predicate, view.writers, body_predicates)
+    after = _around(view, predicate, view.readers, head_predicates)
     constants = constants_in([*before.rules.values(), *after.rules.values()])
     if after.is_complete:
-        patterns, all_patterns = dangerous_patterns(after.rules, engine.oblivious)
+        patterns, all_patterns = dangerous_patterns(after.rules, rule_set.chase == "oblivious")
         dangerous = set(patterns.get(predicate, ()))
     else:
-        dangerous, all_patterns = _on_cycles(rule_set, predicate), False
+        dangerous, all_patterns = shapes_on_cycles(rule_set.assessment().findings, predicate), False
 
     known: dict[tuple[str, Shape], list[Found]] = {}
     assumed: dict[tuple[str, Shape], None] = {}
@@ -92,7 +89,7 @@ def shapes_of(rule_set: RuleSet, predicate: Predicate) -> PredicateShapes:
         for found in answers:
             for shape in found.counts:
                 known.setdefault((other.name, shape), []).append(found)
-        is_source = not any(map(positions.writers, positions.states_of([other])))
+        is_source = not view.writers(other)
         if rule_set.assumes == "any" or (rule_set.assumes == "sources" and is_source):
             general = most_general(other.arity)
             few = other.arity <= _LISTED_ARITY
@@ -122,18 +119,3 @@ def shapes_of(rule_set: RuleSet, predicate: Predicate) -> PredicateShapes:
     )
     complete = before.is_complete and all_patterns and next(firings, None) is None
     return PredicateShapes(infos, complete, before.has_joins or after.has_joins, reading)
-
-
-def _on_cycles(rule_set: RuleSet, predicate: Predicate) -> set[Shape]:
-    """The predicate's shapes that the engine has on proven cycles: some of the dangerous ones."""
-    findings = rule_set.assessment().findings
-    linear = [f for f in findings if isinstance(f, GraphFinding) and f.kind != "unproven"]
-    if not linear:
-        return set()
-    graph = linear[0].finder.graph
-    components = graph.components
-    return {
-        graph.shape(state)
-        for state in graph.states_of([predicate])
-        if any(components.of.get(node) in components.special for node in graph.nodes[state])
-    }

@@ -1,6 +1,6 @@
 """Quick fixes. None is offered until the edited rules have been analysed."""
 
-from chaseterm.assist.fixes.offering import cycle_fixes, fixes_at, suggested_fix
+from chaseterm.assist.fixes.offering import cycle_fixes, fixes_at
 from chaseterm.assist.fixes.proposal import Fix
 
-__all__ = ["Fix", "cycle_fixes", "fixes_at", "suggested_fix"]
+__all__ = ["Fix", "cycle_fixes", "fixes_at"]

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import pairwise
 
 from chaseterm.analysis.chase import entails
+from chaseterm.analysis.view import RuleView
 from chaseterm.assist.fixes.proposal import Culprit, Proposal
 from chaseterm.assist.fixes.rewriting import Version, commented_out, rewrite
+from chaseterm.model.classes import Classes
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Rule
-from chaseterm.model.templates import expand, head_predicates
-from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.model.templates import head_predicates
 
 # Implication is undecidable, so it is sought only this far.
 _MOST_PREMISES = 150
@@ -21,12 +23,15 @@ _MOST_HEAD_ATOMS = 6
 
 def _parts(rule: Rule) -> list[set[int]]:
     """The head's atoms, grouped by the existential variables that they share."""
-    parts = [{index} for index in range(len(rule.head))]
+    tied = Classes[int]()
     for variable in rule.existentials:
-        sharing = {index for index, atom in enumerate(rule.head) if variable in atom.terms}
-        joined = set().union(*(part for part in parts if part & sharing))
-        parts = [part for part in parts if not part & sharing] + [joined]
-    return sorted(parts, key=min)
+        sharing = [index for index, atom in enumerate(rule.head) if variable in atom.terms]
+        for one, other in pairwise(sharing):
+            tied.unite(one, other)
+    parts: dict[int, set[int]] = {}
+    for index in range(len(rule.head)):
+        parts.setdefault(tied.find(index), set()).add(index)
+    return list(parts.values())
 
 
 def split_head(culprit: Culprit) -> Iterator[Proposal]:
@@ -40,36 +45,32 @@ def split_head(culprit: Culprit) -> Iterator[Proposal]:
         yield Proposal("split-head", action, [change], safe=True)
 
 
-def _premises(rule_set: RuleSet, id_: int, rule: Rule) -> list[Rule]:
+def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
     """The nearest other rules that can follow on from the rule's body and head."""
-    engine = rule_set.statements.engine
     seen = dict.fromkeys(atom.predicate for atom in rule.body + rule.head)
     pending, found = deque(seen), dict[int, None]()
     while pending and len(found) < _MOST_PREMISES:
-        for state in engine.positions.states_of([pending.popleft()]):
-            for other in engine.positions.readers(state)[:_MOST_PREMISES]:
-                found[other] = None
-                new = dict.fromkeys(
-                    p for p in head_predicates(engine.rules[other]) if p not in seen
-                )
-                seen.update(new)
-                pending += new
-    return [expand(engine.rules[other]) for other in found if other != id_]
+        for other in view.readers(pending.popleft())[:_MOST_PREMISES]:
+            found[other] = None
+            new = dict.fromkeys(p for p in head_predicates(view.rules[other]) if p not in seen)
+            seen.update(new)
+            pending += new
+    return [view.rule(other) for other in found if other != id_]
 
 
-def drop_implied(culprit: Culprit) -> Iterator[Proposal]:
+def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     for located, rule in culprit.rules_on_cycle():
         if not rule.is_pure:
             continue
-        rest, where = _premises(culprit.rule_set, located.id, rule), culprit.on_line(located)
-        if entails(rest, rule, _MOST_ATOMS, Job()):
+        rest, where = _premises(culprit.rule_set.view, located.id, rule), culprit.on_line(located)
+        if entails(rest, rule, _MOST_ATOMS, job):
             action = f"Comment out the rule {where}, which the rest implies"
             yield Proposal("drop-implied", action, [commented_out(located)], safe=True)
         elif 1 < len(rule.head) <= _MOST_HEAD_ATOMS:
             for index, syntax in enumerate(located.statement.atoms_in("head")):
                 head = [atom if n != index else None for n, atom in enumerate(rule.head)]
                 smaller = rule._replace(head=tuple(filter(None, head)))
-                if entails([*rest, smaller], rule, _MOST_ATOMS, Job()):
+                if entails([*rest, smaller], rule, _MOST_ATOMS, job):
                     atom = " ".join(located.spelling(syntax.span).split())
                     action = f"Drop {atom} {where}, which the rest implies"
                     change = rewrite(located, Version(rule.body, head))

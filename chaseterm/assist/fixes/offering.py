@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
@@ -11,6 +11,7 @@ from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
 from chaseterm.assist.fixes import equivalent, removing, renaming, substituting
 from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
 from chaseterm.assist.fixes.trial import Trial
+from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
 from chaseterm.syntax.dialect import CannotPrint
 from chaseterm.syntax.document import Document, Located
@@ -18,17 +19,6 @@ from chaseterm.syntax.parsing import parse_statement
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
 
-Proposer = Callable[[Culprit], Iterator[Proposal]]
-_SAFE: tuple[Proposer, ...] = (equivalent.split_head, equivalent.drop_implied)
-_UNSAFE: tuple[Proposer, ...] = (
-    substituting.correct_typo,
-    renaming.fresh_predicate,
-    renaming.unroll,
-    substituting.reuse_variable,
-    substituting.use_constant,
-    removing.comment_out,
-    removing.comment_out_fewest,
-)
 _SMALL_GROUP = 40
 _MOST_STATEMENTS = 200
 _MOST_CULPRITS = 3
@@ -39,44 +29,58 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
     shown = explain_rule(rule_set, id_)
     if shown is None:
         return None
-    finding = shown.finding
-    small = len(finding.rules) <= _SMALL_GROUP
-    group = (
-        (tuple(finding.rules), frozenset(finding.inventors)) if small else ((), frozenset[int]())
-    )
+    small = len(shown.finding.rules) <= _SMALL_GROUP
+    group = tuple(shown.finding.rules if small else ())
+    inventors = frozenset(shown.finding.inventors if small else ())
     located = rule_set.statements.locate(shown.cycle.steps[0].rule)
     assert located.statement.rule is not None
-    culprit = Culprit(rule_set, located, located.statement.rule, shown.cycle, *group)
+    culprit = Culprit(rule_set, located, located.statement.rule, shown.cycle, group, inventors)
     return culprit if culprit.editable(located.id) else None
 
 
-def _checked(culprit: Culprit, unsafe: bool) -> Iterator[Fix]:
+def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
+    yield from equivalent.split_head(culprit)
+    yield from equivalent.drop_implied(culprit, job)
+    if unsafe:
+        yield from substituting.correct_typo(culprit)
+        yield from renaming.fresh_predicate(culprit)
+        yield from renaming.unroll(culprit)
+        yield from substituting.reuse_variable(culprit)
+        yield from substituting.use_constant(culprit)
+        yield from removing.comment_out(culprit)
+        yield from removing.comment_out_fewest(culprit, job)
+
+
+def _checked(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Fix]:
     trial = Trial(culprit.rule_set)
     kinds: set[str] = set()
     tried: set[tuple[tuple[int, str], ...]] = set()
-    for propose in _SAFE + _UNSAFE if unsafe else _SAFE:
-        for proposal in propose(culprit):
-            rewrites = [r for r in proposal.rewrites if r and r.text != r.located.text]
-            outcome = tuple((rewrite.located.id, rewrite.text) for rewrite in rewrites)
-            if proposal.kind in kinds or outcome in tried:
-                continue
-            tried.add(outcome)
-            if trial.passes(proposal, culprit.located.id):
-                kinds.add(proposal.kind)
-                meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
-                edits = tuple(rewrite.edit() for rewrite in rewrites)
-                kind = proposal.kind.partition(":")[0]
-                yield Fix(kind, f"{proposal.action} ({meaning})", proposal.safe, edits)
+    for proposal in _proposals(culprit, unsafe, job):
+        job.check()
+        rewrites = [r for r in proposal.rewrites if r and r.text != r.located.text]
+        outcome = tuple((rewrite.located.id, rewrite.text) for rewrite in rewrites)
+        if proposal.kind in kinds or outcome in tried:
+            continue
+        tried.add(outcome)
+        if trial.passes(proposal, culprit.located.id):
+            kinds.add(proposal.kind)
+            meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
+            edits = tuple(rewrite.edit() for rewrite in rewrites)
+            kind = proposal.kind.partition(":")[0]
+            yield Fix(kind, f"{proposal.action} ({meaning})", proposal.safe, edits)
 
 
-def cycle_fixes(rule_set: RuleSet, id_: int, unsafe: bool = True) -> Iterator[Fix]:
-    """For the cycle through a rule, the best first. Each is checked only when it is asked for."""
+def cycle_fixes(
+    rule_set: RuleSet, id_: int, unsafe: bool = True, job: Job | None = None
+) -> Iterator[Fix]:
+    """For the cycle through a rule, the best first. Each is checked only when it is asked for.
+
+    If the job ends the search, the rule set is as it was.
+    """
+    job = job or Job()
+    job.check()
     culprit = _culprit(rule_set, id_)
-    return _checked(culprit, unsafe) if culprit else iter(())
-
-
-def suggested_fix(rule_set: RuleSet, id_: int) -> Fix | None:
-    return next(cycle_fixes(rule_set, id_), None)
+    return _checked(culprit, unsafe, job) if culprit else iter(())
 
 
 def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
@@ -97,7 +101,7 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     for culprit in filter(None, (_culprit(rule_set, id_) for id_ in on_cycles[:_MOST_CULPRITS])):
         culprits.setdefault(culprit.located.id, culprit)
     for culprit in culprits.values():
-        fixes += _checked(culprit, unsafe=True)
+        fixes += _checked(culprit, unsafe=True, job=Job())
     distinct: dict[tuple[TextEdit, ...], Fix] = {}
     for fix in sorted(fixes, key=lambda fix: (not fix.safe, fix.kind != "typo")):
         distinct.setdefault(fix.edits, fix)

@@ -9,6 +9,7 @@ from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.fixes.proposal import Culprit, Proposal
 from chaseterm.assist.fixes.rewriting import commented_out
 from chaseterm.assist.phrases import listing, plural
+from chaseterm.model.jobs import Job
 
 _MOST_RULES = 400
 
@@ -18,7 +19,7 @@ def comment_out(culprit: Culprit) -> Iterator[Proposal]:
     yield Proposal("comment-out", action, [commented_out(culprit.located)])
 
 
-def comment_out_fewest(culprit: Culprit) -> Iterator[Proposal]:
+def comment_out_fewest(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     rule_set = culprit.rule_set
     statements, assessment = rule_set.statements, rule_set.assessment()
     if sum(len(finding.rules) for finding in assessment.findings) > _MOST_RULES:
@@ -26,8 +27,8 @@ def comment_out_fewest(culprit: Culprit) -> Iterator[Proposal]:
     suspects = sorted(assessment.rules_of("proven", "unproven"), key=statements.order)
     if culprit.located.id not in suspects:
         return
-    rules = {id_: statements.engine.rules[id_] for id_ in suspects}
-    ids, is_least = fewest_to_remove(rules, statements.engine.oblivious, culprit.located.id)
+    rules = {id_: rule_set.view.rules[id_] for id_ in suspects}
+    ids, is_least = fewest_to_remove(rules, rule_set.chase == "oblivious", culprit.located.id, job)
     found = [pair[0] for pair in map(culprit.editable, ids) if pair]
     if len(found) < len(ids):
         return

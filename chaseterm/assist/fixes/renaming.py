@@ -9,6 +9,7 @@ from chaseterm.assist.fixes.proposal import Culprit, Proposal
 from chaseterm.assist.fixes.rewriting import Version, fresh_name, rewrite, spelling_of
 from chaseterm.assist.phrases import listing, plural, short_name
 from chaseterm.model.rules import Atom, Predicate, Rule, variables_of
+from chaseterm.model.templates import body_predicates
 from chaseterm.syntax.document import Located
 
 _MOST_CARRIERS = 3
@@ -57,13 +58,12 @@ def unroll(culprit: Culprit) -> Iterator[Proposal]:
     """Each generation of invented values gets a copy of the cycle's predicates, and of the rules
     that read them. The last generation invents nothing.
     """
-    statements = culprit.rule_set.statements
-    engine, positions = statements.engine, statements.engine.positions
-    if not culprit.group or not engine.index.not_linear.isdisjoint(culprit.group):
+    statements, view = culprit.rule_set.statements, culprit.rule_set.view
+    if not culprit.group or not all(map(view.is_linear, culprit.group)):
         return
-    copied = {Predicate(engine.rules[i][1], engine.rules[i][0].arities[0]) for i in culprit.group}
-    readers = set(chain.from_iterable(map(positions.readers, positions.states_of(copied))))
-    if len(readers) > _MOST_COPIED or not engine.index.not_linear.isdisjoint(readers):
+    copied = {body_predicates(view.rules[id_])[0] for id_ in culprit.group}
+    readers = set(chain.from_iterable(map(view.readers, copied)))
+    if len(readers) > _MOST_COPIED or not all(map(view.is_linear, readers)):
         return
     found = list(filter(None, map(culprit.editable, sorted(readers, key=statements.order))))
     if len(found) < len(readers):
@@ -91,10 +91,9 @@ def _generations(
     newer = _with_new_values(rule) if invents else []
     versions = []
     for level in range(depth + 1):
-        head = [
-            None if n in newer and level == depth else at(atom, level + (n in newer))
-            for n, atom in enumerate(rule.head)
-        ]
+        head: list[Atom | None] = [at(atom, level) for atom in rule.head]
+        for index in newer:
+            head[index] = at(rule.head[index], level + 1) if level < depth else None
         if any(head):
             versions.append(Version([at(rule.body[0], level)], head))
     return versions

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from chaseterm.analysis.graph.cycles import SMALL_GRAPH
 from chaseterm.analysis.linear.firings import constants_in
+from chaseterm.analysis.view import first_constant_is_costly
 from chaseterm.assist.diagnostics.likely_typo import variable_typos
 from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, rewrite, spelling_of
@@ -56,11 +56,10 @@ def reuse_variable(culprit: Culprit) -> Iterator[Proposal]:
 
 
 def use_constant(culprit: Culprit) -> Iterator[Proposal]:
-    engine = culprit.rule_set.statements.engine
-    graph = engine.simplifier.graph
-    if graph and not graph.backward and len(graph.members) > SMALL_GRAPH:
-        return  # a first constant makes the engine derive all the shapes anew
-    taken = constants_in(map(engine.rules.__getitem__, engine.index.with_constants))
+    rule_set = culprit.rule_set
+    if first_constant_is_costly(rule_set.statements.engine.simplifier.graph):
+        return
+    taken = constants_in(rule_set.view.linear_rules_with_constants())
 
     def constant(variable: Variable) -> Constant:
         text = f"some_{variable.name}"

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from chaseterm.analysis.findings import Assessment
 from chaseterm.assist.fixes.proposal import Proposal
 from chaseterm.assist.fixes.rewriting import read_back
-from chaseterm.model.jobs import Job
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import spare_ids
 
@@ -48,17 +47,10 @@ class Trial:
             for rule in rules or ():
                 added.append((next(spare_ids), rule))
                 origins[added[-1][0]] = rewrite.located.id
-        rule_set = self._rule_set
-        engine, setting = rule_set.statements.engine, rule_set.setting()._replace(materialise=False)
-        rule_set.invalidate()
-        with engine.trial([rewrite.located.id for rewrite in rewrites], added):
-            assessment = engine.assess(setting)
-            if assessment.is_open and len(engine.rules) <= _CRITERIA_RULES:
-                # Reading data could block, so with any the criteria are not asked.
-                task = None if rule_set.links else rule_set.criteria_task(_CRITERIA_SECONDS)
-                if task:
-                    task.run(Job())()
-                    assessment = engine.assess(setting)
+        removed = [rewrite.located.id for rewrite in rewrites]
+        size = len(self._rule_set.view.rules) - len(removed) + len(added)
+        seconds = _CRITERIA_SECONDS if size <= _CRITERIA_RULES else 0
+        with self._rule_set.trial(removed, added, seconds) as assessment:
             after = _OnCycles.of(assessment)
             heirs = [culprit, *(new for new, old in origins.items() if old == culprit)]
             return not any(map(after.inventors.__contains__, heirs)) and all(

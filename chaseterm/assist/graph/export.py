@@ -9,7 +9,8 @@ from collections.abc import Mapping
 from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from chaseterm.assist.graph.drawing import Drawing, Edge
+from chaseterm.analysis.excerpts import Edge
+from chaseterm.assist.graph.drawing import Drawing
 from chaseterm.assist.graph.layout import Link, Point, lay_out
 from chaseterm.assist.graph.sites import Site
 
@@ -75,8 +76,9 @@ def as_dot(drawing: Drawing, sites: Sites, title: str) -> str:
         look = "penwidth=2" if node.on_cycle else f'color="{_OFF_CYCLE}"'
         lines.append(f"  n{index} [label={_quoted(node.label)}, {look}];")
     for edge in drawing.edges:
-        look = f'color="{_colour(edge)}"' + ", style=dashed" * edge.special
-        look += ", penwidth=2" * edge.on_cycle
+        look = f'color="{_colour(edge)}"'
+        look += ", style=dashed" if edge.special else ""
+        look += ", penwidth=2" if edge.on_cycle else ""
         label = _quoted(sites[edge.rule].label)
         lines.append(f"  n{edge.source} -> n{edge.target} [label={label}, {look}];")
     return "\n".join([*lines, "}"])
@@ -106,7 +108,7 @@ def _box(parent: Element, text: str, centre: Point, size: Point, stroke: str, in
     _add(parent, "text", text, x=x, y=y + 4, text_anchor="middle", fill=ink)
 
 
-def _port(centre: Point, width: float, towards: Point, nudge: float = 0) -> Point:
+def _port(centre: Point, width: float, towards: Point, nudge: float) -> Point:
     """Where an edge meets the top or the bottom of a node."""
     offset = max(-width / 2 + 6, min(width / 2 - 6, (towards[0] - centre[0]) / 3 + nudge))
     return centre[0] + offset, centre[1] + _NODE_HEIGHT / (2 if towards[1] > centre[1] else -2)
@@ -114,8 +116,9 @@ def _port(centre: Point, width: float, towards: Point, nudge: float = 0) -> Poin
 
 def _path(route: list[Point], source_width: float, target_width: float) -> str:
     is_loop = route[0] == route[-1]
-    start = _port(route[0], source_width, route[1], -10 * is_loop)
-    end = _port(route[-1], target_width, route[-2], 10 * is_loop)
+    apart = 10 if is_loop else 0
+    start = _port(route[0], source_width, route[1], -apart)
+    end = _port(route[-1], target_width, route[-2], apart)
     between = route[1:-1]
     if is_loop:
         between = [(between[0][0] + side, between[0][1]) for side in (-14, 14)]

@@ -40,7 +40,8 @@ def lay_out(widths: Sequence[float], links: Sequence[Link]) -> Layout:
         slots = range(len(sizes), len(sizes) + len(between))
         row_of += between
         sizes += [0] * len(between)
-        captions.append(slots[len(slots) // 4 * 2])
+        between_nodes = slots[::2]
+        captions.append(between_nodes[len(slots) // 4])  # about the middle one
         sizes[captions[-1]] = caption_width
         chains.append([source, *slots, target])
     xs = _columns(row_of, sizes, chains)

@@ -13,7 +13,6 @@ from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.rules import Atom, Constant, Rule, Term, Variable, variables_of
 from chaseterm.model.shapes import Shape, shape_of_row, value_name
-from chaseterm.model.templates import expand
 from chaseterm.workspace.rule_set import RuleSet
 
 # The cycle's first rule fires this often, which shows two whole laps.
@@ -41,7 +40,7 @@ class Steps(NamedTuple):
 
 def witness_steps(rule_set: RuleSet, shown: Shown) -> Steps:
     ids = list(shown.witness.rules if shown.witness else shown.cycle.rules)
-    rules = [expand(rule_set.statements.engine.rules[id_]) for id_ in ids]
+    rules = list(map(rule_set.view.rule, ids))
     inventor = ids.index(shown.cycle.steps[0].rule)
     start = shown.witness.facts if shown.witness else _example_rows(rules[inventor], rules)
     job = Job(_SECONDS)

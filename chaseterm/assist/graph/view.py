@@ -6,12 +6,19 @@ from typing import NamedTuple
 
 from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Shown, choose_cycles, explain_rule
+from chaseterm.assist.diagnostics import latent_cycle, non_terminating_cycle, unproven_cycle
 from chaseterm.assist.graph.drawing import Drawing, cycle_graph
 from chaseterm.assist.graph.sites import Site, sites_of
 from chaseterm.assist.graph.steps import Steps, witness_steps
 from chaseterm.model.answers import Severity
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
+
+_WORDINGS = {
+    "proven": non_terminating_cycle.wording,
+    "latent": latent_cycle.wording,
+    "unproven": unproven_cycle.wording,
+}
 
 
 class CycleView(NamedTuple):
@@ -37,14 +44,9 @@ def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None
 
 def cycle_view(rule_set: RuleSet, shown: Shown, width: int = 0) -> CycleView:
     assessment, finding = rule_set.assessment(), shown.finding
-    severity: Severity = "warning"
-    if finding.kind == "proven":
-        title = phrases.never_ends(assessment, finding.known)
-        severity = "error" if finding.known else "warning"
-    elif finding.kind == "latent":
-        title, severity = phrases.stays_idle(assessment), "information"
-    else:
-        title = f"{phrases.may_not_end(assessment)}: {finding.reason}"
+    severity, title, *_ = _WORDINGS[finding.kind](assessment, finding)
+    if finding.kind == "unproven":
+        title += f": {finding.reason}"
     drawing, steps = cycle_graph(rule_set, shown, width), witness_steps(rule_set, shown)
     rules = [edge.rule for edge in drawing.edges] + [step.rule for step in steps.steps]
     return CycleView(phrases.sentence(title), severity, drawing, steps, sites_of(rule_set, rules))

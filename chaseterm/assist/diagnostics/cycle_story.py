@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
-from itertools import chain, count, islice
+from itertools import count
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Witness
-from chaseterm.analysis.graph.cycles import Cycle
-from chaseterm.assist.phrases import atom_text, listing, plural, shape_text, short_name
+from chaseterm.analysis.view import Cycle
+from chaseterm.assist.cycle_choice import Shown
+from chaseterm.assist.phrases import age_text, atom_text, listing, plural, shape_text, short_name
 from chaseterm.model.outcome import Step
 from chaseterm.model.rules import Atom, Term, Variable
-from chaseterm.model.templates import expand
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import AtomSyntax, Span
 from chaseterm.workspace.rule_set import RuleSet
@@ -30,15 +29,15 @@ class ToldStep(NamedTuple):
 
 class Story(NamedTuple):
     steps: tuple[ToldStep, ...]
-    notes: tuple[str, ...]  # those that its rules bring with them
+    notes: tuple[str, ...]  # how it starts, and then those that its rules bring with them
 
 
-def atoms_of(located: Located, step: Step) -> tuple[AtomSyntax, AtomSyntax]:
+def _atoms_of(located: Located, step: Step) -> tuple[AtomSyntax, AtomSyntax]:
     statement = located.statement
     return statement.atoms_in("body")[step.body_atom], statement.atoms_in("head")[step.head_atom]
 
 
-def term_text(located: Located, syntax: AtomSyntax, position: int) -> str:
+def _term_text(located: Located, syntax: AtomSyntax, position: int) -> str:
     """As it is written, where it is written at all."""
     span, term = syntax.term_spans[position], syntax.atom.terms[position]
     if span == syntax.span or span.end - span.start > 40:
@@ -46,16 +45,16 @@ def term_text(located: Located, syntax: AtomSyntax, position: int) -> str:
     return " ".join(located.spelling(span).split())
 
 
-def tell(rule_set: RuleSet, cycle: Cycle) -> Story:
-    steps = cycle.steps
+def tell(rule_set: RuleSet, shown: Shown) -> Story:
+    steps = shown.cycle.steps
     skipped = max(len(steps) - _MOST_STEPS, 0)
     told, notes = [], []
     value = ""
     for place, step in enumerate(steps[: _MOST_STEPS - 1] + steps[-1:] if skipped else steps):
         located = rule_set.statements.locate(step.rule)
-        body, head = atoms_of(located, step)
-        arriving = term_text(located, body, step.body_position)
-        leaving = term_text(located, head, step.head_position)
+        body, head = _atoms_of(located, step)
+        arriving = _term_text(located, body, step.body_position)
+        leaving = _term_text(located, head, step.head_position)
         if step.special:
             rule = located.statement.rule
             assert rule is not None
@@ -75,19 +74,19 @@ def tell(rule_set: RuleSet, cycle: Cycle) -> Story:
             text = f"{text}, after {plural(skipped, 'step')} not shown"
         told.append(ToldStep(step.rule, located.document, head.span, text))
         notes += [located.statement.note, located.document.dialect.cycle_note]
-    return Story(tuple(told), tuple(filter(None, dict.fromkeys(notes))))
+    start = _how_it_starts(rule_set, shown, told[0].document)
+    return Story(tuple(told), (*start, *filter(None, dict.fromkeys(notes))))
 
 
 def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness, document: Document) -> str:
     """Such as `Employee(a) → reportsTo(a, n1) → Employee(n1) → …`."""
     loop = [(step.rule, step.head_atom) for step in cycle.steps[:_CHAIN_LENGTH]]
-    walk = chain(
-        witness.lead_in, loop, loop[: 1 if len(loop) > 1 else None], loop * (len(loop) < 2)
-    )
+    # One lap and the start of the next; of a single step, three laps.
+    walk = [*witness.lead_in, *loop, loop[0]] if len(loop) > 1 else [*witness.lead_in, *loop * 3]
     nulls = (Variable(f"n{number}") for number in count(1))
     atoms = [witness.facts[0]]
-    for id_, head_atom in islice(walk, _CHAIN_LENGTH):
-        rule = expand(rule_set.statements.engine.rules[id_])
+    for id_, head_atom in walk[:_CHAIN_LENGTH]:
+        rule = rule_set.view.rule(id_)
         pairs = zip(rule.body[0].terms, atoms[-1].terms, strict=True)
         binding: dict[Variable, Term] = {v: t for v, t in pairs if isinstance(v, Variable)}
         head = rule.head[head_atom]
@@ -102,10 +101,11 @@ def _facts(facts: Sequence[Atom], document: Document) -> str:
     return listing([atom_text(fact, document) for fact in facts], most=6)
 
 
-def witness_notes(
-    rule_set: RuleSet, cycle: Cycle, witness: Witness, document: Document, latent: bool
-) -> list[str]:
-    verb = "would start" if latent else "starts"
+def _how_it_starts(rule_set: RuleSet, shown: Shown, document: Document) -> list[str]:
+    witness = shown.witness
+    if witness is None:
+        return []
+    verb = "would start" if shown.finding.kind == "latent" else "starts"
     if witness.pattern is None:
         return [f"{verb} from rows such as {_facts(witness.facts, document)}"]
     predicate, pattern = witness.pattern
@@ -120,11 +120,7 @@ def witness_notes(
         notes = [f"starts from table {found.table.label}, which has {rows} like {row}"]
         queries = (link.offending_rows(predicate, pattern) for link in rule_set.links)
         notes += [f"to find them: {query}" for query in filter(None, queries)][:1]
-        notes += filter(None, [found.doubt])
-    return [*notes, _chain(rule_set, cycle, witness, document)]
-
-
-def age_text(read_at: float) -> str:
-    """A time of day stays true for as long as it is on the screen."""
-    today = time.localtime(read_at)[:3] == time.localtime()[:3]
-    return time.strftime("at %H:%M:%S" if today else "on %Y-%m-%d", time.localtime(read_at))
+        notes += dict.fromkeys(gap.reason for gap in found.gaps)
+    if rule_set.options.editable and found and found.read_at:
+        notes[0] += f" (read {age_text(found.read_at)})"
+    return [*notes, _chain(rule_set, shown.cycle, witness, document)]

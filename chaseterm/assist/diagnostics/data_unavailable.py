@@ -1,0 +1,47 @@
+"""`data-unavailable`: rows that were not read, or not for certain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from chaseterm.assist.cycle_choice import choose_cycles
+from chaseterm.assist.diagnostic import Diagnostic
+from chaseterm.assist.diagnostics.cycles import place_of
+from chaseterm.assist.diagnostics.inputs import top_of
+from chaseterm.workspace.data_link import READING
+from chaseterm.workspace.rule_set import RuleSet
+
+_CODE = "data-unavailable"
+
+
+def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
+    failed = [link for link in rule_set.links if link.error]
+    for link in failed:
+        headline = f"{link.error}; the verdict leaves out the rows of {link.label}"
+        yield Diagnostic(_CODE, "warning", top_of(rule_set.files[0].document), headline)
+    if not failed:
+        yield from _doubts(rule_set)
+    data = rule_set.data
+    if data and data.has_resolved and not data.tables and _may_stop_for_lack_of_rows(rule_set):
+        headline = f"no predicate of these rules has a table in {data.label}, so all count as empty"
+        yield Diagnostic(_CODE, "information", top_of(rule_set.files[0].document), headline)
+
+
+def _may_stop_for_lack_of_rows(rule_set: RuleSet) -> bool:
+    stops = rule_set.assessment().verdict == "terminates"
+    return stops and rule_set.assumes != "any" and not rule_set.view.is_weakly_acyclic
+
+
+def _doubts(rule_set: RuleSet) -> Iterator[Diagnostic]:
+    """Each once, on the first cycle that it leaves unproven, and listed after the cycles."""
+    listed = choose_cycles(rule_set).shown
+    said = {READING}
+    for shown in listed:
+        finding = shown.finding
+        if finding.lacks_data and finding.reason not in said:
+            said.add(finding.reason)
+            headline = (
+                f"the verdict leaves out whether the data starts this cycle: {finding.reason}"
+            )
+            place = place_of(rule_set, shown)
+            yield Diagnostic(_CODE, "warning", place, headline, rank=len(listed) + 1)
