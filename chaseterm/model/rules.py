@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cache
+from itertools import compress, islice
 from typing import NamedTuple
 
 
@@ -64,6 +66,24 @@ def variables_of(atoms: Iterable[Atom]) -> tuple[Variable, ...]:
     return tuple(dict.fromkeys(t for a in atoms for t in a.terms if isinstance(t, Variable)))
 
 
+class Operation(NamedTuple):
+    """An operator, a function or a comparison, named as it is written."""
+
+    operator: str
+    operands: tuple[Expression, ...] = ()
+
+
+Expression = Term | Operation
+UNKNOWN = Operation("")  # what was not understood: any value, or a test that may go either way
+
+
+def with_terms(expression: Expression, new: Callable[[Term], Term]) -> Expression:
+    if not isinstance(expression, Operation):
+        return new(expression)
+    operands = (with_terms(operand, new) for operand in expression.operands)
+    return Operation(expression.operator, tuple(operands))
+
+
 class Computed(NamedTuple):
     """A head variable whose value is worked out from body variables, such as `?x + 1`.
 
@@ -71,7 +91,8 @@ class Computed(NamedTuple):
     """
 
     variable: Variable
-    inputs: tuple[Variable, ...]
+    inputs: tuple[Variable, ...]  # all that can change it, which for an aggregate is the whole body
+    expression: Expression = UNKNOWN
 
 
 class Feature(Enum):
@@ -87,15 +108,53 @@ class Feature(Enum):
     DISJUNCTION = auto()
 
 
+def features_of(
+    body: Sequence[Sequence[object]],
+    constants: Collection[object],
+    negated: object,
+    filtered: object,
+    computed: object,
+    choices: object,
+) -> frozenset[Feature]:
+    """For rules and templates alike. `body` has the arguments of each atom."""
+    repeats = False
+    for arguments in body:
+        variables = [a for a in arguments if a not in constants] if constants else arguments
+        repeats = repeats or len(set(variables)) < len(variables)
+    used = repeats, constants, len(body) > 1, not body, negated, filtered, computed, choices
+    return _features(*map(bool, used))
+
+
+@cache
+def _features(*used: bool) -> frozenset[Feature]:
+    return frozenset(compress(Feature, used))
+
+
 class Rule(NamedTuple):
     """A TGD. A head variable that is neither in the body nor computed is existential."""
 
     body: tuple[Atom, ...]
-    head: tuple[Atom, ...]
+    head: tuple[Atom, ...]  # the atoms of all its alternatives
     negated: tuple[Atom, ...] = ()
-    # The body also has comparisons or other tests, which can only make the rule fire less often.
-    filtered: bool = False
+    filtered: bool = False  # whether it has conditions
     computed: tuple[Computed, ...] = ()
+    # They can only make the rule fire less often. An `=` may define a variable for the others.
+    conditions: tuple[Expression, ...] = ()
+    choices: tuple[int, ...] = ()  # how many atoms each alternative has, if there are several
+
+    @property
+    def alternatives(self) -> tuple[tuple[Atom, ...], ...]:
+        atoms = iter(self.head)
+        return tuple(tuple(islice(atoms, size)) for size in self.choices) or (self.head,)
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        terms = (term for atom in self.body + self.head for term in atom.terms)
+        constants = {term for term in terms if isinstance(term, Constant)}
+        body = [atom.terms for atom in self.body]
+        return features_of(
+            body, constants, self.negated, self.filtered, self.computed, self.choices
+        )
 
     @property
     def frontier(self) -> tuple[Variable, ...]:
@@ -111,7 +170,21 @@ class Rule(NamedTuple):
     @property
     def is_pure(self) -> bool:
         """Whether body and head say all that there is to say about the rule."""
-        return not (self.negated or self.filtered or self.computed)
+        return not (self.negated or self.filtered or self.computed or self.choices)
+
+
+def strengthened(rule: Rule) -> Rule:
+    """Fires whenever its body atoms match, and makes every alternative true."""
+    return Rule(rule.body, rule.head, computed=rule.computed)
+
+
+def weakened(rule: Rule) -> Rule | None:
+    """A pure rule that this one implies: what it derives whichever alternative is chosen."""
+    if rule.negated or rule.filtered or rule.computed:  # a computation can fail, like a test
+        return None
+    first, *others = rule.alternatives
+    head = tuple(atom for atom in first if all(atom in other for other in others))
+    return Rule(rule.body, head) if head else None
 
 
 class Egd(NamedTuple):

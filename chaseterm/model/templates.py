@@ -9,11 +9,23 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from chaseterm.model.rules import Atom, Computed, Constant, Feature, Predicate, Rule, Term, Variable
+from chaseterm.model.rules import (
+    Atom,
+    Computed,
+    Constant,
+    Expression,
+    Operation,
+    Predicate,
+    Rule,
+    Term,
+    Variable,
+    features_of,
+)
 
 # As in a shape: a number is a variable, counted from 1 across the rule; a string is a constant.
 Arguments = tuple[int | str, ...]
 Computations = tuple[tuple[int, tuple[int, ...]], ...]
+Formula = int | str | tuple[Any, ...]  # an argument, or `(operator, formula, formula, ...)`
 
 # `(template, name, name, ...)`, naming the body atoms, then the head's, then the negated ones.
 # It is a bare tuple because `zip` can build those in bulk.
@@ -26,9 +38,11 @@ class Template:
     __slots__ = (
         "arities",
         "body",
+        "choices",
         "computed",
         "features",
         "filtered",
+        "formulas",
         "has_constants",
         "head",
         "invents",
@@ -41,51 +55,34 @@ class Template:
         self,
         body: tuple[Arguments, ...],
         head: tuple[Arguments, ...],
-        negated: tuple[Arguments, ...],
-        filtered: bool,
-        computed: Computations,
+        negated: tuple[Arguments, ...] = (),
+        filtered: bool = False,
+        computed: Computations = (),
+        formulas: tuple[Formula, ...] = (),  # of each computed value, and then of each condition
+        choices: tuple[int, ...] = (),
     ) -> None:
         self.body, self.head, self.negated = body, head, negated
         self.filtered, self.computed = filtered, computed
+        self.formulas, self.choices = formulas, choices
         self.arities = tuple(map(len, body + head + negated))
         in_body, in_head = set().union(*body), set().union(*head)
         self.has_constants = str in map(type, in_body | in_head)
         self.invents = int in map(type, in_head - in_body)
-        self.is_linear = len(body) == 1 and not (negated or filtered or computed)
+        self.is_linear = len(body) == 1 and not (negated or filtered or computed or choices)
         # Fires on every row of its body's predicate.
         self.is_simple = (
             self.is_linear and len(in_body) == len(body[0]) and str not in map(type, in_body)
         )
 
-        uses = {
-            Feature.REPEATED_VARIABLE: not self.is_simple and any(map(_repeats, body)),
-            Feature.CONSTANT: self.has_constants,
-            Feature.JOIN: len(body) > 1,
-            Feature.EMPTY_BODY: not body,
-            Feature.NEGATION: negated,
-            Feature.CONDITION: filtered,
-            Feature.COMPUTATION: computed,
-        }
-        self.features = frozenset(feature for feature, used in uses.items() if used)
+        constants = {a for a in in_body | in_head if type(a) is str} if self.has_constants else ()
+        self.features = features_of(body, constants, negated, filtered, computed, choices)
 
     def key(self) -> tuple[object, ...]:
-        return self.body, self.head, self.negated, self.filtered, self.computed
+        parts = self.body, self.head, self.negated, self.filtered, self.computed
+        return *parts, self.formulas, self.choices
 
 
-def _repeats(arguments: Arguments) -> bool:
-    variables = [argument for argument in arguments if isinstance(argument, int)]
-    return len(set(variables)) < len(variables)
-
-
-@lru_cache(maxsize=1 << 17)
-def template_of(
-    body: tuple[Arguments, ...],
-    head: tuple[Arguments, ...],
-    negated: tuple[Arguments, ...] = (),
-    filtered: bool = False,
-    computed: Computations = (),
-) -> Template:
-    return Template(body, head, negated, filtered, computed)
+template_of = lru_cache(maxsize=1 << 17)(Template)
 
 
 def compact(rule: Rule) -> CompactRule:
@@ -102,12 +99,19 @@ def compact(rule: Rule) -> CompactRule:
             ]
         )
 
+    def formula(expression: Expression) -> Formula:
+        if isinstance(expression, Operation):
+            return expression.operator, *map(formula, expression.operands)
+        return expression.text if isinstance(expression, Constant) else number(expression)
+
     body, head = arguments(rule.body), arguments(rule.head)
     if rule.is_pure:
         template = template_of(body, head)
     else:
         computed = tuple((number(c.variable), tuple(map(number, c.inputs))) for c in rule.computed)
-        template = template_of(body, head, arguments(rule.negated), rule.filtered, computed)
+        negated = arguments(rule.negated)
+        formulas = tuple(map(formula, (*[c.expression for c in rule.computed], *rule.conditions)))
+        template = template_of(body, head, negated, rule.filtered, computed, formulas, rule.choices)
     return (template, *[atom.name for atom in rule.body + rule.head + rule.negated])
 
 
@@ -120,6 +124,12 @@ def _variable(number: int) -> Variable:
     return Variable(f"x{number}")
 
 
+def _expression(formula: Formula) -> Expression:
+    if isinstance(formula, tuple):
+        return Operation(formula[0], tuple(map(_expression, formula[1:])))
+    return Constant(formula) if isinstance(formula, str) else _variable(formula)
+
+
 def expand(rule: CompactRule) -> Rule:
     """The rule, with variables named `x1`, `x2` and so on."""
     template: Template = rule[0]
@@ -127,8 +137,11 @@ def expand(rule: CompactRule) -> Rule:
     atoms = tuple(map(Atom, rule[1:], map(_terms, every)))
     head_start = len(template.body)
     head_end = head_start + len(template.head)
+    if not (template.formulas or template.filtered or template.choices):
+        return Rule(atoms[:head_start], atoms[head_start:head_end], atoms[head_end:])
+    expressions = map(_expression, template.formulas)
     computed = tuple(
-        Computed(_variable(number), tuple(map(_variable, inputs)))
+        Computed(_variable(number), tuple(map(_variable, inputs)), next(expressions))
         for number, inputs in template.computed
     )
     return Rule(
@@ -137,6 +150,8 @@ def expand(rule: CompactRule) -> Rule:
         atoms[head_end:],
         template.filtered,
         computed,
+        tuple(expressions),
+        template.choices,
     )
 
 

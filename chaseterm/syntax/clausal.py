@@ -13,11 +13,31 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from chaseterm.model.rules import Atom, Constant, Egd, Rule, Term, Variable, variables_of
+from chaseterm.model.rules import (
+    Atom,
+    Constant,
+    Egd,
+    Expression,
+    Operation,
+    Rule,
+    Term,
+    Variable,
+    variables_of,
+)
 from chaseterm.syntax import clauses
 from chaseterm.syntax.clauses import Clause, Value, WrittenAtom
 from chaseterm.syntax.dialect import CannotPrint, Dialect, Scope
-from chaseterm.syntax.statements import RawAtom, Refusal, Span, Statement, Word, unsupported
+from chaseterm.syntax.expressions import tree_of
+from chaseterm.syntax.statements import (
+    RawAtom,
+    Refusal,
+    Span,
+    StandIn,
+    Statement,
+    Wildcard,
+    Word,
+    wildcard_at,
+)
 
 if TYPE_CHECKING:
     from lark import Token, Tree
@@ -159,7 +179,7 @@ class ClausalDialect(Dialect):
     ) -> None:
         for node in children(head):
             if getattr(node, "type", None) == "OR":
-                clause.problems.append(unsupported(extent(node), "disjunction is not modelled"))
+                clause.bars.append(extent(node))
             elif node.data == "equality":
                 left, right = (self.value(side, text, scope) for side in node.children)
                 clause.head_equalities.append((left, right))
@@ -171,12 +191,11 @@ class ClausalDialect(Dialect):
             clause.body.append(self.atom(node, text, scope))
         elif node.data == "negated":
             clause.negated.append(self.atom(node.children[0], text, scope))
+        elif node.data == "equality":
+            left, right = (self.value(side, text, scope) for side in node.children)
+            clause.equalities.append((left, right))
         else:
-            left, right = (self.value(node.children[i], text, scope) for i in (0, -1))
-            if node.data == "equality":
-                clause.equalities.append((left, right))
-            else:
-                clause.tested += (left, right)
+            clause.tested.append(self.value(node, text, scope))
 
     def atom(self, node: Tree[Any], text: str, scope: Scope, in_fact: bool = False) -> WrittenAtom:
         name = word(node.children[0])
@@ -185,10 +204,11 @@ class ClausalDialect(Dialect):
         return WrittenAtom(resolved, name, tuple(values), extent(node))
 
     def simple_value(self, written: Word, scope: Scope, in_fact: bool = False) -> Value:
-        if written.text == self.wildcard:
-            return Value(*written, clauses.anonymous(written.span))
-        term = self.read_term(written, scope, in_fact)
-        return clauses.expression(*written) if term is None else Value(*written, term)
+        is_wildcard = written.text == self.wildcard
+        term = wildcard_at(written.span) if is_wildcard else self.read_term(written, scope, in_fact)
+        if term is None:
+            return clauses.expression(*written, Operation(written.text))
+        return Value(*written, term, term)
 
     def value(
         self, node: Tree[Any] | Token, text: str, scope: Scope, in_fact: bool = False
@@ -198,7 +218,11 @@ class ClausalDialect(Dialect):
         span = extent(node)
         inputs = [self.simple_value(w, scope) for t in tokens(node) for w in self.variables_in(t)]
         reads_all = any(map(self.reads_all, tokens(node)))
-        return clauses.expression(text[span.start : span.end], span, tuple(inputs), reads_all)
+        tree = tree_of(node, text, lambda token: self.operand(token, scope))
+        return clauses.expression(text[span.start : span.end], span, tree, tuple(inputs), reads_all)
+
+    def operand(self, token: Token, scope: Scope) -> Expression:
+        return self.simple_value(word(token), scope).tree
 
     def variables_in(self, token: Token) -> list[Word]:
         return [word(token)] if token.type == "VARIABLE" else []
@@ -216,10 +240,10 @@ class ClausalDialect(Dialect):
     def print_term(self, term: Term, scope: Scope, existential: bool = False) -> str:
         if isinstance(term, Constant):
             return self.print_constant(term, scope)
-        if term.name.startswith("*") and self.wildcard:
+        if isinstance(term, Wildcard) and self.wildcard:
             return self.wildcard
-        if term.name.startswith("("):
-            return term.name[1 : term.name.rindex(")")]
+        if isinstance(term, StandIn):
+            return term.text
         if not re.fullmatch(self.variable_name, term.name):
             raise CannotPrint(f"a variable named `{term.name}`")
         return ("!" if existential else "?") + term.name if self.marks_existentials else term.name
@@ -257,6 +281,8 @@ class ClausalDialect(Dialect):
     def _print_clause(self, head: str, rule: Rule, scope: Scope, label: str | None) -> str:
         if rule.filtered or rule.computed:
             raise CannotPrint("comparisons or computed values")
+        if rule.choices:
+            raise CannotPrint("disjunction")
         if rule.negated and self.negation is None:
             raise CannotPrint("negation")
         if not (rule.body or rule.negated or self.allows_no_body):

@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from chaseterm.model.rules import Atom, Computed, Constant, Egd, Rule, Term, Variable, variables_of
+from chaseterm.model.rules import (
+    UNKNOWN,
+    Atom,
+    Computed,
+    Constant,
+    Egd,
+    Expression,
+    Operation,
+    Rule,
+    Term,
+    Variable,
+    variables_of,
+    with_terms,
+)
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.statements import (
     AtomSyntax,
@@ -15,10 +29,14 @@ from chaseterm.syntax.statements import (
     Refusal,
     Role,
     Span,
+    StandIn,
     Statement,
+    Wildcard,
     Word,
     unsupported,
 )
+
+_DISJUNCTION = "disjunction is not modelled"
 
 
 class Value(NamedTuple):
@@ -27,6 +45,7 @@ class Value(NamedTuple):
     text: str
     span: Span
     term: Term  # for an expression, the variable that stands in for it
+    tree: Expression
     inputs: tuple[Value, ...] | None = None  # an expression's variables; None for a simple term
     reads_all: bool = False  # an aggregate, or the like: any body variable can change it
 
@@ -51,30 +70,33 @@ class Clause:
     span: Span
     label: str | None = None
     head: list[WrittenAtom] = field(default_factory=list)
+    bars: list[Span] = field(default_factory=list)  # between the alternatives of the head
     head_equalities: list[tuple[Value, Value]] = field(default_factory=list)
     body: list[WrittenAtom] = field(default_factory=list)
     negated: list[WrittenAtom] = field(default_factory=list)
     equalities: list[tuple[Value, Value]] = field(default_factory=list)  # tests or assignments
-    tested: list[Value] = field(default_factory=list)  # the operands of every other condition
+    tested: list[Value] = field(default_factory=list)  # every other condition
     mentioned: list[Value] = field(default_factory=list)  # in attributes and in a query's answer
     quantifier: Span | None = None
     problems: list[Problem] = field(default_factory=list)
 
 
-def anonymous(span: Span) -> Variable:
-    return Variable(f"*{span.start}")
-
-
 def expression(
-    text: str, span: Span, inputs: tuple[Value, ...] = (), reads_all: bool = False
+    text: str, span: Span, tree: Expression, inputs: tuple[Value, ...] = (), reads_all: bool = False
 ) -> Value:
-    stand_in = Variable(f"({' '.join(text.split())}){span.start}")
-    return Value(text, span, stand_in, inputs, reads_all)
+    shown = " ".join(text.split())
+    return Value(text, span, StandIn(f"({shown}){span.start}", shown), tree, inputs, reads_all)
+
+
+def as_condition(atom: WrittenAtom, negated: bool) -> Value:
+    tree = Operation(atom.name, tuple([value.tree for value in atom.values]))
+    inputs = tuple(_variables(list(atom.values)))
+    return expression(atom.name, atom.span, Operation("not", (tree,)) if negated else tree, inputs)
 
 
 def is_stand_in(variable: Variable) -> bool:
     """Whether it stands for `_` or for an expression, and so has no name in the text."""
-    return variable.name[:1] in ("*", "(")
+    return isinstance(variable, Wildcard | StandIn)
 
 
 def _values(atoms: list[WrittenAtom]) -> list[Value]:
@@ -129,17 +151,23 @@ class _Unifier:
         return tuple([Atom(a.name, tuple([self.find(v.term) for v in a.values])) for a in atoms])
 
 
+def _equal(left: Expression, right: Expression) -> Operation:
+    return Operation("=", (left, right))
+
+
 class _Body:
     """A body with its simple equalities substituted away, and its assignments traced."""
 
     def __init__(self, clause: Clause) -> None:
         arguments = _values(clause.body)
         self.unifier = _Unifier({value.term for value in arguments})
-        self.filtered = bool(clause.tested) or any(v.inputs is not None for v in arguments)
+        self.tests = [value.tree for value in clause.tested]
+        self.tests += [_equal(v.term, v.tree) for v in arguments if v.inputs is not None]
         equations = []
         for left, right in clause.equalities:
             if left.inputs is None and right.inputs is None:
-                self.filtered |= not self.unifier.unify(left.term, right.term)
+                if not self.unifier.unify(left.term, right.term):
+                    self.tests.append(_equal(left.term, right.term))
             else:
                 equations.append((left, right) if left.inputs is None else (right, left))
         self.atoms = self.unifier.atoms(clause.body)
@@ -147,8 +175,10 @@ class _Body:
         self.bound = frozenset(self.variables)
         # For each variable that has a value, the body variables that the value depends on.
         self.inputs: dict[Term, tuple[Variable, ...]] = {v: (v,) for v in self.variables}
+        self.assigned: dict[Term, Value] = {}
         self._assign(equations)
-        self.filtered |= len(self.inputs) - len(self.variables) < len(equations)
+        used = {value.span for value in self.assigned.values()}
+        self.tests += [_equal(a.tree, b.tree) for a, b in equations if b.span not in used]
         operands = _sides(clause.equalities) + clause.tested
         self._compared = {self.unifier.find(v.term) for v in _variables(operands + arguments)}
         negated = _variables(_values(clause.negated))
@@ -165,7 +195,7 @@ class _Body:
             if missing := self.unbound_in(value):
                 waiting.setdefault(self.unifier.find(missing.term), []).append(pair)
             else:
-                self.inputs[variable] = self.inputs_of(value)
+                self.inputs[variable], self.assigned[variable] = self.inputs_of(value), value
                 pending += waiting.pop(variable, ())
 
     def unbound_in(self, value: Value) -> Value | None:
@@ -208,17 +238,19 @@ def _check_marks(clause: Clause) -> None:
 
 
 def _computed(clause: Clause, body: _Body) -> tuple[Computed, ...]:
-    computed: dict[Variable, tuple[Variable, ...]] = {}
+    computed: dict[Variable, Computed] = {}
     for value in _values(clause.head):
         term = body.unifier.find(value.term)
         if isinstance(term, Constant) or term in body.bound or term in computed:
             continue
         if value.inputs is not None or term in body.mentioned:
-            computed[term] = body.inputs_of(value)
+            source = body.assigned.get(term, value)
+            tree = UNKNOWN if source.inputs is None else with_terms(source.tree, body.unifier.find)
+            computed[term] = Computed(term, body.inputs_of(value), tree)
             if unbound := body.unbound_in(value):
                 what = f"no positive body atom gives `{unbound.text}` its values"
                 clause.problems.append(unsupported(unbound.span, what))
-    return tuple(map(Computed, computed, computed.values()))
+    return tuple(computed.values())
 
 
 def _equated(clause: Clause, body: _Body) -> tuple[tuple[Term, Term], ...]:
@@ -252,11 +284,14 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     computed = _computed(clause, body)
     negated = [atom for atom in clause.negated if body.can_negate(atom)]
     dropped = [atom for atom in clause.negated if not body.can_negate(atom)]
+    tests = body.tests + [as_condition(atom, negated=True).tree for atom in dropped]
     # An assignment can fail. What is not understood can keep the rule from firing, too.
-    unused = body.inputs.keys() - body.bound - {c.variable for c in computed}
-    filtered = body.filtered or bool(dropped or unused or clause.problems)
-    atoms = body.unifier.atoms
-    rule = Rule(body.atoms, atoms(clause.head), atoms(negated), filtered, computed)
+    in_head = {c.variable for c in computed}
+    tests += [_equal(v, value.tree) for v, value in body.assigned.items() if v not in in_head]
+    tests += [UNKNOWN] if clause.problems else []
+    conditions = tuple([with_terms(test, body.unifier.find) for test in tests])
+    head, absent = body.unifier.atoms(clause.head), body.unifier.atoms(negated)
+    rule = Rule(body.atoms, head, absent, bool(tests), computed, conditions, _choices(clause))
     kind: Kind = "rule" if clause.head else "egd" if clause.head_equalities else "constraint"
     return Statement(
         kind,
@@ -264,7 +299,9 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
         clause.label,
         rule=rule if clause.head else None,
         egd=Egd(rule.body, equalities) if equalities else None,
-        premise=rule._replace(head=(), computed=()) if equalities or not clause.head else None,
+        premise=rule._replace(head=(), computed=(), choices=())
+        if equalities or not clause.head
+        else None,
         atoms=(
             *[atom.syntax("body") for atom in clause.body],
             *[atom.syntax("head") for atom in clause.head],
@@ -272,8 +309,13 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
         ),
         loose_variables=_loose(clause),
         quantifier=clause.quantifier,
-        problems=tuple(clause.problems),
+        problems=(*[unsupported(bar, _DISJUNCTION) for bar in clause.bars], *clause.problems),
     )
+
+
+def _choices(clause: Clause) -> tuple[int, ...]:
+    places = [bisect(clause.bars, atom.span) for atom in clause.head]
+    return tuple(map(places.count, range(len(clause.bars) + 1))) if clause.bars else ()
 
 
 def read_query(clause: Clause) -> Statement:

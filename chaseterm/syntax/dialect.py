@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from chaseterm.model.answers import Chase
 from chaseterm.model.rules import Atom, Egd, Rule, Term
 from chaseterm.model.source import DataImport
-from chaseterm.syntax.statements import AtomSyntax, RawAtom, Role, Span, Statement
+from chaseterm.syntax.statements import AtomSyntax, RawAtom, Role, Span, Statement, Word
 
 if TYPE_CHECKING:
     from lark import Tree
@@ -166,8 +166,8 @@ class Dialect(ABC):
         return re.compile(rf"(?:{self.comment}|[\s\ufeff])*")
 
 
-def atom_syntax(raw: RawAtom, role: Role, name: str, term: Callable[[str], Term]) -> AtomSyntax:
-    atom = Atom(name, tuple([term(word.text) for word in raw.terms]))
+def atom_syntax(raw: RawAtom, role: Role, name: str, term: Callable[[Word], Term]) -> AtomSyntax:
+    atom = Atom(name, tuple(map(term, raw.terms)))
     return AtomSyntax(role, atom, raw.span, raw.name.span, tuple([w.span for w in raw.terms]))
 
 

@@ -39,6 +39,5 @@ def facts_of(entry: object, id_: int) -> tuple[Atom, ...]:
     if not isinstance(entry, Statement):
         return ()
     nulls = (t for fact in entry.facts for t in fact.terms if isinstance(t, Variable))
-    # A null whose name starts with `_:` is one null throughout its file.
-    apart = {v: Variable(f"{v.name}_{id_}") for v in nulls if not v.name.startswith("_:")}
+    apart = {v: Variable(f"{v.name}_{id_}") for v in nulls}
     return tuple(fact.substitute(apart) for fact in entry.facts)

@@ -8,6 +8,7 @@ from itertools import chain, count
 
 from chaseterm.model.rules import Atom, Predicate, Term, Variable, variables_of
 from chaseterm.syntax.dialect import CannotPrint, Dialect, Scope, local_name
+from chaseterm.syntax.statements import Wildcard
 
 
 def _prints(printer: Callable[[], str]) -> bool:
@@ -63,7 +64,7 @@ def variable_names(
     taken = set(variables)
     renamed: dict[Variable, Term] = {}
     for variable in variables:
-        anonymous = variable.name.startswith("*")
+        anonymous = isinstance(variable, Wildcard)
         if not allowed(variable) or (anonymous and variable in in_head):
             spellings = map(Variable, _respellings("" if anonymous else variable.name, "X"))
             fresh = next(v for v in spellings if v not in taken and allowed(v))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from chaseterm.model.answers import Severity
@@ -22,6 +23,23 @@ class Span(NamedTuple):
 
     def touches(self, offset: int) -> bool:
         return self.start <= offset <= self.end
+
+
+class Wildcard(Variable):
+    """One `_`."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True)
+class StandIn(Variable):
+    """The value of an expression."""
+
+    text: str
+
+
+def wildcard_at(span: Span) -> Wildcard:
+    return Wildcard(f"*{span.start}")
 
 
 class Problem(NamedTuple):

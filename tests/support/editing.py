@@ -3,7 +3,7 @@
 import random
 
 from chaseterm.model.limits import Limits
-from chaseterm.model.rules import Atom, Variable
+from chaseterm.model.rules import Atom, Rule, Variable
 from chaseterm.model.templates import compact
 from chaseterm.syntax.clauses import is_stand_in
 from chaseterm.syntax.dialect import CannotPrint
@@ -110,7 +110,11 @@ def check_print_then_read(located):
     except CannotPrint:
         return False
     again = parse_statement(dialect, printed, scope, Limits())
-    assert again.facts == statement.facts, (located.text, printed)
+    assert compact(Rule((), again.facts))[0] is compact(Rule((), statement.facts))[0]
+    assert [f.name for f in again.facts] == [f.name for f in statement.facts], (
+        located.text,
+        printed,
+    )
     if statement.rule:
         assert again.rule, (located.text, printed)
         assert comparable(compact(again.rule)) == comparable(compact(statement.rule)), printed

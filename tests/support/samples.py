@@ -8,6 +8,7 @@ _TGD = [
     "R(x, y) -> exists z: R(y, z) .",
     "R(x, x') → ∃z. R(z, x) ∧ S(x, 'k') .",
     "R(x, y) -> R(y, 7) .",
+    "B(_, _) -> B(_, _n1) . R(a, _) .",
     'R(a, 007) . A("é") .',
     "R(?x, ?y), R(?x, ?z) -> ?y = ?z .",
     "// chaseterm: ignore[latent-cycle]",

@@ -9,7 +9,7 @@ from operator import ne
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.editing.layout import LINE_BREAK, Style, laid_out, tidy_pattern
 from chaseterm.assist.editing.rewriting import edited_text, error_at, keep_dialect, reading
-from chaseterm.model.rules import Atom
+from chaseterm.model.rules import Atom, variables_of
 from chaseterm.model.templates import compact
 from chaseterm.syntax.bulk import BulkReader, Entry
 from chaseterm.syntax.dialect import Dialect
@@ -139,7 +139,7 @@ def _meanings(entries: Iterable[tuple[Span, Entry]]) -> Iterator[tuple[Span, obj
             yield span, entry
         elif not isinstance(entry, Statement):
             yield span, (entry[0].key(), *entry[1:])
-        elif entry.kind == "fact" and len(entry.atoms) == len(entry.facts) == 1:
+        elif len(entry.atoms) == len(entry.facts) == 1 and not variables_of(entry.facts):
             yield span, entry.facts[0]  # the fast path keeps just this, if the layout suits it
         elif entry.kind == "broken":
             yield span, entry.span.end - entry.span.start

@@ -9,7 +9,7 @@ from typing import Literal
 from chaseterm.assist.editing.lexing import calls_in, code_of, tokens_of, variables_in
 from chaseterm.model.rules import Constant, Term
 from chaseterm.syntax.document import Document, Located
-from chaseterm.syntax.statements import Span
+from chaseterm.syntax.statements import Span, StandIn
 
 Meaning = Literal["predicate", "variable", "existential", "string", "number"]
 
@@ -44,7 +44,7 @@ def _read(located: Located) -> Iterator[tuple[Span, Meaning]]:
         if isinstance(term, Constant):
             is_number = term.kind != "name" and _is_number(located.text, span.start)
             yield span, "number" if is_number else "string"
-        elif not term.name.startswith("("):  # an expression's own variables are loose ones
+        elif not isinstance(term, StandIn):  # an expression's own variables are loose ones
             yield span, "existential" if term in existentials else "variable"
 
 

@@ -24,6 +24,7 @@ class ChaseBench(Tgd):
     terminal_names = {**Tgd.terminal_names, "TYPE": "a type"}  # noqa: RUF012
     two_arities = "warning"  # its own files use one name with two arities
     keeps_labels = False
+    wildcard = None  # it is read, but ChaseBench's own parser would take it for a constant
 
     def grammar_for(self, text: str) -> str:
         is_schema = _RELATION.match(text, match_end(self.trivia_pattern, text))

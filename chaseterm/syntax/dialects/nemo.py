@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
-from chaseterm.model.rules import Constant, Term, Variable
+from chaseterm.model.rules import Constant, Expression, Operation, Term, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, tokens, word
-from chaseterm.syntax.clauses import Clause, WrittenAtom, expression
+from chaseterm.syntax.clauses import Clause, WrittenAtom, as_condition
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
 from chaseterm.syntax.statements import Span, Statement, Word, declared, unsupported
@@ -112,6 +112,12 @@ class Nemo(TurtleDialect):
             if found[1]
         ]
 
+    def operand(self, token: Token, scope: Scope) -> Expression:
+        if token.type != "FORMAT_STRING":
+            return super().operand(token, scope)
+        variables = (Variable(found.text[1:]) for found in self.variables_in(token))
+        return Operation("format", (Constant(self.unquote(token[1:])), *variables))
+
     def reads_all(self, token: Token) -> bool:
         if token.type == "FORMAT_STRING" and re.search(r"\{[^{}]*[#{]", token):
             return True
@@ -130,7 +136,7 @@ class Nemo(TurtleDialect):
         tests = {a.span for a in clause.body + clause.negated if self._is_test(a, clause)}
         for atom in clause.body + clause.negated:
             if atom.span in tests:
-                clause.tested += atom.values or [expression(atom.name, atom.span)]
+                clause.tested.append(as_condition(atom, atom in clause.negated))
         clause.body = [atom for atom in clause.body if atom.span not in tests]
         clause.negated = [atom for atom in clause.negated if atom.span not in tests]
         for atom in clause.head + clause.body + clause.negated if kind == "rule" else ():

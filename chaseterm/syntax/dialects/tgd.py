@@ -24,7 +24,9 @@ from chaseterm.syntax.statements import (
     Role,
     Span,
     Statement,
+    Wildcard,
     Word,
+    wildcard_at,
 )
 from chaseterm.syntax.strings import quote, unescape
 
@@ -97,6 +99,7 @@ class Tgd(Dialect):
     }
     two_arities: TwoArities = "error"
     keeps_labels = True
+    wildcard: str | None = "_"
 
     def hint(self, text: str, offset: int) -> str:
         if text.startswith(":-", offset) or text.startswith("@", offset):
@@ -108,8 +111,8 @@ class Tgd(Dialect):
     def predicate_name(self, spelling: str, scope: Scope) -> str:
         return _constant(spelling).text if spelling[0] in "\"'“‘" else spelling
 
-    def fact_term(self, spelling: str, scope: Scope) -> Term:
-        return _constant(spelling)
+    def fact_term(self, spelling: str, scope: Scope) -> Term | None:
+        return None if spelling == "_" else _constant(spelling)
 
     def read_plain(
         self,
@@ -185,11 +188,12 @@ class Tgd(Dialect):
         term = _term if marked else _bare_term
         body = self._atoms(written.body, "body", bare=not marked)
         head = self._atoms(written.head, "head", bare=not marked)
-        loose = [(t, w.span) for w in listed + sides if isinstance(t := term(w.text), Variable)]
+        loose = [(t, w.span) for w in listed + sides if isinstance(t := term(w), Variable)]
         rule = Rule(_bare(body), _bare(head))
         if listed or sides:
             _check_variables(written, rule, head, marked)
-        equalities = tuple((term(a.text), term(b.text)) for a, b in written.equalities)
+        equalities = tuple((term(a), term(b)) for a, b in written.equalities)
+        forgotten = marked - {"_"}
         kind: Kind = "rule" if head else "egd" if equalities else "constraint"
         return Statement(
             kind,
@@ -201,7 +205,7 @@ class Tgd(Dialect):
             atoms=(*body, *head),
             loose_variables=tuple(loose),
             quantifier=written.quantifier,
-            problems=tuple(_forgotten_mark(word) for word in words if word.text in marked),
+            problems=tuple(_forgotten_mark(word) for word in words if word.text in forgotten),
         )
 
     def print_name(self, name: str, scope: Scope) -> str:
@@ -212,6 +216,8 @@ class Tgd(Dialect):
             return (
                 term.text if term.kind == "number" and _is_number(term.text) else quote(term.text)
             )
+        if isinstance(term, Wildcard) and self.wildcard:
+            return self.wildcard
         if not _is_variable_name(term.name):
             raise CannotPrint(f"a variable named `{term.name}`")
         return f"?{term.name}"
@@ -239,7 +245,7 @@ class Tgd(Dialect):
         return f"{shown}{self.print_atoms(body, {})} -> {head} ."
 
     def print_facts(self, facts: Sequence[Atom], scope: Scope) -> str:
-        if variables_of(facts):
+        if not all(isinstance(null, Wildcard) for null in variables_of(facts)):
             raise CannotPrint("a null in a fact")
         return f"{self.print_atoms(facts, scope)} ."
 
@@ -256,13 +262,15 @@ def _constant(spelling: str) -> Constant:
     return Constant(spelling, "number" if _is_number(spelling) else "name")
 
 
-def _term(spelling: str) -> Term:
-    return Variable(spelling[1:]) if spelling[0] == "?" else _constant(spelling)
+def _term(word: Word) -> Term:
+    if word.text == "_":
+        return wildcard_at(word.span)
+    return Variable(word.text[1:]) if word.text[0] == "?" else _constant(word.text)
 
 
-def _bare_term(spelling: str) -> Term:
-    constant = _constant(spelling)
-    return Variable(spelling) if constant.kind == "name" else constant
+def _bare_term(word: Word) -> Term:
+    term = _term(word)
+    return Variable(word.text) if isinstance(term, Constant) and term.kind == "name" else term
 
 
 def _forgotten_mark(word: Word) -> Problem:
@@ -279,19 +287,19 @@ def _check_variables(
     term = _term if marked else _bare_term
     in_body = set(variables_of(rule.body))
     for word in (*written.universals, *written.existentials):
-        if isinstance(term(word.text), Constant):
+        if isinstance(term(word), Constant):
             raise Refusal(word.span, f"expected `?{word.text}`, as the rule has `?` variables")
     for word in written.existentials:
-        if term(word.text) in in_body:
+        if term(word) in in_body:
             raise Refusal(word.span, f"`{word.text}` is in the body, so it cannot be existential")
     for word in (*written.universals, *(word for pair in written.equalities for word in pair)):
-        if isinstance(term(word.text), Variable) and term(word.text) not in in_body:
+        if isinstance(term(word), Variable) and term(word) not in in_body:
             raise Refusal(word.span, f"`{word.text}` must occur in the body")
     if written.existentials:
-        known = in_body | {term(word.text) for word in written.existentials}
+        known = in_body | {term(word) for word in written.existentials}
         for syntax, raw in zip(head, written.head, strict=True):
             for found, word in zip(syntax.atom.terms, raw.terms, strict=True):
-                if isinstance(found, Variable) and found not in known:
+                if type(found) is Variable and found not in known:
                     message = f"`{word.text}` is neither in the body nor listed after `exists`"
                     raise Refusal(word.span, message)
 
