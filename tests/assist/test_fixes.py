@@ -5,7 +5,7 @@ import pytest
 
 import chaseterm
 from chaseterm.assist.fixes import cycle_fixes, fixes_at
-from chaseterm.model.jobs import Job
+from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.rules import Constant, variables_of
 from chaseterm.syntax.dialects.tgd import TGD
 from chaseterm.syntax.reading import read_rules
@@ -13,6 +13,7 @@ from chaseterm.syntax.statements import Span
 from chaseterm.workspace.loading import rule_set_of_text
 from chaseterm.workspace.options import Options
 from tests.support import brute_force
+from tests.support.command import run, write
 from tests.support.environment import cases
 
 
@@ -39,10 +40,10 @@ def results(text, at="", **options):
 
 def implies(premises, rule):
     frozen = {variable: Constant(f"_{variable.name}") for variable in variables_of(rule.body)}
-    run = brute_force.chase(
+    chased = brute_force.chase(
         premises, [a.substitute(frozen) for a in rule.body], "restricted", 8, 300
     )
-    return brute_force.holds(rule.head, brute_force.tables_of(run.facts), frozen)
+    return brute_force.holds(rule.head, brute_force.tables_of(chased.facts), frozen)
 
 
 def is_finite(rules, max_atoms):
@@ -163,3 +164,39 @@ def test_fixes_are_written_in_the_dialect_of_the_file(dialect, text, reused):
     assert any(fixed.endswith(reused) for _, fixed in offered)
     for _, fixed in offered:
         assert chaseterm.check(f"{fixed}\n", dialect=dialect).verdict == "terminates", fixed
+
+
+class Rationed(Job):
+    """Its budget is a number of checks."""
+
+    def __init__(self, checks):
+        super().__init__()
+        self.checks = checks
+
+    def check(self):
+        self.checks -= 1
+        if self.checks < 0:
+            raise BudgetSpent
+
+
+def test_a_budget_spent_at_any_point_leaves_the_rules_as_they_were():
+    rule_set = opened("A(x) -> R(x,z).\nA(x) -> S(x,z).\nR(x,y) -> A(y).\nS(x,y) -> A(y).")
+    rules, blamed = dict(rule_set.view.rules), set(rule_set.assessment().blamed)
+    counted = Rationed(10**6)
+    expected = list(cycle_fixes(rule_set, min(blamed), job=counted))
+    places = set()
+    for checks in range(10**6 - counted.checks):
+        with pytest.raises(BudgetSpent) as spent:
+            list(cycle_fixes(rule_set, min(blamed), job=Rationed(checks)))
+        places.update(entry.name for entry in spent.traceback)
+        assert (rule_set.view.rules, set(rule_set.assessment().blamed)) == (rules, blamed)
+    assert {"entails", "fewest_to_remove"} <= places
+    assert list(cycle_fixes(rule_set, min(blamed))) == expected
+
+
+def test_a_check_suggests_a_fix_only_within_its_budget(tmp_path):
+    path = write(tmp_path, {"r.tgd": "R(x,y) -> R(y,z) ."}) / "r.tgd"
+    assert "= fix:" in run("check", path).out
+    hurried = run("check", path, "--budget", "0")
+    assert hurried.code == 1
+    assert "= fix:" not in hurried.out
