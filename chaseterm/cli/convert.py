@@ -11,7 +11,7 @@ from chaseterm.syntax.dialects import DIALECT_NAMES, dialect_named
 from chaseterm.workspace.loading import load_paths
 from chaseterm.workspace.options import Options
 
-TARGETS = tuple(name for name in DIALECT_NAMES if name not in ("chasebench-query", "sql"))
+TARGETS = tuple(name for name in DIALECT_NAMES if dialect_named(name).prints)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -14,6 +14,7 @@ from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom
 from chaseterm.model.templates import CompactRule, Template, compact, template_of
 from chaseterm.syntax.dialect import Dialect, PlainSyntax, Scope, match_end
+from chaseterm.syntax.doubts import is_built_in
 from chaseterm.syntax.parsing import parse_statement, recover
 from chaseterm.syntax.pragmas import MARK
 from chaseterm.syntax.statements import Statement
@@ -225,7 +226,8 @@ class BulkReader:
     def _resolve(self, spelling: str) -> str | None:
         if not spelling or self.dialect.is_reserved(spelling):
             return None
-        return self.dialect.predicate_name(spelling, self.scope)
+        name = self.dialect.predicate_name(spelling, self.scope)
+        return None if name and is_built_in(spelling, name) else name
 
     def _pair_template(self, arguments: tuple[str, str]) -> Template | None:
         joined = ",|,".join(arguments)

@@ -8,7 +8,7 @@ directive, and any other tree in the place of a term is an expression.
 from __future__ import annotations
 
 import re
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,7 @@ from chaseterm.syntax.statements import (
     Statement,
     Wildcard,
     Word,
+    unsupported,
     wildcard_at,
 )
 
@@ -82,9 +83,9 @@ def tokens(node: Tree[Any] | Token) -> Iterator[Token]:
             pending += reversed(node.children)
 
 
-class ClausalDialect(Dialect):
+class ClausalDialect(Dialect, ABC):
     terminal_names: Mapping[str, str] = TERMINAL_NAMES
-    marks_existentials = False  # whether it writes `?x` and `!y`
+    prints = True
     allows_nulls = False  # whether a fact may hold variables
     joins_facts = False  # whether one statement may hold several facts
     allows_no_arguments = False
@@ -94,8 +95,6 @@ class ClausalDialect(Dialect):
     negation: str | None = None  # what comes before a negated atom
     equals: str | None = None  # in the head of an EGD
     falsity: str | None = None  # the head of a constraint
-    comma = ", "
-    full_stop = " ."
 
     @abstractmethod
     def read_term(self, term: Word, scope: Scope, in_fact: bool) -> Term | None:
@@ -106,7 +105,7 @@ class ClausalDialect(Dialect):
         return name.text
 
     def read_directive(self, node: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
-        return Statement("directive", span)
+        return Statement("directive", span, problems=(unsupported(span, "this is not understood"),))
 
     def predicate_name(self, spelling: str, scope: Scope) -> str | None:
         try:
@@ -119,6 +118,15 @@ class ClausalDialect(Dialect):
             return self.read_term(Word(spelling, Span(0, 0)), scope, in_fact=True)
         except Refusal:
             return None
+
+    def is_variable(self, word: Word, in_atom: bool, marked: bool, scope: Scope) -> bool:
+        may_be_name = not in_atom and self.plain and re.fullmatch(self.plain.name, word.text)
+        if may_be_name or word.text[0].isdigit():
+            return False
+        try:
+            return isinstance(self.read_term(word, scope, in_fact=False), Variable)
+        except Refusal:
+            return False
 
     def hint(self, text: str, offset: int) -> str:
         if text.startswith(("->", "→"), offset):
@@ -251,13 +259,7 @@ class ClausalDialect(Dialect):
     def print_atom(self, atom: Atom, scope: Scope, existentials: Sequence[Term] = ()) -> str:
         if not (atom.terms or self.allows_no_arguments):
             raise CannotPrint("an atom without arguments")
-        terms = (self.print_term(term, scope, term in existentials) for term in atom.terms)
-        return f"{self.print_name(atom.name, scope)}({self.comma.join(terms)})"
-
-    def print_atoms(
-        self, atoms: Sequence[Atom], scope: Scope, existentials: Sequence[Term] = ()
-    ) -> str:
-        return self.comma.join(self.print_atom(atom, scope, existentials) for atom in atoms)
+        return super().print_atom(atom, scope, existentials)
 
     def print_rule(self, rule: Rule, scope: Scope, label: str | None = None) -> str:
         head = self.print_atoms(rule.head, scope, rule.existentials)

@@ -16,7 +16,7 @@ from chaseterm.syntax.dialect import CannotPrint, Dialect, match_end
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.reading import raise_first_error
 from chaseterm.syntax.renaming import predicate_names, variable_names
-from chaseterm.syntax.statements import Span, Statement
+from chaseterm.syntax.statements import Span, Statement, top_rule
 
 _COMMENT_MARKS = re.compile(r"^(?:%+!?|#+|//+|--+|/\*+) ?|\s*\*/$")
 _BLANK_LINE = re.compile(r"\n[ \t\r]*\n|\r[ \t]*\r")
@@ -29,7 +29,7 @@ class Converted(NamedTuple):
 
 def convert(documents: Sequence[Document], target: Dialect) -> Converted:
     """Raises `InputError`, with the place, for what is broken or what the target cannot say."""
-    if not target.editable:
+    if not target.prints:
         raise InputError(f"{target.name} can be read but not written")
     for document in documents:
         raise_first_error(document)
@@ -43,10 +43,16 @@ def _error(located: Located, span: Span, message: str) -> InputError:
     return InputError(message, located.document.name, line + 1, column + 1)
 
 
+def _narrowed(document: Document) -> Iterator[Located]:
+    for located in document.statements():
+        yield located
+        yield from (located._replace(statement=part, text="") for part in located.statement.parts)
+
+
 class _Converter:
     def __init__(self, documents: Sequence[Document], target: Dialect) -> None:
         self.documents, self.target = documents, target
-        self.statements = [located for document in documents for located in document.statements()]
+        self.statements = [located for document in documents for located in _narrowed(document)]
         self.header: list[str] = []  # Rulewerk wants prefixes first, and sources next
         self.lines: list[str] = []
         self.notes: list[str] = []
@@ -86,7 +92,7 @@ class _Converter:
         for located in self.statements:
             statement = located.statement
             for problem in statement.problems:
-                if problem.blocks_verdict:
+                if problem.gap:
                     what = problem.message.partition(", so the verdict")[0]
                     raise _error(located, problem.span, f"cannot convert this: {what}")
             self.lines += self._comments(located)
@@ -143,9 +149,7 @@ class _Converter:
         """As the rules that it stands for, which any dialect can say."""
         for predicate in self.used if top in self.read else ():
             if predicate.arity and predicate != top:
-                terms = tuple(Variable(f"X{n + 1}") for n in range(predicate.arity))
-                head = tuple(Atom(self.names[top], (term,)) for term in terms)
-                rule = Rule((Atom(self.names[predicate], terms),), head)
+                rule = top_rule(self.names[top], predicate._replace(name=self.names[predicate]))
                 yield self.target.print_rule(rule, self.scope)
 
     def _import(self, located: Located, source: DataImport) -> str:

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from typing import NamedTuple
 
-from chaseterm.syntax.foreign import language_of
-from chaseterm.syntax.sample import ARROW, TOP, Sample, base_name, code_in
+from chaseterm.model.limits import Limits
+from chaseterm.model.templates import compact
+from chaseterm.syntax.bulk import BulkReader
+from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
+from chaseterm.syntax.foreign import language_of, shares_suffix
+from chaseterm.syntax.sample import ARROW, TOP, Fit, Sample, base_name, code_in
+from chaseterm.syntax.sample import scenario_of as scenario_of
 from chaseterm.syntax.sample import suffix_of as suffix_of
+from chaseterm.syntax.statements import Statement
 
-_CHASEBENCH_PART = re.compile(r"(.*)[.-](?:st-tgds|t-tgds|t-egds)\.txt(?:\.gz)?", re.IGNORECASE)
-_SUFFIXES = {
-    ".tgd": "tgd",
-    ".dlp": "dlgp",
-    ".dlgp": "dlgp",
-    ".vada": "vadalog",
-    ".dlog": "vlog",
-    ".sql": "sql",
-    ".ddl": "sql",
-}
-_RULE_SUFFIXES = frozenset({".tgd", ".dlp", ".dlgp", ".vada", ".dlog", ".rls"})
+_TRIAL_STEP = 1 << 12  # short, since a wrong dialect is slow to fail on each statement
 # Files with these suffixes are meant for rules, so a title or a slip does not hide what they hold.
 _LIKELY_SUFFIXES = ".tgds .rules .rule .nemo .dl .datalog .lp"
 # Source code, documents, data and backups. Whatever else a folder holds is told by its content.
@@ -32,16 +27,6 @@ _OTHER_SUFFIXES = """
     .zip .tar .jar .class .pyc .so .o .bak .backup .old .orig .rej .save .swp .tmp
 """
 
-_RULEWERK_ONLY = r"""@source\b|@import-relative\b|@import\s*["']|[(,]\s*'[^'\r\n]*'"""
-_NEMO_ONLY = (
-    r"@(?:export|output|parameter|declare)\b|@import\s+[\w<:]|[$#=<>*/|{]|[(,]\s*_\s*[,)]"
-    r"|[\w)]\s*\+|[\w)]\s+-\s|\(\s*\)|[(,]\s*0[xob]\w"
-)
-# What both can read, though not alike: `-` or `%` in a name, booleans, escapes, built-in tests.
-_READ_APART = (
-    r"\b[A-Za-z]\w*(?:-\w|%)|(?i:\b(?:is(?:integer|float|double|iri|numeric|null|string)"
-    r"|str(?:starts|ends)|contains|regex|langmatches|and|or|not)\s*\()"
-)
 _ANY_ARROW = f":-|{ARROW}|=>"
 _ATOM = r"[^\s(),]+[ \t]*\([^()\r\n]*\)"
 _RULE_LINE = (
@@ -52,111 +37,63 @@ _RULE_LINE = (
 
 class Detected(NamedTuple):
     dialect: str
-    # Another dialect that fits as well, and that may read the text differently.
-    rival: str | None = None
+    rival: str | None = None  # another that reads the text without a gap, and differently
     is_guess: bool = False  # nothing in the name or the text belongs to this dialect alone
 
 
 def detect_dialect(name: str, text: str) -> Detected:
-    suffix = suffix_of(name)
-    if suffix in _SUFFIXES:
-        return Detected(_SUFFIXES[suffix])
-    if suffix == ".rls":
-        return _nemo_or_rulewerk(text)
-    if scenario_of(name) is not None and ":-" not in text[:TOP]:
-        return Detected("chasebench")
-    return _by_content(suffix, Sample(name, text).code, text)
+    sample = Sample(name, text)
+    owners = owners_of(sample.suffix)
+    fits = dict.fromkeys(owners, Fit.MARKED) if len(owners) == 1 else _fits(sample, owners)
+    ranked = sorted(fits, key=lambda dialect: -fits[dialect])
+    best = fits[ranked[0]]
+    may_be_foreign = shares_suffix(sample.suffix) if owners else best < Fit.NAMED
+    if may_be_foreign and (language := language_of(name, text)):
+        return Detected(language.name)
+    if best >= Fit.TYPICAL:
+        return Detected(ranked[0])
+    readings = {dialect: _reading(dialect, text) for dialect in ranked if len(ranked) > 1}
+    sound = [dialect for dialect, reading in readings.items() if reading is not None]
+    chosen = next((dialect for dialect in sound if fits[dialect] > Fit.RIVAL), ranked[0])
+    rival = next((dialect for dialect in sound if readings[dialect] != readings[chosen]), None)
+    return Detected(chosen, rival, is_guess=bool(rival) or not owners)
 
 
-def _by_content(suffix: str, code: str, text: str) -> Detected:
-    if re.search(r"(?i)\b(?:create|alter)\s+(?:\w+\s+){0,2}table\s", code):
-        return Detected("sql")
-    if re.search(r"@(?:input|output|bind|qbind)\s*\(|#F\s*:-", code):
-        return Detected("vadalog")
-    if re.search(r"->|[→⟶⇒]", code) or not re.search(r":-|@\w", code):
-        if _only_queries(code):
-            return Detected("chasebench-query", rival="chasebench")
-        is_schema = re.match(r"[\s\ufeff]*[\w-]+\s*\{", code)
-        return Detected("chasebench" if suffix == ".txt" or is_schema else "tgd")
-    if re.search(r"[(,]\s*[?!][A-Za-z]|@(?:source|import|export|parameter)\b", code):
-        return _nemo_or_rulewerk(text)
-    if re.search(r"@(?:prefix|base|top|una|queries|constraints)\b|(?m:^[ \t]*(?:\[|!\s*:-))", code):
-        return Detected("dlgp")
-    return _unmarked(suffix, code)
+def _fits(sample: Sample, owners: list[str]) -> dict[str, Fit]:
+    fits = {}
+    for name in owners or DIALECTS:
+        if fit := dialect_named(name).fit(sample):
+            fits[name] = fit
+        if fit >= Fit.MARKED:
+            break
+    return fits or {next(iter(owners or DIALECTS)): Fit.POSSIBLE}
 
 
-def _unmarked(suffix: str, code: str) -> Detected:
-    """`head :- body`, with nothing that only one dialect has."""
-    rules = [line for line in code.splitlines() if ":-" in line]
-    lines = "\n".join(rules)
-    stops = [line.rstrip().endswith(".") for line in rules]
-    if re.search(r"\bnot\s+\w|[<>]|[(,]\s*_\s*[,)]", lines) and any(stops):
-        return Detected("vadalog")
-    if "~" in lines:
-        return Detected("vlog")
-    if re.search(r"(?m)(?:,|:-)[ \t]*\r?$|\)\s*\.[ \t]*\S|^[ \t]+:-", code):
-        return Detected("dlgp")
-    # The paper's tool takes every term for a variable, and the others only those with a capital.
-    terms = ",".join(re.findall(r"\(([^()]*)\)", lines))
-    capitals = re.search(r"(?:^|,)\s*[A-Z]", terms)
-    others = re.search(r"(?:^|,)\s*[^A-Z\s']", terms)
-    if not (capitals and others) or "@parameters" in code:
-        return Detected("paper")
-    usual = "dlgp" if all(stops) else "vlog"
-    if '"' in terms or "iri" in re.split(r"[\s,]+", terms):
-        return Detected(usual)
-    return Detected("paper", usual) if suffix == ".txt" else Detected(usual, "paper")
-
-
-def _only_queries(code: str) -> bool:
-    """ChaseBench writes queries with `<-`, and its parser reads rules written so as well."""
-    if "<-" not in code or "->" in code:
-        return False
-    heads, bodies = [], set()
-    for statement in filter(str.strip, re.split(r"\.(?!\d)", code)):
-        head, arrow, body = statement.partition("<-")
-        unbound = set(re.findall(r"\?[\w-]+", head)) - set(re.findall(r"\?[\w-]+", body))
-        if not arrow or unbound or head.count("(") != 1 or "?" not in body:
-            return False
-        heads.append(head.partition("(")[0].strip("\ufeff \t\r\n"))
-        bodies.update(re.findall(r"(?<![\w-])([\w-]+)\s*\(", body))
-    return bodies.isdisjoint(heads)
-
-
-def _nemo_or_rulewerk(text: str) -> Detected:
-    code = code_in(text, r"(?<![\w%])%[^\r\n]*")
-    if re.search(_RULEWERK_ONLY, code) and "/*" not in code:
-        return Detected("rulewerk")
-    # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
-    if re.search(_NEMO_ONLY, re.sub(r"%[^\r\n]*", "", code)):
-        return Detected("nemo")
-    if re.search(
-        r"(?<![\w-])[A-Za-z]\w*-[\w-]*\s*\(|:\w+\.\w|@prefix\s+\w+[-.]", code
-    ) or re.search(r'\\"', text):
-        return Detected("rulewerk")
-    if re.search(r"[(,]\s*\w+\s*\(", re.sub(r"\)\s*,", ")", code)):  # a function in an argument
-        return Detected("nemo")
-    if not re.search(_READ_APART, code):
-        return Detected("rulewerk" if "_:" in code else "nemo")
-    if re.search(r"\?\w+-[A-Za-z_]|!\w+-|[(,:]\s*[A-Za-z]\w*-\w", code):
-        return Detected("rulewerk")
-    # `?a-1` is a subtraction if there is an `?a`, and a name only if a body can bind it.
-    variables = Counter(re.findall(r"\?[\w-]+", code))
-    hyphenated = [variable for variable in variables if "-" in variable]
-    if any(variable.partition("-")[0] not in variables for variable in hyphenated):
-        return Detected("rulewerk")
-    heads = " ".join(statement.partition(":-")[0] for statement in code.split("."))
-    in_heads = Counter(re.findall(r"\?[\w-]+", heads))
-    if any(in_heads[variable] == variables[variable] for variable in hyphenated):
-        return Detected("nemo")
-    return Detected("nemo", rival="rulewerk")
+def _reading(name: str, text: str) -> list[object] | None:
+    """The rules and facts that a dialect finds in the text. None if it leaves a gap."""
+    dialect, start = dialect_named(name), 0
+    reader = BulkReader(dialect, {}, Limits())
+    found: list[object] = []
+    while start < len(text):
+        for length, entry in zip(*reader.read(text, start, start + _TRIAL_STEP), strict=True):
+            start += length
+            if not isinstance(entry, Statement):
+                found.append(entry)
+                continue
+            if any(problem.gap for problem in entry.problems):
+                return None
+            found += filter(None, [entry.rule and compact(entry.rule), entry.egd, *entry.facts])
+            if entry.declares:
+                reader = BulkReader(dialect, {**reader.scope, **dict(entry.declares)}, Limits())
+                break
+    return found
 
 
 def is_rule_file(name: str, top: str) -> bool:
     """Whether a file found in a folder is one of its rule files, given its first lines."""
     if not may_be_rule_file(name):
         return False
-    if suffix_of(name) in _RULE_SUFFIXES or scenario_of(name) is not None:
+    if owners_of(suffix_of(name)) or scenario_of(name) is not None:
         return True
     return _holds_rules(name, top) and language_of(name, top) is None
 
@@ -176,8 +113,9 @@ def _holds_rules(name: str, top: str) -> bool:
     if not re.match(r"(?:\[[^\]\r\n]*\]\s*|!\w+\s+)?[^\s(),]+[ \t]*\(|∀|forall\s", code):
         lines = sum(1 for line in short.splitlines() if line.strip())
         return len(re.findall(_RULE_LINE, short)) * 2 >= lines > 0 and not re.match(r".*:\s", code)
-    if re.search(r"\)\s*<-", code) and not _only_queries(code.rpartition(".")[0] + "."):
-        return True
+    if re.search(r"\)\s*<-", code):
+        whole_statements = code.rpartition(".")[0] + "."
+        return dialect_named(detect_dialect(name, whole_statements).dialect).holds_rules
     return bool(has_rule or re.match(rf"{_ATOM}\s*\.\s", short + "\n"))
 
 
@@ -185,9 +123,3 @@ def may_be_rule_file(name: str) -> bool:
     """Whether it is worth reading the top of the file for `is_rule_file` or `foreign_format`."""
     is_other = re.fullmatch(r"(?:readme|makefile)(?:\.txt)?|.*[~#]", base_name(name))
     return not is_other and suffix_of(name) not in _OTHER_SUFFIXES.split()
-
-
-def scenario_of(name: str) -> str | None:
-    """What ChaseBench's dependency files of one scenario have in common in their names."""
-    match = _CHASEBENCH_PART.fullmatch(name)
-    return match[1] if match else None

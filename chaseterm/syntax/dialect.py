@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from chaseterm.model.answers import Chase
-from chaseterm.model.rules import Atom, Egd, Rule, Term
+from chaseterm.model.rules import Atom, Term
 from chaseterm.model.source import DataImport
+from chaseterm.syntax.printing import CannotPrint as CannotPrint
+from chaseterm.syntax.printing import Printer
+from chaseterm.syntax.printing import Scope as Scope
+from chaseterm.syntax.printing import local_name as local_name
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import AtomSyntax, RawAtom, Role, Span, Statement, Word
+from chaseterm.syntax.tokens import Tokens
 
 if TYPE_CHECKING:
     from lark import Tree
 
-# A file's declarations (`Statement.declares`). They hold for the whole file, wherever they stand.
-Scope = Mapping[str, str]
 TwoArities = Literal["error", "warning", "allowed"]
-
-
-class CannotPrint(Exception):
-    """The dialect has no way to say this. The text names what."""
 
 
 class PlainSyntax(NamedTuple):
@@ -47,32 +46,62 @@ class PlainSyntax(NamedTuple):
     reserved: frozenset[str] = frozenset()  # names that the grammar may take for keywords
 
 
-class Dialect(ABC):
+class Dialect(Printer):
+    """A reader. It gives `read_whole`, or else `grammar`, `chunk` and `read_tree`.
+
+    All else is optional: `plain` makes it fast, `tokens` editable, and the printing writable.
+    """
+
     name: str
+    comment: str  # matches one comment, without groups
+    comment_mark = "%"
+    default_chase: Chase = "semi-oblivious"
+    two_arities: TwoArities = "allowed"
+    cycle_note = ""  # what every message about a cycle should add
+    # Whether the engine tells `a` from `"a"` and `7` from `"7"`, which the model does not.
+    typed_constants = False
+    holds_rules = True  # False for a dialect of queries
+    companion: str | None = None  # a file beside the rules that declares their data
+    schema_folder: str | None = None  # a folder, beside that of the rules, that names columns
+
     grammar: str  # a file of chaseterm_grammars, whose start rule is one statement or none
     # Matches, always and without groups, from the end of one statement to the end of the next or of
     # the text. It may look ahead as far as the end of a line, and past it for `long_delimiters`.
     chunk: str
-    comment: str  # matches one comment, without groups
-    comment_mark = "%"
     long_delimiters: tuple[str, ...] = ()  # of strings and comments that span lines
-    plain: PlainSyntax | None = None
     terminal_names: Mapping[str, str] = {}  # what messages call the grammar's named terminals
-    default_chase: Chase = "semi-oblivious"
-    two_arities: TwoArities = "allowed"
-    cycle_note = ""  # what every message about a cycle should add
-    editable = True  # whether its statements can be rewritten as rules, and laid out anew
-    keeps_labels = False  # whether the printer writes a rule's label
-    # Whether the engine tells `a` from `"a"` and `7` from `"7"`, which the model does not.
-    typed_constants = False
+    plain: PlainSyntax | None = None
 
-    companion: str | None = None  # a file beside the rules that declares their data
+    tokens: Tokens | None = None
+    marks_existentials = False  # whether it writes `?x` and `!y`
+
+    def fit(self, sample: Sample) -> Fit:
+        """Asked of a file whose suffix is owned by no dialect, or by this one and another."""
+        return Fit.NONE
+
+    def read_whole(self, text: str) -> list[tuple[int, Statement]] | None:
+        """For a dialect whose statements depend on each other, and so are read anew on each edit:
+        consecutive pieces that cover the text, each as its length and its statement.
+        """
+        return None
 
     def read_companion(self, text: str) -> list[DataImport]:
         return []
 
+    def predicate_name(self, spelling: str, scope: Scope) -> str | None:
+        """The name that a spelling stands for, or None if it stands for none."""
+        return spelling
+
     def grammar_for(self, text: str) -> str:
         return self.grammar
+
+    def read_tree(self, tree: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
+        """The meaning of a parse tree. May raise `Refusal`."""
+        raise NotImplementedError
+
+    def hint(self, text: str, offset: int) -> str:
+        """Advice to add to a syntax error at this offset."""
+        return ""
 
     def is_reserved(self, spelling: str) -> bool:
         """Whether an atom of this name must be left to the grammar."""
@@ -82,11 +111,6 @@ class Dialect(ABC):
         """Reads, as the grammar would, a directive so common that lark is not loaded for it."""
         return None
 
-    @abstractmethod
-    def read_tree(self, tree: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
-        """The meaning of a parse tree. May raise `Refusal`."""
-
-    @abstractmethod
     def read_plain(
         self,
         body: Sequence[RawAtom] | None,
@@ -94,67 +118,22 @@ class Dialect(ABC):
         span: Span,
         label: str | None,
         scope: Scope,
-    ) -> Statement:
-        """The meaning of a plain rule, or of facts if `body` is None. May raise `Refusal`."""
-
-    def read_whole(self, text: str) -> list[tuple[int, Statement]] | None:
-        """For a dialect whose statements depend on each other, and so are read anew on each edit:
-        consecutive pieces that cover the text, each as its length and its statement.
-        """
+    ) -> Statement | None:
+        """Likewise a plain rule, or facts if `body` is None. May raise `Refusal`."""
         return None
 
-    def predicate_name(self, spelling: str, scope: Scope) -> str | None:
-        """The name that a spelling stands for, or None if it stands for none."""
-        return spelling
-
-    @abstractmethod
     def fact_term(self, spelling: str, scope: Scope) -> Term | None:
         """The value of a `PlainSyntax.constant`, or None to leave it to the full reader."""
+        return None
 
-    def hint(self, text: str, offset: int) -> str:
-        """Advice to add to a syntax error at this offset."""
-        return ""
+    @property
+    def editable(self) -> bool:
+        """Whether its text can be changed token by token: laid out, completed, renamed, patched."""
+        return self.tokens is not None
 
-    @abstractmethod
-    def print_name(self, name: str, scope: Scope) -> str: ...
-
-    def short_name(self, name: str, scope: Scope) -> str:
-        """For messages. It never fails, and need not read back as the same name."""
-        try:
-            spelling = self.print_name(name, scope)
-        except CannotPrint:
-            spelling = name
-        return local_name(name) if "/" in spelling or "#" in spelling else spelling
-
-    @abstractmethod
-    def print_term(self, term: Term, scope: Scope, existential: bool = False) -> str: ...
-
-    @abstractmethod
-    def print_rule(self, rule: Rule, scope: Scope, label: str | None = None) -> str: ...
-
-    @abstractmethod
-    def print_facts(self, facts: Sequence[Atom], scope: Scope) -> str: ...
-
-    def print_egd(self, egd: Egd, scope: Scope, label: str | None = None) -> str:
-        raise CannotPrint("an equality-generating dependency")
-
-    def print_constraint(self, body: Sequence[Atom], scope: Scope, label: str | None = None) -> str:
-        raise CannotPrint("a negative constraint")
-
-    def print_import(self, source: DataImport, scope: Scope) -> str:
-        raise CannotPrint("a data import")
-
-    def print_prefix(self, prefix: str, iri: str) -> str:
-        raise CannotPrint("a prefix")
-
-    def print_atom(self, atom: Atom, scope: Scope, existentials: Sequence[Term] = ()) -> str:
-        terms = (self.print_term(term, scope, term in existentials) for term in atom.terms)
-        return f"{self.print_name(atom.name, scope)}({', '.join(terms)})"
-
-    def print_atoms(
-        self, atoms: Sequence[Atom], scope: Scope, existentials: Sequence[Term] = ()
-    ) -> str:
-        return ", ".join(self.print_atom(atom, scope, existentials) for atom in atoms)
+    def is_variable(self, word: Word, in_atom: bool, marked: bool, scope: Scope) -> bool:
+        """In a half-typed rule. `marked`: the rule has a `?variable`."""
+        return word.text[0] == "?" if marked else in_atom
 
     @cached_property
     def chunk_pattern(self) -> re.Pattern[str]:
@@ -174,10 +153,6 @@ def atom_syntax(raw: RawAtom, role: Role, name: str, term: Callable[[Word], Term
 def line_chunk(comment: str) -> str:
     """`Dialect.chunk` for a dialect with one statement a line."""
     return rf"(?:[\s\ufeff]+|{comment})*[^\r\n]*"
-
-
-def local_name(iri: str) -> str:
-    return re.split(r"[/#]", iri.rstrip("/#"))[-1] or iri
 
 
 def match_end(pattern: re.Pattern[str], text: str, start: int = 0) -> int:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from chaseterm.syntax.dialect import Dialect, match_end
 from chaseterm.syntax.sample import TOP, code_in, suffix_of
+from chaseterm.syntax.statements import Span, Statement, syntax_error
 
 
 class Language(NamedTuple):
@@ -64,7 +66,7 @@ LANGUAGES = (
         "SPARQL",
         r"(?:^|iri)[ \t]*(?i:(?:construct|insert|delete|ask)\s*(?:where\s*|data\s*)?"
         r"\{\s*(?:[?$:\[]|iri|graph)"
-        r"|select\s+(?:distinct\s+|reduced\s+)?[?*(][^{;]{0,500}\{)",
+        r"|select\s+(?:distinct\s+|reduced\s+)?[?*(][^{;']{0,500}\{)",
         rule=r"(?i:\b(?:construct|insert)\s*(?:where\s*)?\{)",
         suffixes=(".rq", ".ru", ".sparql"),
         hint=r"\S",
@@ -89,15 +91,38 @@ LANGUAGES = (
         r"^:-\s*(?:(?:use_)?module\(|(?:dynamic|table|discontiguous)\s+\w+/\d)|\\\+\s*\w+\("
         r"|(?:,|:-)\s*[A-Z]\w*\s+is\s+[\w(-]",
         suffixes=(".pl", ".pro", ".prolog"),
-        hint=r":-[^.]*(?:\b(?:succ|plus|atom_concat|gensym)\(|\[\w+\|)",
+        hint=r"\A(?![\s\S]*^(?:succ|plus)\()[\s\S]*:-[^.]*\b(?:succ|plus|atom_concat)\(|\[\w+\|",
     ),
 )
 
 
-def language_of(name: str, top: str, among: tuple[Language, ...] = LANGUAGES) -> Language | None:
+class Refuser(Dialect):
+    """Takes a whole text for one broken statement."""
+
+    comment = _COMMENT
+
+    def __init__(self, language: str) -> None:
+        self.name = language
+
+    def read_whole(self, text: str) -> list[tuple[int, Statement]]:
+        start = min(match_end(self.trivia_pattern, text), len(text.rstrip()))
+        span = Span(start, match_end(re.compile(r"[^\r\n]*"), text, start))
+        message = (
+            f"this file looks like {self.name}, which chaseterm does not read: "
+            "if it is not, name its syntax with `--dialect`"
+        )
+        statement = Statement("broken", span, problems=(syntax_error(span, message),))
+        return [(len(text), statement)] if text else []
+
+
+def shares_suffix(suffix: str) -> bool:
+    return any(suffix in language.suffixes for language in LANGUAGES)
+
+
+def language_of(name: str, top: str) -> Language | None:
     code, suffix = code_in(top[:TOP].lstrip("\ufeff"), _COMMENT), suffix_of(name)
-    marked = (language for language in among if _has(language.mark, code))
-    hinted = (own for own in among if suffix in own.suffixes and _has(own.hint, code))
+    marked = (language for language in LANGUAGES if _has(language.mark, code))
+    hinted = (own for own in LANGUAGES if suffix in own.suffixes and _has(own.hint, code))
     return next(marked, None) or next(hinted, None)
 
 

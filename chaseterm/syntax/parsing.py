@@ -6,6 +6,7 @@ import re
 
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.dialect import Dialect, Scope, match_end
+from chaseterm.syntax.doubts import with_doubts
 from chaseterm.syntax.plain import parse_plain
 from chaseterm.syntax.pragmas import MARK, with_pragmas
 from chaseterm.syntax.statements import ParseFailure, Refusal, Span, Statement, syntax_error
@@ -25,9 +26,7 @@ def parse_statement(dialect: Dialect, text: str, scope: Scope, limits: Limits) -
         problem = syntax_error(refusal.span, refusal.message)
         span, runs_on = Span(lead, len(text.rstrip())), isinstance(refusal, ParseFailure)
         statement = Statement("broken", span, problems=(problem,), runs_on=runs_on)
-    if text.find(MARK, 0, lead) >= 0:
-        return with_pragmas(dialect, text, lead, statement)
-    return statement
+    return with_pragmas(dialect, text, lead, statement) if MARK in text else statement
 
 
 def _parse(dialect: Dialect, text: str, lead: int, scope: Scope, limits: Limits) -> Statement:
@@ -46,7 +45,7 @@ def _parse(dialect: Dialect, text: str, lead: int, scope: Scope, limits: Limits)
         if len(syntax.term_spans) > limits.arity:
             message = f"this atom has more arguments than {limits.describe('arity')}"
             raise Refusal(syntax.name_span, message)
-    return statement
+    return with_doubts(statement, text)
 
 
 def _check_nesting(text: str, lead: int, limits: Limits) -> None:

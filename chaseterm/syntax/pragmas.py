@@ -15,13 +15,16 @@ _ITEM = re.compile(r"[ \t,]*(ignore\[([^\]]*)\]|([\w-]+)[ \t]*=[ \t]*([\w-]*)|\w
 
 
 def with_pragmas(dialect: Dialect, text: str, lead: int, statement: Statement) -> Statement:
-    """Applies the pragmas among the comments in `text[:lead]`."""
+    """Applies the pragmas among the comments before `lead`, and among those that tokens show."""
+    comments = [found.span() for found in re.compile(dialect.comment).finditer(text, 0, lead)]
+    if dialect.tokens and statement.kind != "broken":
+        comments = [token.span for token in dialect.tokens.split(text) if token.kind == "comment"]
     settings: list[tuple[str, str]] = []
     ignored: set[str] = set()
     problems = list(statement.problems)
-    for comment in re.compile(dialect.comment).finditer(text, 0, lead):
-        item = _OPENING.match(text, *comment.span())
-        while item and (item := _ITEM.match(text, item.end(), comment.end())):
+    for start, end in comments:
+        item = _OPENING.match(text, start, end)
+        while item and (item := _ITEM.match(text, item.end(), end)):
             span, codes, key, value = Span(*item.span(1)), *item.group(2, 3, 4)
             if codes is not None:
                 named = {code.strip() for code in codes.split(",")}

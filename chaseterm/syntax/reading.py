@@ -24,7 +24,8 @@ def read_statements(text: str, dialect: str = "tgd") -> list[Statement]:
 
 
 def read_rules(text: str, dialect: str = "tgd") -> list[Rule]:
-    return [statement.rule for statement in read_statements(text, dialect) if statement.rule]
+    parts = (part for whole in read_statements(text, dialect) for part in (whole, *whole.parts))
+    return [part.rule for part in parts if part.rule]
 
 
 def read_facts(text: str, dialect: str = "tgd") -> list[Atom]:

@@ -23,6 +23,7 @@ class Fit(IntEnum):
     LIKELY = 3
     TYPICAL = 4  # it is this dialect, unless it bears another's mark
     MARKED = 5  # no other dialect is asked
+    NAMED = 6  # the file's name settles it, so it is in no foreign language either
 
 
 def suffix_of(name: str) -> str:
@@ -32,6 +33,12 @@ def suffix_of(name: str) -> str:
 
 def base_name(name: str) -> str:
     return re.split(r"[/\\]", name)[-1].lower().removesuffix(".gz")
+
+
+def scenario_of(name: str) -> str | None:
+    """What ChaseBench's dependency files of one scenario have in common in their names."""
+    match = re.fullmatch(r"(?i)(.*)[.-](?:st-tgds|t-tgds|t-egds)\.txt(?:\.gz)?", name)
+    return match[1] if match else None
 
 
 def code_in(text: str, comment: str) -> str:
@@ -56,3 +63,39 @@ class Sample:
 
     def has(self, pattern: str) -> bool:
         return re.search(pattern, self.code) is not None
+
+    @cached_property
+    def whole_code(self) -> str:
+        """For dialects whose comments start with `%`. One straight after a name is left in."""
+        return code_in(self.text, r"(?<![\w%])%[^\r\n]*")
+
+    @cached_property
+    def has_marked_variables(self) -> bool:
+        """Or the directives that go with `?x` and `!y`."""
+        marks = r"[(,]\s*[?!][A-Za-z]|@(?:source|import|export|parameter)\b"
+        return self.suffix == ".rls" or (self.has(marks) and self.has(r":-|@\w"))
+
+    @cached_property
+    def rules(self) -> str:
+        """The lines with `:-`, unless their variables are marked."""
+        return "" if self.has_marked_variables else _rule_lines(self.code)
+
+    @cached_property
+    def has_full_stops(self) -> bool:
+        return all(line.rstrip().endswith(".") for line in self.rules.splitlines())
+
+    @cached_property
+    def has_capitals(self) -> bool:
+        return re.search(r"[(,]\s*[A-Z][^(),\n]*[,)]", self.rules) is not None
+
+    @cached_property
+    def mixes_terms(self) -> bool:
+        """Whether some terms of its rules start with a capital, and some do not."""
+        other = re.compile(r"[(,][ \t]*[^A-Z\s'(),][^(),\n]*(?:\)|,(?=[^(\n]*\)))")
+        return self.has_capitals and bool(
+            other.search(self.rules) or other.search(_rule_lines(self.text[TOP:]))
+        )
+
+
+def _rule_lines(text: str) -> str:
+    return "\n".join([line for line in text.splitlines() if ":-" in line])

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from chaseterm.model.answers import Severity
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.rules import Atom, Egd, Rule, Variable
+from chaseterm.model.rules import Atom, Egd, Predicate, Rule, Variable
 from chaseterm.model.source import DataImport, Table
 
 Kind = Literal["rule", "fact", "egd", "constraint", "query", "directive", "blank", "broken"]
@@ -110,6 +110,7 @@ class Statement(NamedTuple):
     ignored: frozenset[str] = frozenset()
     note: str = ""  # what a message about a cycle through this rule should add
     premise: Rule | None = None  # the body of an EGD or a constraint, as a rule without a head
+    parts: tuple[Statement, ...] = ()  # its further rules, each narrowed to a statement of its own
     runs_on: bool = False  # broken in such a way that it may have swallowed the next statement
 
     def atoms_in(self, role: Role) -> list[AtomSyntax]:
@@ -135,6 +136,7 @@ class Statement(NamedTuple):
             or self.tables
             or self.settings
             or self.ignored
+            or self.parts
         )
 
 
@@ -146,6 +148,23 @@ class Word(NamedTuple):
 def declared(name: str, span: Span) -> AtomSyntax:
     """A predicate that a directive names without arguments."""
     return AtomSyntax("declared", Atom(name, ()), span, span, ())
+
+
+def top_rule(top: str, predicate: Predicate) -> Rule:
+    """One of the rules that `@top` stands for."""
+    terms = tuple(Variable(f"X{n + 1}") for n in range(predicate.arity))
+    return Rule((Atom(predicate.name, terms),), tuple(Atom(top, (term,)) for term in terms))
+
+
+def implied_by(span: Span, rule: Rule) -> Statement:
+    """A rule that the text stands for, and does not spell out."""
+    roles: list[tuple[Role, tuple[Atom, ...]]] = [("body", rule.body), ("head", rule.head)]
+    atoms = tuple(
+        AtomSyntax(role, atom, span, span, (span,) * len(atom.terms))
+        for role, side in roles
+        for atom in side
+    )
+    return Statement("rule", span, rule=rule, atoms=atoms)
 
 
 class RawAtom(NamedTuple):

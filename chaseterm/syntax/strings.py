@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+DOUBLE_QUOTED = r'"(?:[^"\\\r\n]|\\[^\r\n])*"'
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5}|U0010[0-9a-fA-F]{4}|.)", re.DOTALL)
 _MEANINGS = {"n": "\n", "r": "\r", "t": "\t", '"': '"', "'": "'", "\\": "\\"}
 _SPELLINGS = {ord(meaning): "\\" + key for key, meaning in _MEANINGS.items() if key != "'"}

@@ -9,7 +9,8 @@ from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.dialect import CannotPrint, Scope
 from chaseterm.syntax.statements import Refusal, Span, Statement, Word, syntax_error
-from chaseterm.syntax.strings import quote, unescape
+from chaseterm.syntax.strings import DOUBLE_QUOTED, quote, unescape
+from chaseterm.syntax.tokens import Tokens
 
 # For the fast path: the commonest of the spellings that turtle.lark allows.
 IRI = r'<[^\x00- <>"]*>'
@@ -19,14 +20,19 @@ SIMPLE_LITERAL = r'"[^"\\\r\n]*"|-?[0-9]+(?:\.[0-9]+)?'
 COMMENT = r"%[^\r\n]*"
 LONG_DELIMITERS = ('"""', "'''")
 _LOCAL = r"""(?:[\w:·-]|%[0-9A-Fa-f]{2}|\\[^\w\s"'])"""
+_LONG_STRING = r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*"""' + r"|'''(?:[^'\\]|\\[\s\S]|'(?!''))*'''"
+_SINGLE_QUOTED = r"'(?:[^'\\\r\n]|\\[^\r\n])*'"
+OPEN_IRI = rf'{IRI}|<[^\s<>"(),]*'  # as it is while being typed
+TOKENS = Tokens(
+    COMMENT,
+    string=rf"{_LONG_STRING}|{DOUBLE_QUOTED}|(?<![\w'′]){_SINGLE_QUOTED}",
+    word=rf"{OPEN_IRI}|(?:\w(?:[\w·-]|\.(?=\w))*)?:(?!-)(?:(?!:-){_LOCAL}|\.(?=\w))*|[?!\w][\w-]*",
+)
 # For `Dialect.chunk`: the tokens in which a dot ends nothing, and a `%` starts no comment.
 OPAQUE = "|".join(
     [
         IRI,
-        r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*"""',
-        r"'''(?:[^'\\]|\\[\s\S]|'(?!''))*'''",
-        r'"(?:[^"\\\r\n]|\\[^\r\n])*"?',
-        r"'(?:[^'\\\r\n]|\\[^\r\n])*'?",
+        rf"{_LONG_STRING}|{DOUBLE_QUOTED}?|{_SINGLE_QUOTED}?",
         COMMENT,
         rf":(?!-){_LOCAL}(?:\.*{_LOCAL})*",
         r"(?<=[\w-])\.(?=[\w.-]{0,200}:(?!-))|\.(?=[0-9])",
@@ -41,6 +47,7 @@ _is_iri = re.compile(IRI).fullmatch
 
 class TurtleDialect(ClausalDialect):
     comment = COMMENT
+    tokens = TOKENS
     typed_constants = True
     bare_name: str  # matches the names that need neither brackets nor a prefix
     prefixed_name = PREFIXED

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
-from chaseterm.model.rules import Atom, Predicate, Rule, Variable
-from chaseterm.model.templates import CompactRule, compact, expand
+from chaseterm.model.rules import Atom, Predicate
+from chaseterm.model.templates import CompactRule, compact
 from chaseterm.syntax.bulk import Entry
 from chaseterm.syntax.document import Change, Located
-from chaseterm.syntax.statements import AtomSyntax, Role, Statement
+from chaseterm.syntax.statements import Statement, implied_by, top_rule
 from chaseterm.workspace.contents import Arities, Contents, mentioned
 from chaseterm.workspace.files import RuleFile
 
-# Ids of rules that no file spells out. They are far above any statement's.
+# Ids of rules that are not a statement's own. They are far above any statement's.
 spare_ids = count(1 << 48)
 
 
@@ -31,9 +31,10 @@ class Statements:
         self.files = files
         self.contents = Contents()
         self.recent: deque[int] = deque(maxlen=8)  # the rules last typed
-        self.implied: dict[int, int] = {}  # a rule that a directive implies, and the directive
+        self.implied: dict[int, int] = {}  # a statement's further rule, and the statement
+        self._parts: dict[int, Statement] = {}  # each of those rules
         self.tops: frozenset[Predicate] = frozenset()  # those of `@top` that a body uses
-        self._implied_for: dict[tuple[str, Predicate], int] = {}
+        self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
         rules: dict[int, CompactRule] = {}
         egds = {}
         for document in (file.document for file in files):
@@ -45,8 +46,10 @@ class Statements:
                     rules[id_] = rule
                 else:
                     del rules[id_]
-                if isinstance(entry, Statement) and entry.egd:
-                    egds[id_] = entry.egd
+                if isinstance(entry, Statement):
+                    rules.update(self._add_part(id_, part) for part in entry.parts)
+                    if entry.egd:
+                        egds[id_] = entry.egd
         self.engine = Engine(rules, oblivious, editable, self.order)
         self.engine.egds = egds
         self.arities = Arities(chain(self.engine.positions.states, self.contents.mentions))
@@ -54,10 +57,11 @@ class Statements:
 
     @property
     def rule_count(self) -> int:
-        return len(self.engine.rules) - len(self.implied)
+        return len(self.engine.rules) - len(self._top_rules)
 
     def apply(self, change: Change) -> None:
         engine = self.engine
+        removed = [id_ for id_, _ in change.removed if id_ in engine.rules]
         added = []
         for id_, entry in change.added:
             self.contents.add(id_, entry)
@@ -65,49 +69,61 @@ class Statements:
             if rule := rule_of(entry):
                 added.append((id_, rule))
                 self.recent.append(id_)
-                self.arities.add(zip(rule[1:], rule[0].arities, strict=True))
-            if isinstance(entry, Statement) and entry.egd:
-                engine.egds[id_] = entry.egd
-        unused = set(engine.apply([id_ for id_, _ in change.removed if id_ in engine.rules], added))
+            if isinstance(entry, Statement):
+                added += [self._add_part(id_, part) for part in entry.parts]
+                if entry.egd:
+                    engine.egds[id_] = entry.egd
+        unused: set[Predicate] = set()
         for id_, entry in change.removed:
             self.contents.remove(id_, entry)
             engine.egds.pop(id_, None)
             unused |= mentioned(entry)
-        for predicate in unused:
+            if isinstance(entry, Statement) and entry.parts:
+                removed += [part for part, whole in self.implied.items() if whole == id_]
+        self._replace_rules(removed, added, unused)
+        self._imply_top_rules()
+
+    def _add_part(self, whole: int, part: Statement) -> tuple[int, CompactRule]:
+        assert part.rule is not None
+        id_ = next(spare_ids)
+        self.implied[id_], self._parts[id_] = whole, part
+        return id_, compact(part.rule)
+
+    def _replace_rules(
+        self, removed: list[int], added: list[tuple[int, CompactRule]], unused: Iterable[Predicate]
+    ) -> None:
+        for _, rule in added:
+            self.arities.add(zip(rule[1:], rule[0].arities, strict=True))
+        for predicate in {*self.engine.apply(removed, added), *unused}:
             if not self.has(predicate):
                 self.arities.discard(predicate)
-        self._imply_top_rules()
+        for id_ in self._parts.keys() & removed:
+            del self.implied[id_], self._parts[id_]
 
     def _imply_top_rules(self) -> None:
         """`@top p` makes `p` true of every value. That matters once a body uses `p`."""
         tops = {
-            name: id_
+            Predicate(name, 1): id_
             for id_, statement in self.contents.declaring.items()
             for key, name in statement.declares
             if key == "top" and self._is_read(Predicate(name, 1))
         }
-        self.tops = frozenset(Predicate(name, 1) for name in tops)
-        if not tops and not self.implied:
+        self.tops = frozenset(tops)
+        if not tops and not self._top_rules:
             return
         wanted = {
             (top, predicate)
             for top in tops
             for predicate in self.predicates()
-            if predicate.arity and predicate != (top, 1) and self.uses(predicate)
+            if predicate.arity and predicate != top and self.uses(predicate)
         }
-        removed = [self._implied_for.pop(key) for key in self._implied_for.keys() - wanted]
+        removed = [self._top_rules.pop(key) for key in self._top_rules.keys() - wanted]
         added = []
-        for top, (name, arity) in sorted(wanted - self._implied_for.keys()):
-            terms = tuple(Variable(f"x{n}") for n in range(arity))
-            rule = Rule((Atom(name, terms),), tuple(Atom(top, (term,)) for term in terms))
-            id_ = self._implied_for[top, Predicate(name, arity)] = next(spare_ids)
-            self.implied[id_] = tops[top]
-            added.append((id_, compact(rule)))
-        for predicate in self.engine.apply(removed, added):
-            if not self.has(predicate):
-                self.arities.discard(predicate)
-        for id_ in removed:
-            del self.implied[id_]
+        for top, predicate in sorted(wanted - self._top_rules.keys()):
+            span = self.contents.declaring[tops[top]].span
+            added.append(self._add_part(tops[top], implied_by(span, top_rule(top.name, predicate))))
+            self._top_rules[top, predicate] = added[-1][0]
+        self._replace_rules(removed, added, ())
 
     def _is_read(self, predicate: Predicate) -> bool:
         positions = self.engine.positions
@@ -147,15 +163,6 @@ class Statements:
         return len(self.files), id_, ""
 
     def locate(self, id_: int) -> Located:
-        """A rule that a directive implies is given the directive's place."""
+        """A statement's further rule comes as that statement, narrowed to the rule."""
         located = self.file_of(id_).document.locate(self.implied.get(id_, id_))
-        if id_ not in self.implied:
-            return located
-        rule, span = expand(self.engine.rules[id_]), located.statement.span
-        roles: list[tuple[Role, tuple[Atom, ...]]] = [("body", rule.body), ("head", rule.head)]
-        atoms = tuple(
-            AtomSyntax(role, atom, span, span, (span,) * len(atom.terms))
-            for role, side in roles
-            for atom in side
-        )
-        return located._replace(statement=Statement("rule", span, rule=rule, atoms=atoms))
+        return located._replace(statement=self._parts[id_]) if id_ in self._parts else located

@@ -22,12 +22,12 @@ def check(name, data):
 
     rng, dialect = random.Random(data), dialect_named(name)
     text = HEADERS.get(name, "") + data.decode(errors="replace")
-    assert detect_dialect(rng.choice(["a.txt", "a.rls", "a"]), text).dialect in DIALECT_NAMES
+    dialect_named(detect_dialect(rng.choice(["a.txt", "a.rls", "a"]), text).dialect)
     is_rule_file("a.txt", text)
     check_reading(dialect, text)
 
     document = Document("fuzzed", text, dialect)
-    target = rng.choice([n for n in DIALECT_NAMES if n not in ("sql", "chasebench-query")])
+    target = rng.choice([n for n in DIALECT_NAMES if dialect_named(n).prints])
     try:
         converted = convert([document], dialect_named(target)).text
     except InputError as error:

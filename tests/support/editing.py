@@ -8,6 +8,7 @@ from chaseterm.model.templates import compact
 from chaseterm.syntax.clauses import is_stand_in
 from chaseterm.syntax.dialect import CannotPrint
 from chaseterm.syntax.document import Document
+from chaseterm.syntax.doubts import with_doubts
 from chaseterm.syntax.grammar import parse_with_grammar
 from chaseterm.syntax.parsing import parse_statement
 from chaseterm.syntax.statements import Refusal, Statement
@@ -64,6 +65,7 @@ def check_reading(dialect, text):
         read = parse_statement(dialect, located.text, document.scope, Limits())
         try:
             defined = parse_with_grammar(dialect, located.text, document.scope)
+            defined = with_doubts(defined, located.text)
         except Refusal:
             assert entry.kind == read.kind == "broken", located.text
             continue

@@ -33,6 +33,12 @@ from tests.support.samples import sample_text
         ("a.rls", "n(?x) :- p(?x, _), q(?x, 'k) .", ("nemo", None)),
         ("a.rls", 'n(?x) :- p(?x), contains(?x, "a") .', ("nemo", "rulewerk")),
         ("a.rls", "n(?x-1) :- n(?x), p(?x-1) .", ("nemo", "rulewerk")),
+        ("a.rls", "@prefix s: <s> . s:n(?x-1) :- s:n(?x-1) .", ("rulewerk", None)),
+        ("a.txt", "r(Y,0) :- r(X,Y).", ("dlgp", None)),
+        ("a.dl", "r(Y,Z) :- r(X,Y).\n" * 5000 + "r(X,a) :- p(X).", ("dlgp", "paper")),
+        ("a.dl", "r(Y,Z,b) :-\n  r(X,Y,a).", ("dlgp", None)),
+        ("a.dl", "p(X) :- q(X,_).", ("vadalog", None)),
+        ("a.dl", "n(Y) :- n(X), Y = X+1.", ("vadalog", None)),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -81,3 +87,21 @@ def test_content_alone(dialect):
 )
 def test_what_a_folder_stands_for(name, top, is_rules):
     assert is_rule_file(name, top) == is_rules
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_guess"),
+    [
+        ("a.lp", "path(X,Y) :- edge(X,Y).", True),
+        ("a.datalog", "path(?x, ?y) :- edge(?x, ?y) .", True),
+        ("a.rls", 'n(?x) :- p(?x), contains(?x, "a") .', True),
+        ("a.rls", "path(?x, ?y) :- edge(?x, ?y) .", False),
+        ("a.dlog", "path(X,Y) :- edge(X,Y)", False),
+        ("a", "edge(x, y) -> path(x, y) .", False),
+        ("a", "r(?y, ?z) <- r(?x, ?y) .", False),
+        ("a", "edge(a, b) .", False),
+        ("a", "@una\npath(X,Y) :- edge(X,Y).", False),
+    ],
+)
+def test_a_guess_is_called_one(name, text, is_guess):
+    assert detect_dialect(name, text).is_guess == is_guess

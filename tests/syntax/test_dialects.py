@@ -97,7 +97,7 @@ def test_rulewerk_sources_and_includes():
     assert [found[:3] for found in imports(text, "rulewerk")] == [("p", 2, "p.csv"), ("t", 3, None)]
     assert [include.path for include in read_statements(text, "rulewerk")[2].includes] == ["a.rls"]
     relative = read_statements('@base <http://s/> . @import-relative "a.rls" .', "rulewerk")[1]
-    assert relative.problems[0].blocks_verdict
+    assert relative.problems[0].gap
 
 
 def test_vadalog_binds_inputs_and_not_outputs():

@@ -1,5 +1,6 @@
 import pytest
 
+import chaseterm
 from chaseterm.syntax.foreign import foreign_format
 
 PREFIX = "@prefix : <http://example.org/> .\n"
@@ -50,3 +51,26 @@ def test_rules_in_another_language_are_named(language, name, text):
 @pytest.mark.parametrize(("name", "text"), NO_RULES + READ)
 def test_other_files_are_not(name, text):
     assert foreign_format(name, text) is None
+
+
+def errors_in(path, text, **options):
+    path.write_text(text, encoding="utf-8")
+    report = chaseterm.check([path], **options)
+    return [found.message for found in report.diagnostics if found.severity == "error"]
+
+
+@pytest.mark.parametrize(
+    ("language", "name", "text"), [*RULES, ("SPARQL", *NO_RULES[-1]), ("OWL", *NO_RULES[-2])]
+)
+def test_a_file_that_is_named_gets_one_error(language, name, text, tmp_path):
+    (error,) = errors_in(tmp_path / name, f"{text}\n" * 3)
+    assert language in error
+
+
+@pytest.mark.parametrize(("name", "text"), READ[:-1])
+def test_plain_datalog_stays_read(name, text, tmp_path):
+    assert errors_in(tmp_path / name, text.removeprefix("#show me the paths")) == []
+
+
+def test_a_named_dialect_is_believed(tmp_path):
+    assert errors_in(tmp_path / "r.pl", "n(Y) :- n(X), succ(X, Y).", dialect="dlgp") == []

@@ -14,7 +14,7 @@ from tests.support.editing import (
 )
 from tests.support.samples import HEADERS, SAMPLES, sample_text
 
-WRITABLE = [name for name in DIALECT_NAMES if name not in ("sql", "chasebench-query")]
+WRITABLE = [name for name in DIALECT_NAMES if dialect_named(name).prints]
 
 
 @pytest.mark.parametrize("name", DIALECT_NAMES)

@@ -14,7 +14,6 @@ from chaseterm.assist.editing.name_search import MOST_FOR_LOOSE_MATCHES, matchin
 from chaseterm.assist.editing.typing_context import Typing, typing_at
 from chaseterm.model.rules import Predicate, Variable
 from chaseterm.model.source import Table
-from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.dialect import CannotPrint, local_name
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
@@ -58,8 +57,7 @@ def completions(rule_set: RuleSet, document: Document, offset: int) -> Completio
     predicates, is_complete = _predicates(rule_set, document, typing, typed)
     # A comparison starts with a variable.
     compared = [variable for variable in variables if typed and variable.text.startswith(typed)]
-    comma = document.dialect.comma if isinstance(document.dialect, ClausalDialect) else ", "
-    return Completions(place, predicates + compared, is_complete, comma)
+    return Completions(place, predicates + compared, is_complete, document.dialect.comma)
 
 
 def _variables(document: Document, typing: Typing) -> list[Suggestion]:
@@ -81,7 +79,8 @@ def _predicates(
     else:
         letters = typed.removeprefix("<")
     has_brackets = typing.after is not None and typing.after.text == "("
-    in_directive = bool(typing.code) and typing.code[0].text == "@" and dialect.name != "vadalog"
+    annotates = dialect.tokens and dialect.tokens.annotates
+    in_directive = bool(typing.code) and typing.code[0].text == "@" and not annotates
     is_bare = _has_bare_variables(document, typing)
     being_typed = typing.word and dialect.predicate_name(typing.word.text, scope)
 
@@ -139,7 +138,7 @@ def _imported(rule_set: RuleSet) -> Iterator[Predicate]:
 def _has_bare_variables(document: Document, typing: Typing) -> bool:
     """A `?` in a rule written as in a textbook would turn its other variables into constants."""
     first = next(variables_in(document.dialect, typing.code, document.scope), None)
-    return first is not None and first.text[0] != "?" and document.dialect.name == "tgd"
+    return first is not None and first.text[0] not in "?!"
 
 
 def _placeholders(

@@ -12,7 +12,6 @@ from chaseterm.syntax.statements import Span, Statement
 
 # Folds are asked for after every edit, so a long file has them only this far.
 _LONGEST_STRETCH = 1 << 17
-_SECTION = re.compile(r"@(?:facts|rules|constraints|queries)\b")
 
 Kind = Literal["statement", "comment", "imports", "region"]
 
@@ -46,6 +45,7 @@ def _pieces(document: Document) -> Iterator[Fold]:
     """Each comment and statement, found without reading any in full."""
     dialect, text = document.dialect, document.text
     comment = re.compile(dialect.comment)
+    section = re.compile(dialect.tokens.section if dialect.tokens else "(?!)")
 
     def lines(base: int, span: Span, kind: Kind) -> Fold:
         return Fold(text.position(base + span.start)[0], text.position(base + span.end)[0], kind)
@@ -61,7 +61,7 @@ def _pieces(document: Document) -> Iterator[Fold]:
             kind: Kind = "statement"
             if isinstance(entry, Statement):
                 span = entry.span.shifted(start)
-                if _SECTION.match(block.text, span.start):
+                if section.match(block.text, span.start):
                     kind = "region"
                 elif entry.kind == "directive" and not entry.tables:
                     kind = "imports"

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from chaseterm.assist import phrases
 from chaseterm.assist.editing.semantic_tokens import LONGEST_STRETCH
-from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
 
@@ -19,8 +18,7 @@ class Hint(NamedTuple):
 
 
 def inlay_hints(document: Document, span: Span) -> Iterator[Hint]:
-    dialect = document.dialect
-    if not dialect.editable or (isinstance(dialect, ClausalDialect) and dialect.marks_existentials):
+    if not document.dialect.editable or document.dialect.marks_existentials:
         return
     for located in document.statements(span.start, min(span.end, span.start + LONGEST_STRETCH)):
         statement = located.statement

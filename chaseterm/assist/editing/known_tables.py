@@ -8,7 +8,7 @@ from pathlib import Path
 
 from chaseterm.model.rules import Predicate
 from chaseterm.model.source import Table
-from chaseterm.syntax.detection import scenario_of
+from chaseterm.syntax.sample import scenario_of
 from chaseterm.syntax.statements import Statement
 from chaseterm.workspace.files import RuleFile, stamp_of
 from chaseterm.workspace.rule_set import RuleSet
@@ -29,22 +29,23 @@ def known_tables(rule_set: RuleSet) -> dict[Predicate, Table]:
 
 def schema_tables(rule_set: RuleSet) -> Iterator[tuple[Path, Table]]:
     """Those of the `schema` folder that lies beside a ChaseBench scenario's files."""
-    own = {file.path for file in rule_set.files}
+    members = {file.path for file in rule_set.files}
+    dialects = ((file.path, file.document.dialect) for file in rule_set.files)
     scenarios = {
-        (file.path.parent.parent / "schema", scenario_of(file.path.name) or "")
-        for file in rule_set.files
-        if file.path and file.document.dialect.name.startswith("chasebench")
+        (path.parent.parent / dialect.schema_folder, scenario_of(path.name) or "", dialect.name)
+        for path, dialect in dialects
+        if path and dialect.schema_folder
     }
-    for folder, scenario in sorted(scenarios):
+    for folder, scenario, dialect in sorted(scenarios):
         paths = sorted([*folder.glob("*schema.txt"), *folder.glob("*/*schema.txt")])
         named = [p for p in paths if scenario in (p.parent.name, p.name.partition(".")[0])]
         for path in named or paths:
             stamp = stamp_of(path)
-            if path not in own and stamp and stamp[1] <= _LARGEST_SCHEMA:
-                yield from ((path, table) for table in _read_schema(path, stamp))
+            if path not in members and stamp and stamp[1] <= _LARGEST_SCHEMA:
+                yield from ((path, table) for table in _read_schema(path, stamp, dialect))
 
 
 @lru_cache(maxsize=32)
-def _read_schema(path: Path, stamp: tuple[int, int]) -> list[Table]:
-    entries = RuleFile(path.name, path, dialect="chasebench").document.others.values()
+def _read_schema(path: Path, stamp: tuple[int, int], dialect: str) -> list[Table]:
+    entries = RuleFile(path.name, path, dialect=dialect).document.others.values()
     return [table for entry in entries if isinstance(entry, Statement) for table in entry.tables]

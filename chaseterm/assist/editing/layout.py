@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from chaseterm.assist.editing.lexing import Token, tokens_of
-from chaseterm.syntax.clausal import ClausalDialect
+from chaseterm.assist.editing.lexing import tokens_of
 from chaseterm.syntax.dialect import Dialect
+from chaseterm.syntax.tokens import Token
 
 LINE_BREAK = re.compile(r"\r\n?|\n")
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
@@ -22,18 +22,17 @@ class Style(NamedTuple):
 
 def _spacing(dialect: Dialect) -> tuple[str, str]:
     """After a comma and before a full stop, as the dialect's printer has it."""
-    if isinstance(dialect, ClausalDialect):
-        return dialect.comma[1:], dialect.full_stop[:-1]
-    return " ", " "
+    return dialect.comma[1:], dialect.full_stop[:-1]
 
 
 @cache
 def tidy_pattern(dialect: Dialect) -> re.Pattern[str]:
     """The commonest statements that `laid_out` would leave as they are."""
     comma, stop = _spacing(dialect)
+    arrow = dialect.tokens.arrow if dialect.tokens else "(?!)"
     atom = rf"[A-Za-z]\w*\([?!]?\w+(?:,{comma}[?!]?\w+)*\)"
     atoms = f"{atom}(?:,{comma}{atom})*"
-    return re.compile(rf"(?:\r?\n){{1,2}}{atoms}(?: (?:->|:-) {atoms})?(?:{stop}\.)?")
+    return re.compile(rf"(?:\r?\n){{1,2}}{atoms}(?: (?:{arrow}) {atoms})?(?:{stop}\.)?")
 
 
 def laid_out(dialect: Dialect, text: str, style: Style, is_first: bool) -> str:

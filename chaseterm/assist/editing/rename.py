@@ -208,10 +208,10 @@ def _may_name(located: Located, name: str) -> bool:
 
 def _about_data(rule_set: RuleSet, old: str, new: str) -> Iterator[str]:
     """Rows are found by name, so a rename can lose them, and with them a cycle."""
-    if any(file.document.dialect.name == "vlog" for file in rule_set.files):
+    for companion in filter(None, (file.document.dialect.companion for file in rule_set.files)):
         imported = {source.name for source, _ in rule_set.imports}
         if old in imported and new not in imported:
-            raise InputError(f"`{old}` gets its rows from edb.conf: rename it there first")
+            raise InputError(f"`{old}` gets its rows from {companion}: rename it there first")
     for path, table in schema_tables(rule_set):
         if table.predicate.name == old:
             yield f"{path.name} is not in the rule set, and still declares `{old}`"

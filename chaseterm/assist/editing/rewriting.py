@@ -37,7 +37,7 @@ def keep_dialect(file: RuleFile, text: str) -> None:
     if file.forced_dialect:
         return
     now = file.document.dialect.name
-    then, _, _ = detect_dialect(file.path.name if file.path else file.name, text)
+    then = detect_dialect(file.path.name if file.path else file.name, text).dialect
     if then != now:
         message = f"it would then be read as {then} and not {now}: name its dialect first"
         raise InputError(f"{file.name} is left unchanged, as {message}")

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from chaseterm.assist.editing.lexing import Token, code_of, name_before, tokens_of
+from chaseterm.assist.editing.lexing import code_of, name_before, tokens_of
 from chaseterm.syntax.document import Document, Located
+from chaseterm.syntax.tokens import Token
 
 _LONGEST = 1 << 16
 _MOST_PIECES = 20

@@ -75,6 +75,7 @@ class Culprit(NamedTuple):
         statements = self.rule_set.statements
         located = statements.locate(id_)
         statement = located.statement
-        if id_ in statements.implied or statement.egd or not located.document.dialect.editable:
+        says_more = id_ in statements.implied or statement.parts or statement.egd
+        if says_more or not located.document.dialect.editable:
             return None
         return (located, statement.rule) if statement.rule else None

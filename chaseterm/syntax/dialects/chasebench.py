@@ -8,13 +8,21 @@ from typing import TYPE_CHECKING, Any
 from chaseterm.model.rules import Predicate, Variable
 from chaseterm.model.source import Table
 from chaseterm.syntax.dialect import CannotPrint, Scope, match_end
-from chaseterm.syntax.dialects.tgd import NAME, Tgd, chunk_ending_at
+from chaseterm.syntax.dialects.tgd import (
+    NAME,
+    SCHEMA,
+    Tgd,
+    chunk_ending_at,
+    fit_of_arrows,
+    only_queries,
+)
+from chaseterm.syntax.sample import TOP, Fit, Sample, scenario_of
 from chaseterm.syntax.statements import Span, Statement, declared
 
 if TYPE_CHECKING:
     from lark import Tree
 
-_RELATION = re.compile(rf"{NAME}\s*\{{")
+_RELATION = re.compile(SCHEMA)
 
 
 class ChaseBench(Tgd):
@@ -24,7 +32,12 @@ class ChaseBench(Tgd):
     terminal_names = {**Tgd.terminal_names, "TYPE": "a type"}  # noqa: RUF012
     two_arities = "warning"  # its own files use one name with two arities
     keeps_labels = False
+    schema_folder = "schema"
     wildcard = None  # it is read, but ChaseBench's own parser would take it for a constant
+
+    def fit(self, sample: Sample) -> Fit:
+        is_named = scenario_of(sample.name) is not None and ":-" not in sample.text[:TOP]
+        return Fit.NAMED if is_named else fit_of_arrows(sample)
 
     def grammar_for(self, text: str) -> str:
         is_schema = _RELATION.match(text, match_end(self.trivia_pattern, text))
@@ -51,10 +64,15 @@ class ChaseBenchQueries(ChaseBench):
     """A file of queries. Elsewhere `head <- body` is a rule, as it is to ChaseBench's parser."""
 
     name = "chasebench-query"
+    holds_rules = prints = False
+
+    def fit(self, sample: Sample) -> Fit:
+        return Fit.LIKELY if only_queries(sample.code) else Fit.NONE
 
     def read_tree(self, tree: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
         statement = super().read_tree(tree, text, span, scope)
-        if tree.children[-1].data != "reversed_rule":
+        invents = statement.rule and statement.rule.existentials  # as no query does
+        if tree.children[-1].data != "reversed_rule" or invents:
             return statement
         answers = statement.atoms_in("head")
         terms = (pair for a in answers for pair in zip(a.atom.terms, a.term_spans, strict=True))

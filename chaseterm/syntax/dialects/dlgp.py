@@ -9,6 +9,7 @@ from chaseterm.model.rules import Term, Variable
 from chaseterm.syntax import turtle
 from chaseterm.syntax.clausal import TERMINAL_NAMES, word
 from chaseterm.syntax.dialect import PlainSyntax, Scope
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import Span, Statement, Word, declared
 from chaseterm.syntax.turtle import COMMENT, IRI, PREFIX, PREFIXED, TurtleDialect
 
@@ -20,7 +21,8 @@ _VARIABLE = r"[A-Z][A-Za-z0-9_]*"
 _NAME = rf"{IRI}|{PREFIXED}|{_BARE}"
 _CONSTANT = rf"{_NAME}|{turtle.SIMPLE_LITERAL}"
 _LABEL = r"\[[^\]\r\n]*\]"
-_MARKER = r"@(?:una|facts|rules|constraints|queries)\b"
+_SECTION = r"@(?:facts|rules|constraints|queries)\b"
+_MARKER = rf"@una\b|{_SECTION}"
 _KEYWORD = rf"@(?:base|prefix|top)\b|{_MARKER}"
 # A directive has no full stop, though one is forgiven.
 _DIRECTIVE = (
@@ -50,6 +52,7 @@ class Dlgp(TurtleDialect):
         end=turtle.FULL_STOP,
         label=_LABEL,
     )
+    tokens = turtle.TOKENS._replace(label=_LABEL, section=_SECTION)
     terminal_names = {  # noqa: RUF012
         **TERMINAL_NAMES,
         **dict.fromkeys(("MARKER", "_BASE", "_PREFIX", "_TOP"), "a directive"),
@@ -61,6 +64,15 @@ class Dlgp(TurtleDialect):
     equals = "="
     falsity = "!"
     full_stop = "."
+
+    def fit(self, sample: Sample) -> Fit:
+        own = r"@(?:prefix|base|top|una|queries|constraints)\b|(?m:^[ \t]*(?:\[|!\s*:-))"
+        if sample.has(own) and not sample.has_marked_variables:
+            return Fit.TYPICAL
+        free_layout = r"(?m)(?:,|:-)[ \t]*\r?$|\)\s*\.[ \t]*\S|^[ \t]+:-"
+        if sample.rules and sample.has(r"[(,]\s*[A-Z]") and sample.has(free_layout):
+            return Fit.LIKELY
+        return Fit.POSSIBLE if sample.mixes_terms and sample.has_full_stops else Fit.NONE
 
     def hint(self, text: str, offset: int) -> str:
         capitalised = re.search(rf"\b({_VARIABLE})\s*$", text[max(offset - 200, 0) : offset])

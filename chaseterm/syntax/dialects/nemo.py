@@ -12,8 +12,10 @@ from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, tokens, w
 from chaseterm.syntax.clauses import Clause, WrittenAtom, as_condition
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import Span, Statement, Word, declared, unsupported
 from chaseterm.syntax.strings import unescape
+from chaseterm.syntax.tokens import Tokens
 from chaseterm.syntax.turtle import IRI, SIMPLE_LITERAL, TurtleDialect
 
 if TYPE_CHECKING:
@@ -22,8 +24,14 @@ if TYPE_CHECKING:
 _BARE = r"[A-Za-z][A-Za-z0-9_%]*"
 _PREFIXED = rf"(?:{_BARE})?:[A-Za-z0-9_][A-Za-z0-9_%]*"
 _NAME = rf"(?!<[?$=]){IRI}|{_PREFIXED}|{_BARE}"
+_IRI = r"<(?![?$=])[^\x00- <>]*>"
 _CONSTANT = rf"{_NAME}|{SIMPLE_LITERAL}"
 _COMMENT = r"%[^\r\n]*|/\*[\s\S]*?\*/"
+_LONG_STRING = r'f?"""[\s\S]*?"""'
+_NOT_RULEWERK = (
+    r"@(?:export|output|parameter|declare)\b|@import\s+[\w<:]|[$#=<>*/|{]|[(,]\s*_\s*[,)]"
+    r"|[\w)]\s*\+|[\w)]\s+-\s|\(\s*\)|[(,]\s*0[xob]\w"
+)
 _DELIMITERS = {"csv": ",", "tsv": "\t", "dsv": None}
 _KNOWN_OPTIONS = {"resource", "format", "delimiter", "quoting", "ignore_headers", "compression"}
 _VOLATILE = re.compile(r"\b(?:rand|uuid|struuid|now|bnode)\b", re.IGNORECASE)
@@ -40,10 +48,10 @@ class Nemo(TurtleDialect):
     grammar = "nemo.lark"
     comment = _COMMENT
     chunk = (
-        r'(?:[^A-Za-z.<"%/$:]+|f?"""[\s\S]*?"""|f"(?:[^"{\r\n]|\{[^{}\r\n]*\})*"'
+        rf'(?:[^A-Za-z.<"%/$:]+|{_LONG_STRING}|f"(?:[^"{{\r\n]|\{{[^{{}}\r\n]*\}})*"'
         # Any string may span lines, but only here is that likelier than a forgotten quote.
         rf'|(?:query|\${_BARE})\s*=\s*"(?!"")[^"]*"?'
-        rf'|{_BARE}|:[0-9_][A-Za-z0-9_%]*|"[^"\r\n]*"?|<(?![?$=])[^\x00- <>]*>|{_COMMENT}'
+        rf'|{_BARE}|:[0-9_][A-Za-z0-9_%]*|"[^"\r\n]*"?|{_IRI}|{_COMMENT}'
         r"|(?<=[0-9])\.(?=[0-9])|[^.])*\.?"
     )
     long_delimiters = ('"""', "/*", "*/")
@@ -55,6 +63,12 @@ class Nemo(TurtleDialect):
         arrow=":-",
         head_first=True,
         implicit_existentials=False,
+    )
+    tokens = Tokens(
+        _COMMENT,
+        string=_LONG_STRING + r'|f"(?:[^"{]|\{[^{}]*\})*"|"[^"]*"',
+        word=rf"{_IRI}|<[A-Za-z][^\s<>(),]*|(?:[?!$\w]|:(?!-))(?:[\w%]|:(?!-))*",
+        quotes='"',
     )
     terminal_names = {  # noqa: RUF012
         **TERMINAL_NAMES,
@@ -70,6 +84,17 @@ class Nemo(TurtleDialect):
     marks_existentials = allows_no_arguments = keeps_labels = True
     wildcard = "_"
     negation = "~"
+
+    def fit(self, sample: Sample) -> Fit:
+        if not sample.has_marked_variables:
+            return Fit.NONE
+        # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
+        code = re.sub(r"%[^\r\n]*", "", sample.whole_code)
+        is_own = re.search(_NOT_RULEWERK, code) or re.search(
+            r"[(,]\s*\w+\s*\(",
+            re.sub(r"\)\s*,", ")", code),  # a function in an argument
+        )
+        return Fit.TYPICAL if is_own else Fit.LIKELY
 
     def is_reserved(self, spelling: str) -> bool:
         return _BUILT_IN_TEST.fullmatch(spelling) is not None

@@ -9,16 +9,20 @@ from chaseterm.model.rules import Constant, Term, Variable
 from chaseterm.syntax.clausal import TERMINAL_NAMES, ClausalDialect, word
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope, line_chunk
-from chaseterm.syntax.statements import Refusal, Span, Statement, Word
-from chaseterm.syntax.turtle import IRI
+from chaseterm.syntax.sample import Fit, Sample
+from chaseterm.syntax.statements import Refusal, Span, Statement, Word, wildcard_at
+from chaseterm.syntax.tokens import Tokens
+from chaseterm.syntax.turtle import IRI, OPEN_IRI
 
 if TYPE_CHECKING:
     from lark import Tree
 
 _NAME = r"\w[\w-]*(?::\w[\w-]*)?"
-_VARIABLE = r"(?!z_)\w+"
+_VARIABLE = r"(?!z_|\d|_\b)\w+"
 _COMMENT = r"[%#][^\r\n]*"
-_MARKER = re.compile(r"@(?:facts|rules)|@parameters\b[^\r\n]*")
+_SECTION = r"@(?:facts|rules|queries|constraints)\b"
+_MARKER = re.compile(rf"{_SECTION}|@parameters\b[^\r\n]*")
+_STRING = r"'[^'\r\n]*'"
 
 
 class Paper(ClausalDialect):
@@ -28,13 +32,19 @@ class Paper(ClausalDialect):
     chunk = line_chunk(_COMMENT)
     plain = PlainSyntax(
         name=rf"{IRI}|{_NAME}",
-        term=r"\w+|'[^'\r\n]*'",
+        term=rf"\w+|{_STRING}",
         variable=_VARIABLE,
-        constant=r"\w+|'[^'\r\n]*'",
+        constant=rf"\w+|{_STRING}",
         arrow=":-",
         head_first=True,
         end=r"\.?[ \t]*(?![^\r\n])",
         blank=r"[ \t]",
+    )
+    tokens = Tokens(
+        _COMMENT,
+        string=rf'{_STRING}|"[^"\r\n]*"',
+        word=rf"{OPEN_IRI}|\w(?:[\w'/+-]|:(?!-)|\.(?=\w))*",
+        section=_SECTION,
     )
     terminal_names = {  # noqa: RUF012
         **TERMINAL_NAMES,
@@ -50,6 +60,15 @@ class Paper(ClausalDialect):
     falsity = ""
     comma = ","
     full_stop = "."
+
+    def fit(self, sample: Sample) -> Fit:
+        if sample.has_marked_variables or not sample.has(r":-|@\w"):
+            return Fit.NONE
+        if sample.has(r"@parameters\b|(?m:^!\w+[ ,])"):
+            return Fit.TYPICAL
+        # Every term is a variable here, and in the other dialects only one with a capital.
+        is_usual = sample.suffix == ".txt" and not sample.has(r'[(,]\s*(?:""|iri|_)\s*[,)]')
+        return Fit.RIVAL if sample.mixes_terms and not is_usual else Fit.LIKELY
 
     def read_name(self, name: Word, scope: Scope) -> str:
         if name.text == "<>":
@@ -67,7 +86,10 @@ class Paper(ClausalDialect):
         if spelling[0] in '"<':
             message = f"`{spelling}` would be a variable: write `'{spelling[1:-1]}'` for a constant"
             raise Refusal(term.span, message)
-        return Variable(spelling)
+        return wildcard_at(term.span) if spelling == "_" else Variable(spelling)
+
+    def read_directive(self, node: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
+        return Statement("directive", span)  # a section's heading, or a generator's parameters
 
     def read_header(self, text: str, start: int, scope: Scope) -> Statement | None:
         if _MARKER.fullmatch(text, start):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from chaseterm.model.rules import Constant, Term, Variable
@@ -11,6 +12,7 @@ from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, word
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
     Include,
     Refusal,
@@ -28,6 +30,17 @@ if TYPE_CHECKING:
 _BARE = r"[A-Za-z][A-Za-z0-9_-]*"
 _NAME = rf"{IRI}|{PREFIXED}|{_BARE}"
 _CONSTANT = rf"{_NAME}|{turtle.SIMPLE_LITERAL}"
+_OWN = r"""@source\b|@import-relative\b|@import\s*["']|[(,]\s*'[^'\r\n]*'"""
+# Hyphens and dots in names, and named nulls.
+_TYPICAL = (
+    r"(?<![\w-])[A-Za-z]\w*-[\w-]*\s*\(|:\w+\.\w|@prefix\s+\w+[-.]|_:"
+    r"|\?\w+-[A-Za-z_]|!\w+-|[(,:]\s*[A-Za-z]\w*-\w"
+)
+# What Nemo can read too, though not alike: `-` or `%` in a name, and its built-in tests.
+_READ_APART = (
+    r"\b[A-Za-z]\w*(?:-\w|%)|(?i:\b(?:is(?:integer|float|double|iri|numeric|null|string)"
+    r"|str(?:starts|ends)|contains|regex|langmatches|and|or|not)\s*\()"
+)
 
 
 class Rulewerk(TurtleDialect):
@@ -55,6 +68,14 @@ class Rulewerk(TurtleDialect):
     booleans = ()
     marks_existentials = True
     negation = "~"
+
+    def fit(self, sample: Sample) -> Fit:
+        code = sample.whole_code if sample.has_marked_variables else ""
+        if re.search(_OWN, code) and "/*" not in code:
+            return Fit.MARKED
+        if code and ('\\"' in sample.text or re.search(_TYPICAL, code)):
+            return Fit.TYPICAL
+        return Fit.POSSIBLE if re.search(_READ_APART, code) else Fit.NONE
 
     def read_term(self, term: Word, scope: Scope, in_fact: bool) -> Term:
         if term.text[0] in "?!":

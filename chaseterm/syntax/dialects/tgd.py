@@ -15,6 +15,8 @@ from chaseterm.syntax.dialect import (
     TwoArities,
     atom_syntax,
 )
+from chaseterm.syntax.doubts import BUILT_IN_WORDS
+from chaseterm.syntax.sample import ARROW, Fit, Sample
 from chaseterm.syntax.statements import (
     AtomSyntax,
     Kind,
@@ -28,33 +30,58 @@ from chaseterm.syntax.statements import (
     Word,
     wildcard_at,
 )
-from chaseterm.syntax.strings import quote, unescape
+from chaseterm.syntax.strings import DOUBLE_QUOTED, quote, unescape
+from chaseterm.syntax.tokens import NUMBER, Tokens
 
 if TYPE_CHECKING:
     from lark import Tree
 
 NAME = r"\w+(?:-\w+)*"
-_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
-_STRING = r'"(?:[^"\\\r\n]|\\[^\r\n])*"'
+_SINGLE = r"(?<![\w'′])'(?:[^'\\\r\n]|\\[^\r\n])*'"
+_STRINGS = (DOUBLE_QUOTED, _SINGLE, r"“[^”\r\n]*”", r"‘[^’\r\n]*’")
+_QUOTES = "\"'“‘"
+_ARROWS = "→⟶⇒➔➜"
 _COMMENT = r"(?:[%#]|//)[^\r\n]*"
 _LABEL = r"\[[^\[\]\r\n]*\]"
-_CONSTANT = rf"{_STRING}|{_NUMBER}(?![\w-])|{NAME}"
-_KEYWORDS = frozenset({"exists", "forall", "false"})
+_CONSTANT = rf"{DOUBLE_QUOTED}|{NUMBER}(?![\w-])|{NAME}"
+_KEYWORDS = BUILT_IN_WORDS | {"exists", "forall", "false"}
+SCHEMA = rf"{NAME}\s*\{{"
 _is_name = re.compile(NAME).fullmatch
 _is_variable_name = re.compile(rf"{NAME}['′]*").fullmatch
-_is_number = re.compile(_NUMBER).fullmatch
+_is_number = re.compile(NUMBER).fullmatch
 
 
 def chunk_ending_at(stops: str) -> str:
     return (
-        rf"""(?:[^{stops}"'“‘%#/\[>→⟶⇒➔➜]+"""
-        r'|"(?:[^"\\\r\n]|\\[^\r\n])*"?'
-        r"|(?<![\w'′])'(?:[^'\\\r\n]|\\[^\r\n])*'?|“[^”\r\n]*”?|‘[^’\r\n]*’?"
+        rf"(?:[^{stops}{_QUOTES}%#/\[>{_ARROWS}]+|{'?|'.join(_STRINGS)}?"
         rf"|{_COMMENT}|{_LABEL}|(?<=\d)\.(?=\d)"
         # The dot of `-> exists z.` ends nothing.
-        r"|[>→⟶⇒➔➜](?:[ \t]*(?:∃|exists[ \t])[\w \t,?∃'′]*\.(?=[ \t]*[\w(∃]))*"
+        rf"|[>{_ARROWS}](?:[ \t]*(?:∃|exists[ \t])[\w \t,?∃'′]*\.(?=[ \t]*[\w(∃]))*"
         rf"|[^{stops}])*[{stops}]?"
     )
+
+
+def fit_of_arrows(sample: Sample) -> Fit:
+    if sample.has(rf"\)\s*(?:{ARROW})(?![>'])"):
+        return Fit.MARKED
+    if sample.has(r":-|@\w") and not sample.has(ARROW):
+        return Fit.NONE
+    return Fit.POSSIBLE if only_queries(sample.code) else Fit.TYPICAL
+
+
+def only_queries(code: str) -> bool:
+    """ChaseBench writes queries with `<-`, and its parser reads rules written so as well."""
+    if "<-" not in code or "->" in code:
+        return False
+    heads, bodies = [], set()
+    for statement in filter(str.strip, re.split(r"\.(?!\d)", code)):
+        head, arrow, body = statement.partition("<-")
+        unbound = set(re.findall(r"\?[\w-]+", head)) - set(re.findall(r"\?[\w-]+", body))
+        if not arrow or unbound or head.count("(") != 1 or "?" not in body:
+            return False
+        heads.append(head.partition("(")[0].strip("\ufeff \t\r\n"))
+        bodies.update(re.findall(r"(?<![\w-])([\w-]+)\s*\(", body))
+    return bodies.isdisjoint(heads)
 
 
 class _Written(NamedTuple):
@@ -84,6 +111,14 @@ class Tgd(Dialect):
         literal_names=True,
         reserved=_KEYWORDS,
     )
+    tokens = Tokens(
+        _COMMENT,
+        string="|".join(_STRINGS),
+        word=r"[?\w](?:\w|-(?!>))*['′]*",
+        quotes=_QUOTES,
+        arrow=f"->|=>|<-|[{_ARROWS}←]",
+        label=_LABEL,
+    )
     terminal_names = {  # noqa: RUF012
         "_ARROW": "`->`",
         "_BACK_ARROW": "`->`",
@@ -98,8 +133,12 @@ class Tgd(Dialect):
         "STRING": "a constant",
     }
     two_arities: TwoArities = "error"
-    keeps_labels = True
+    prints = keeps_labels = True
     wildcard: str | None = "_"
+
+    def fit(self, sample: Sample) -> Fit:
+        is_chasebench = sample.suffix == ".txt" or sample.has(rf"\A[\s\ufeff]*{SCHEMA}")
+        return Fit.NONE if is_chasebench else fit_of_arrows(sample)
 
     def hint(self, text: str, offset: int) -> str:
         if text.startswith(":-", offset) or text.startswith("@", offset):
@@ -109,7 +148,7 @@ class Tgd(Dialect):
         return ""
 
     def predicate_name(self, spelling: str, scope: Scope) -> str:
-        return _constant(spelling).text if spelling[0] in "\"'“‘" else spelling
+        return _constant(spelling).text if spelling[0] in _QUOTES else spelling
 
     def fact_term(self, spelling: str, scope: Scope) -> Term | None:
         return None if spelling == "_" else _constant(spelling)

@@ -14,6 +14,7 @@ from chaseterm.syntax.clausal import TERMINAL_NAMES, ClausalDialect, children, e
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
     Include,
     Refusal,
@@ -24,6 +25,7 @@ from chaseterm.syntax.statements import (
     unsupported,
 )
 from chaseterm.syntax.strings import unescape
+from chaseterm.syntax.tokens import Tokens
 
 if TYPE_CHECKING:
     from lark import Token, Tree
@@ -38,7 +40,8 @@ _PURE = re.compile(
     r"substring|contains|starts_with|ends_with|concat|string_length|index_of|math:+(?!rand)\w+"
 )
 _ABOUT_A_PREDICATE = {"input", "output", "bind", "qbind", "mapping", "post", "model"}
-_HARMLESS = {"module", "library", "implement", "param", "explain", "chase", "hint", "label"}
+# They name, trace or tune a program. A library's function or a parameter counts as any value.
+_HARMLESS = {"module", "library", "param", "explain", "chase", "hint", "label"}
 
 
 class Vadalog(ClausalDialect):
@@ -59,6 +62,14 @@ class Vadalog(ClausalDialect):
         head_first=True,
         reserved=frozenset({"not"}),
     )
+    tokens = Tokens(
+        _COMMENT,
+        string=r'"(?:[^"]|"")*"',
+        word=r"\w(?:\w|:(?!-))*",
+        quotes='"',
+        arrow=r":-|<-(?![>\d])",
+        annotates=True,
+    )
     terminal_names = {  # noqa: RUF012
         **TERMINAL_NAMES,
         **dict.fromkeys(("DATE", "TRUE", "FALSE", "PARAMETER", "LSQB", "LBRACE"), "a constant"),
@@ -78,6 +89,13 @@ class Vadalog(ClausalDialect):
     equals = "="
     falsity = "#F"
     full_stop = "."
+
+    def fit(self, sample: Sample) -> Fit:
+        if sample.has(r"@(?:input|output|bind|qbind)\s*\(|#F\s*:-"):
+            return Fit.MARKED
+        conditions = r"\bnot\s+\w|[<>]|[(,]\s*_\s*[,)]|:-.*(?:!=|=[^,\n]*[-+*/(])"
+        is_likely = re.search(conditions, sample.rules) and re.search(r"(?m)\.\s*$", sample.rules)
+        return Fit.LIKELY if is_likely else Fit.NONE
 
     def hint(self, text: str, offset: int) -> str:
         bare = re.compile(rf"({_NAME})\s*[,)]").match(text, offset)
@@ -184,7 +202,8 @@ def _annotated(statement: Statement, annotation: Tree[Any], scope: Scope) -> Sta
         return statement
     if kind == "include" and strings and strings[0].endswith(".vada"):
         return statement._replace(includes=(*statement.includes, Include(strings[0], span)))
-    if kind not in _ABOUT_A_PREDICATE:
+    inherits = kind == "model" and strings and "(" in strings[0]  # `sub(super)` stands for rules
+    if kind not in _ABOUT_A_PREDICATE or inherits:
         problem = unsupported(span, f"`@{kind}` is not understood")
         return statement._replace(problems=(*statement.problems, problem))
     if not strings or not strings[0] or arguments[0].text[0] != '"':

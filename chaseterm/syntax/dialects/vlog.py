@@ -13,9 +13,11 @@ from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope, line_chunk
 from chaseterm.syntax.resources import is_local
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import Refusal, Statement, Word, unsupported
-from chaseterm.syntax.strings import quote, unescape
-from chaseterm.syntax.turtle import IRI
+from chaseterm.syntax.strings import DOUBLE_QUOTED, quote, unescape
+from chaseterm.syntax.tokens import Tokens
+from chaseterm.syntax.turtle import IRI, OPEN_IRI
 
 _WORD = r"[A-Za-z0-9_]+(?::[A-Za-z0-9_]+)?"
 _COMMENT = r"//[^\r\n]*"
@@ -45,11 +47,22 @@ class Vlog(ClausalDialect):
         end=r"(?![^\r\n])",
         blank=r"[ \t]",
     )
+    tokens = Tokens(
+        _COMMENT,
+        string=DOUBLE_QUOTED,
+        word=rf'{OPEN_IRI}|(?:[^\s,()<>"~:/\ufeff]|:(?!-)|/(?!/)|(?<=[:/])/)+',
+        quotes='"',
+    )
     typed_constants = True
     variable_name = r"[A-Z]\w*"
     negation = "~"
     comma = ","
     full_stop = ""
+
+    def fit(self, sample: Sample) -> Fit:
+        if "~" in sample.rules:
+            return Fit.LIKELY
+        return Fit.POSSIBLE if sample.mixes_terms and not sample.has_full_stops else Fit.NONE
 
     def hint(self, text: str, offset: int) -> str:
         if text[offset:].strip() == ".":
@@ -62,6 +75,8 @@ class Vlog(ClausalDialect):
     def read_name(self, name: Word, scope: Scope) -> str:
         if name.text == "<>":
             raise Refusal(name.span, "a predicate's name cannot be empty")
+        if re.match(r"[-!\\]|[^<:]*[=;|]", name.text):
+            raise Refusal(name.span, f"`{name.text}` is no name: VLog has only atoms and `~`")
         return _resolve(name.text)
 
     def read_term(self, term: Word, scope: Scope, in_fact: bool) -> Term:
@@ -142,11 +157,15 @@ def _resolve(spelling: str) -> str:
 def imports_of_edb_conf(text: str) -> list[DataImport]:
     """Paths are as they are written there. Only an in-memory table's CSV file can be read."""
     tables: dict[str, dict[str, str]] = {}
-    for number, key, value in _SETTING.findall(text):
-        tables.setdefault(number, {})[key] = value.strip()
+    doubtful = set()  # the numbers of tables with a key that is set twice
+    settings = [(number, key, value.strip()) for number, key, value in _SETTING.findall(text)]
+    for number, key, value in settings:
+        if tables.setdefault(number, {}).setdefault(key, value) != value:
+            doubtful.add(number)
     imports = []
-    for table in (table for table in tables.values() if table.get("predname")):
-        name, kind, folder = _resolve(table["predname"]), table.get("type"), table.get("param0", "")
+    for number, _, written in dict.fromkeys(s for s in settings if s[1] == "predname" and s[2]):
+        table = {} if number in doubtful else tables[number]
+        name, kind, folder = _resolve(written), table.get("type"), table.get("param0", "")
         path = posixpath.join(folder, table.get("param1", "") + ".csv")
         if kind == "INMEMORY" and "param1" in table and "param2" not in table and is_local(path):
             imports.append(DataImport(name, None, path, typed=True, origin=path))

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from itertools import product
 
-from chaseterm.model.rules import Atom, Constant, Predicate, Rule, Term, Variable
+from chaseterm.model.rules import Atom, Predicate, Rule, Variable
 from chaseterm.model.source import Table
-from chaseterm.syntax.dialect import CannotPrint, Dialect, Scope
+from chaseterm.syntax.dialect import Dialect
 from chaseterm.syntax.dialects.sql.schema import Column, Key, Schema, SqlTable
 from chaseterm.syntax.pragmas import MARK, with_pragmas
+from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
     AtomSyntax,
     Kind,
     Problem,
-    RawAtom,
     Refusal,
     Span,
     Statement,
@@ -24,26 +24,28 @@ from chaseterm.syntax.statements import (
     unsupported,
 )
 
-if TYPE_CHECKING:
-    from lark import Tree
-
 
 class Sql(Dialect):
     name = "sql"
     comment = r"--[^\r\n]*|/\*[\s\S]*?\*/"
     comment_mark = "--"
-    editable = False
+
+    def fit(self, sample: Sample) -> Fit:
+        is_own = sample.has(r"(?i)\b(?:create|alter)\s+(?:\w+\s+){0,2}table\s")
+        return Fit.MARKED if is_own else Fit.NONE
 
     def read_whole(self, text: str) -> list[tuple[int, Statement]]:
         pieces: list[tuple[int, Statement]] = []
         found = sorted(_statements(Schema(text)), key=lambda statement: statement.span)
         start = 0
         for statement in [*found, Statement("blank", Span(len(text), len(text)))]:
-            if statement.span.start < start and pieces and statement.problems:
+            if statement.span.start < start:  # it shares its text with the one before
                 length, earlier = pieces.pop()
-                problems = _shifted(statement, length - start).problems
-                pieces.append((length, earlier._replace(problems=earlier.problems + problems)))
-            elif statement.span.start >= start and start < len(text):
+                own = _shifted(statement, length - start)
+                parts = (*earlier.parts, own) if own.rule else earlier.parts
+                problems = earlier.problems + own.problems
+                pieces.append((length, earlier._replace(problems=problems, parts=parts)))
+            elif start < len(text):
                 piece, statement = text[start : statement.span.end], _shifted(statement, -start)
                 if MARK in piece:
                     statement = with_pragmas(self, piece, statement.span.start, statement)
@@ -51,45 +53,21 @@ class Sql(Dialect):
                 start += len(piece)
         return pieces
 
-    def read_tree(self, tree: Tree[Any], text: str, span: Span, scope: Scope) -> Statement:
-        raise Refusal(span, "SQL is read a file at a time")
-
-    def read_plain(
-        self,
-        body: Sequence[RawAtom] | None,
-        head: Sequence[RawAtom],
-        span: Span,
-        label: str | None,
-        scope: Scope,
-    ) -> Statement:
-        raise Refusal(span, "SQL is read a file at a time")
-
-    def fact_term(self, spelling: str, scope: Scope) -> Term | None:
-        return None
-
-    def print_name(self, name: str, scope: Scope) -> str:
-        return name
-
-    def print_term(self, term: Term, scope: Scope, existential: bool = False) -> str:
-        return "'" + term.text.replace("'", "''") + "'" if isinstance(term, Constant) else term.name
-
-    def print_rule(self, rule: Rule, scope: Scope, label: str | None = None) -> str:
-        raise CannotPrint("a rule")
-
-    def print_facts(self, facts: Sequence[Atom], scope: Scope) -> str:
-        raise CannotPrint("facts")
-
 
 def _statements(schema: Schema) -> Iterator[Statement]:
     """With spans that count from the start of the file."""
     yield from map(_problem, schema.problems)
+    targets = {key.target[-1].text.casefold() for table in schema.tables for key in table.keys}
+    referenced = {table for table in schema.tables if table.name[-1].text.casefold() in targets}
     for table in schema.tables:
         name, columns = _name(schema, table), tuple(column.name for column in table.columns)
         tables = (Table(Predicate(name, len(columns)), name, columns),)
         yield Statement("directive", table.span, atoms=(declared(name, table.span),), tables=tables)
-        for key in table.keys:
+        # A partition has its parent's keys. Only a key that refers to it needs them said again.
+        holders = [table, *(part for part in table.all_partitions() if part in referenced)]
+        for key, holder in product(table.keys, holders):
             try:
-                yield _dependency(schema, table, key)
+                yield _dependency(schema, table, key, holder)
             except Refusal as refusal:
                 yield _problem(syntax_error(refusal.span, refusal.message))
 
@@ -104,7 +82,7 @@ def _name(schema: Schema, table: SqlTable) -> str:
     return ".".join(part.text for part in parts)
 
 
-def _dependency(schema: Schema, table: SqlTable, key: Key) -> Statement:
+def _dependency(schema: Schema, table: SqlTable, key: Key, holder: SqlTable) -> Statement:
     target, named = schema.find(key.target, table), key.target[-1]
     if target is None:
         what = f"this file does not give the columns of `{named.text}`, and its key is left out"
@@ -125,7 +103,7 @@ def _dependency(schema: Schema, table: SqlTable, key: Key) -> Statement:
         shared.get(column) or _variable(f"{target.name[-1].text}_{column.name}", taken)
         for column in target.columns
     ]
-    body = Atom(_name(schema, table), tuple(values.values()))
+    body = Atom(_name(schema, holder), tuple(values.values()))
     head = Atom(_name(schema, target), tuple(invented))
     return Statement(
         "rule",

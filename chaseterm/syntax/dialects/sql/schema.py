@@ -13,7 +13,13 @@ _TABLE_KINDS = {"OR", "REPLACE", "GLOBAL", "LOCAL", "TEMP", "TEMPORARY", "UNLOGG
 _STATEMENT_STARTS = {"CREATE", "INSERT", "GO", "GRANT", "END"}
 _ROUTINES = {"FUNCTION", "PROCEDURE", "PROC", "TRIGGER", "EVENT"}
 _INDEXES = {"KEY", "INDEX", "FULLTEXT", "SPATIAL"}
-_HIDDEN_KEY = re.compile(r"\b(?:create|alter)\s+table\b[^;]{0,4000}?\breferences\s+\S", re.I)
+_HIDDEN_KEY = re.compile(
+    r"\b(?:(?:create|alter)\s+table\b|foreign\s+key\s*\()[^;]{0,4000}?\breferences\s+\S", re.I
+)
+# How the clients of PostgreSQL, SQLite, SQL Server, MySQL and Oracle run another script.
+_INCLUDE = (
+    r"(?im)^[ \t]*(?:(?:\\ir?|\\include\w*|\.read|:r)[ \t]+\S|(?:source[ \t]+|@@?)\S+\.sql\b)"
+)
 
 
 @dataclass(eq=False)
@@ -39,6 +45,13 @@ class SqlTable:
     columns: list[Column] = field(default_factory=list)
     primary_key: list[Column] = field(default_factory=list)
     keys: list[Key] = field(default_factory=list)
+    partitions: list[SqlTable] = field(default_factory=list)
+
+    def all_partitions(self) -> list[SqlTable]:
+        found = list(self.partitions)
+        for partition in found:
+            found += [deeper for deeper in partition.partitions if deeper not in found]
+        return [p for p in found if [c.name for c in p.columns] == [c.name for c in self.columns]]
 
     def find(self, name: Token) -> Column | None:
         alike = [c for c in self.columns if c.name.casefold() == name.text.casefold()]
@@ -109,9 +122,11 @@ class Schema:
         ]
         spans += [t.span for t in tokens if not t.keyword and _HIDDEN_KEY.search(t.text)]
         executed = re.finditer(r"/\*![^*]*", text)
-        spans += [Span(*comment.span()) for comment in executed if "REFERENCES" in comment[0]]
+        spans += [Span(*found.span()) for found in executed if "REFERENCES" in found[0].upper()]
         what = "this foreign key is not in a `CREATE TABLE` or `ALTER TABLE` that could be read"
         self.problems += [unsupported(span, what) for span in spans]
+        what = "the script that this runs is not read"
+        self.problems += [unsupported(Span(*m.span()), what) for m in re.finditer(_INCLUDE, text)]
 
     def _statement(self, cursor: Cursor) -> None:
         if cursor.take("CREATE"):
@@ -157,6 +172,8 @@ class Schema:
         parents = [cursor.qualified_name()] if cursor.take("LIKE") else []
         if cursor.take("PARTITION", "OF"):
             parents.append(cursor.qualified_name())
+            if whole := self.find(parents[-1]):
+                whole.partitions.append(table)
         if not parents and cursor.peek() != "(":
             return  # its columns come from a query or a type
         items = cursor.items() if cursor.peek() == "(" else []
@@ -213,7 +230,9 @@ class Schema:
 
     def _change(self, table: SqlTable, item: Cursor) -> bool:
         """False if the item is no action of ALTER TABLE."""
-        if item.take("DROP", "CONSTRAINT") or item.take("DROP", "FOREIGN", "KEY"):
+        if item.take("ATTACH", "PARTITION"):
+            table.partitions += filter(None, [self.find(item.qualified_name())])
+        elif item.take("DROP", "CONSTRAINT") or item.take("DROP", "FOREIGN", "KEY"):
             item.take("IF", "EXISTS")
             name = item.name("a constraint's name").text.casefold()
             table.keys = [key for key in table.keys if key.name != name]
