@@ -1,22 +1,37 @@
-"""Where equality-generating dependencies stand in the way of a proof."""
+"""Where equality-generating dependencies stand in the way of a proof. No criterion applies them."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.model.answers import Assumption
-from chaseterm.model.rules import Egd
+from chaseterm.analysis.linear.focus import Focus
+from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.proofs import Proof, Stops
+from chaseterm.model.rules import Egd, Feature, Predicate
 from chaseterm.model.templates import head_predicates
+
+_CAN_MERGE = "an equality-generating dependency can merge"
+_ON_CYCLE = Gap(GapKind.EGD_ON_CYCLE, f"{_CAN_MERGE} the values on the cycle")
+_BEFORE_CYCLE = Gap(GapKind.EGD_BEFORE_CYCLE, f"{_CAN_MERGE} values that lead to the cycle")
+_ON_ROWS = Gap(GapKind.EGD_ON_ROWS, f"{_CAN_MERGE} values of the data")
 
 
 class Equalities:
-    def __init__(
-        self, positions: PositionGraph, egds: Collection[Egd], core: set[int], assumes: Assumption
-    ) -> None:
-        """`core` has the predicates that are on special cycles."""
-        self._positions, self._egds, self._core, self._assumes = positions, egds, core, assumes
+    def __init__(self, focus: Focus, egds: Collection[Egd]) -> None:
+        self._focus, self._positions, self._egds = focus, focus.positions, egds
+
+    def gaps_before(self, proof: Proof) -> Iterator[Gap]:
+        if isinstance(proof, Stops):
+            is_on_the_way = self._watches_feeders
+        else:
+            is_on_the_way = self._watches(proof.witnessed_by)
+            if self._watches_heads_of(proof.rules):
+                yield _ON_CYCLE
+        if is_on_the_way or self._equates_constants:
+            yield _BEFORE_CYCLE
+        if self._focus.setting.assumes != "any":
+            yield _ON_ROWS
 
     @cached_property
     def _watched(self) -> set[int]:
@@ -24,25 +39,19 @@ class Equalities:
         bodies = (atom.predicate for egd in self._egds for atom in egd.body)
         return self._positions.feeding(self._positions.states_of(bodies))
 
-    def can_stop(self, rules: Iterable[int]) -> bool:
-        """Whether merging, or a clash of constants, may cut short what these rules do."""
-        if not self._egds:
-            return False
-        positions = self._positions
-        heads = (head for id_ in rules for head in head_predicates(positions.rules[id_]))
-        return any(positions.states[head] in self._watched for head in heads)
+    def _watches(self, predicates: Iterable[Predicate]) -> bool:
+        return any(self._positions.states[predicate] in self._watched for predicate in predicates)
 
-    def can_start(self, rests_on_data: bool) -> bool:
-        """Whether merging may make equalities that a proof of termination has ruled out.
+    def _watches_heads_of(self, ids: Iterable[int]) -> bool:
+        return self._watches(p for id_ in ids for p in head_predicates(self._positions.rules[id_]))
 
-        Any EGD may merge two values of the data, which matters to a proof that rests on the data.
-        """
-        if not self._egds:
-            return False
-        if self._assumes != "any" and rests_on_data:
-            return True
-        positions = self._positions
-        feeders = (
-            id_ for state in positions.feeding(self._core) for id_ in positions.writers(state)
-        )
-        return self.can_stop(feeders)
+    @cached_property
+    def _watches_feeders(self) -> bool:
+        feeders = self._positions.feeding(self._focus.core)
+        return self._watches_heads_of(id_ for s in feeders for id_ in self._positions.writers(s))
+
+    @cached_property
+    def _equates_constants(self) -> bool:
+        """As `a = b` does, whatever the database."""
+        has_constants = Feature.CONSTANT in self._focus.index.features
+        return has_constants and any(not egd.body for egd in self._egds)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
+from typing import Any, Literal, NamedTuple
 
 from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import Cycle, CycleFinder
 from chaseterm.analysis.graph.positions import PositionGraph
+from chaseterm.analysis.linear.shape_graph import ShapeGraph
 from chaseterm.analysis.linear.simplification import precondition
 from chaseterm.analysis.linear.support import Support
 from chaseterm.model.answers import Assumption, Chase, Verdict
+from chaseterm.model.gaps import ABOUT_ROWS, Gap
 from chaseterm.model.outcome import Certificate, Divergence
+from chaseterm.model.proofs import Diverges
 from chaseterm.model.rules import Atom, Predicate, Rule
 from chaseterm.model.shapes import Shape, example_row, most_general
 from chaseterm.model.source import Found
@@ -20,7 +24,6 @@ from chaseterm.model.templates import CompactRule, expand
 
 # proven: endless under the assumption in force. latent: endless only on other data.
 Kind = Literal["proven", "latent", "unproven"]
-RuleClass = Literal["simple-linear", "linear", "non-linear"]
 
 
 class Witness(NamedTuple):
@@ -37,9 +40,22 @@ class Finding(ABC):
     kind: Kind
     rules: Collection[int]
     inventors: Collection[int]  # the rules that invent a value on a cycle
-    reason = ""  # why it is unproven, as a clause
-    lacks_data = False  # the reason is about rows that could not be read for certain
+    proof: Diverges | None = None
     known = False  # data that is really there starts it
+    reason = ""  # why it is unproven, as a clause
+    gap: Gap | None = None  # if that is why
+
+    @property
+    def lacks_data(self) -> bool:
+        return self.gap is not None and self.gap.kind in ABOUT_ROWS
+
+    def but(self, **changes: Any) -> Finding:
+        changed = copy(self)
+        vars(changed).update(changes)
+        return changed
+
+    def unproven(self, reason: str, gap: Gap | None) -> Finding:
+        return self.but(kind="unproven", proof=None, known=False, reason=reason, gap=gap)
 
     @abstractmethod
     def cycle_through(self, id_: int) -> Cycle:
@@ -62,15 +78,12 @@ class GraphFinding(Finding):
         finder: CycleFinder,
         component: Component,
         support: Support | None = None,
+        proof: Diverges | None = None,
         known: bool = False,
-        reason: str = "",
     ) -> None:
-        self.kind, self.known, self.reason = kind, known, reason
+        self.kind, self.proof, self.known = kind, proof, known
         self.finder, self.component, self._support = finder, component, support
         self.rules, self.inventors = component.rules.keys(), component.inventors.keys()
-
-    def unproven(self, reason: str) -> GraphFinding:
-        return GraphFinding("unproven", self.finder, self.component, reason=reason)
 
     def position_node(self, positions: PositionGraph) -> int:
         """A node of the position graph that this component lies over."""
@@ -140,11 +153,9 @@ class GraphFinding(Finding):
 class DerivedFinding(Finding):
     """A divergence that one of the costly criteria found by chasing."""
 
-    def __init__(
-        self, kind: Kind, divergence: Divergence, ids: Sequence[int], rules: Sequence[CompactRule]
-    ) -> None:
-        self.kind, self.known = kind, divergence.started_by_known_data
-        self._divergence, self._asked = divergence, rules
+    def __init__(self, divergence: Divergence, asked: Mapping[int, CompactRule]) -> None:
+        self.kind, self.divergence, self._asked = "proven", divergence, asked
+        ids = list(asked)
         self._cycle = Cycle(tuple(s._replace(rule=ids[s.rule]) for s in divergence.cycle))
         self.rules = dict.fromkeys([ids[i] for i in divergence.blamed] + self._cycle.rules).keys()
         self.inventors = {step.rule for step in self._cycle.steps if step.special}
@@ -155,10 +166,10 @@ class DerivedFinding(Finding):
         return Cycle(steps[start:] + steps[:start])
 
     def witness(self, cycle: Cycle) -> Witness:
-        return Witness(self._divergence.witness, tuple(self.rules))
+        return Witness(self.divergence.witness, tuple(self.rules))
 
     def certificate(self, cycle: Cycle, chase: Chase) -> tuple[Sequence[Rule], Certificate]:
-        return list(map(expand, self._asked)), self._divergence.certificate
+        return list(map(expand, self._asked.values())), self.divergence.certificate
 
 
 class Assessment(NamedTuple):
@@ -166,11 +177,14 @@ class Assessment(NamedTuple):
     chase: Chase
     assumes: Assumption
     method: str
-    findings: Sequence[Finding] = ()
-    reason: str = ""  # why the verdict is unknown, as a clause
+    meaning: str  # of the method, in a sentence
+    findings: Sequence[Finding]
+    reason: str  # why the verdict is unknown, as a clause
+    gap: Gap | None  # if that is why
     # The verdict for the restricted chase if this is about another; else for the semi-oblivious.
-    other_chase: Verdict = "unknown"
-    is_open: bool = False  # the costly criteria may yet settle it
+    other_chase: Verdict
+    is_open: bool  # the costly criteria may yet settle it
+    graph: ShapeGraph | None  # if shapes were followed
 
     def rules_of(self, *kinds: Kind) -> Collection[int]:
         groups = [finding.rules for finding in self.findings if finding.kind in kinds]

@@ -132,7 +132,7 @@ def _report(
     if (proof := first_proof(rule_set)) and proof.witness:
         tgd = dialect_named("tgd")
         witness = public.Witness(tuple(tgd.print_atom(fact, {}) for fact in proof.witness.facts))
-    bad = bool(rule_set.input_trouble())
+    bad = rule_set.has_bad_input()
     return public.Report(
         verdict=assessment.verdict,
         chase=assessment.chase,
@@ -171,7 +171,7 @@ def _published(diagnostic: Diagnostic) -> public.Diagnostic:
 
 def _stats(rule_set: RuleSet, loading: float) -> public.Stats:
     engine = rule_set.statements.engine
-    shapes = engine.simplifier.graph
+    shapes = rule_set.assessment().graph
     graph = shapes or engine.positions
     searching = engine.positions.search_seconds + (shapes.search_seconds if shapes else 0)
     edges, special_edges = graph.edge_counts()
@@ -183,7 +183,8 @@ def _stats(rule_set: RuleSet, loading: float) -> public.Stats:
         n_special_edges=special_edges,
         n_special_components=len(graph.components.special),
         t_parse=round(loading * 1000, 3),
-        t_graph=round((engine.seconds - searching) * 1000, 3),
+        t_graph=round(max(engine.seconds - searching, 0) * 1000, 3),
         t_comp=round(searching * 1000, 3),
         t_shapes=round(rule_set.data_seconds * 1000, 3),
+        partial=bool(shapes and not shapes.is_whole),
     )

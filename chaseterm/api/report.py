@@ -62,6 +62,7 @@ class Stats:
     t_graph: float = 0
     t_comp: float = 0
     t_shapes: float = 0
+    partial: bool = False  # the counts are of a part of the shape graph
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -51,10 +51,9 @@ def run(args: argparse.Namespace) -> int:
         most = min(args.max_atoms, limits.chase_atoms)
         rules = list(map(expand, statements.engine.rules.values()))
         egds = list(statements.engine.egds.values())
-        with terminal_job() as job:
+        with terminal_job() as job, job.within(rule_set.options.budget):
             facts = _given_facts(rule_set, job)
             job.progress("Chasing")
-            job.restart_clock(args.budget)
             result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
         _print(result.facts, facts, constants_in(statements.engine.rules.values()))
         if not facts:

@@ -86,7 +86,7 @@ def refuse_bad_input(rule_set: RuleSet) -> None:
 
     if rule_set.data and rule_set.data.error:
         raise rule_set.data.error
-    for diagnostic in input_diagnostics(rule_set) if rule_set.input_trouble() else ():
+    for diagnostic in input_diagnostics(rule_set) if rule_set.has_bad_input() else ():
         if diagnostic.severity == "error":
             document, span = diagnostic.place
             line, column = document.text.position(span.start)

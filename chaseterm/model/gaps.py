@@ -40,6 +40,7 @@ ABOUT_TEXT = FAULTS | {
 }
 # What was analysed has all the real rows and equalities, and perhaps more.
 SURPLUS = frozenset({GapKind.GUESSED_ROWS, GapKind.MERGED_VALUES, GapKind.EQUAL_NULLS})
+ABOUT_ROWS = SURPLUS | {GapKind.DOUBTFUL_ROWS}
 ABOUT_EGDS = frozenset({GapKind.EGD_ON_CYCLE, GapKind.EGD_BEFORE_CYCLE, GapKind.EGD_ON_ROWS})
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class Cancelled(Exception):
@@ -21,26 +22,34 @@ class Job:
         on_progress: Callable[[str, float | None], None] | None = None,
     ) -> None:
         self.cancelled = False
-        self.restart_clock(seconds)
         self._on_progress = on_progress
+        # The budgets in force, the outermost first: when each ends, and how long it was.
+        self._budgets = [] if seconds is None else [(time.monotonic() + seconds, seconds)]
 
-    def restart_clock(self, seconds: float | None) -> None:
-        self.seconds = seconds
-        self._deadline = None if seconds is None else time.monotonic() + seconds
+    @contextmanager
+    def within(self, seconds: float | None) -> Iterator[None]:
+        """A budget for a part of the work. Those already in force still hold."""
+        depth = len(self._budgets)
+        if seconds is not None:
+            self._budgets.append((time.monotonic() + seconds, seconds))
+        try:
+            yield
+        finally:
+            del self._budgets[depth:]
 
     def extend(self, seconds: float) -> None:
-        if self._deadline is not None:
-            self._deadline += seconds
+        self._budgets[:] = [(end + seconds, length) for end, length in self._budgets]
 
     def check(self) -> None:
         """Long loops call this every millisecond or so."""
         if self.cancelled:
             raise Cancelled
-        if self._deadline is not None and time.monotonic() >= self._deadline:
-            raise BudgetSpent(
-                f"the budget of {self.seconds:g} s is spent "
-                "(raise it with `--budget`, or `budget` in chaseterm.toml)"
-            )
+        for end, length in self._budgets:
+            if time.monotonic() >= end:
+                raise BudgetSpent(
+                    f"the budget of {length:g} s is spent "
+                    "(raise it with `--budget`, or `budget` in chaseterm.toml)"
+                )
 
     def cancel(self) -> None:
         self.cancelled = True

@@ -1,11 +1,11 @@
-"""What the costly criteria are asked, and what they answer."""
+"""The databases that a costly criterion is asked about, and the derivations that it finds."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from chaseterm.model.answers import Verdict
+from chaseterm.model.answers import Assumption
 from chaseterm.model.rules import Atom, Predicate, Term, Variable
 from chaseterm.model.source import DataSource
 
@@ -20,6 +20,11 @@ class Start(NamedTuple):
     # Predicates whose rows exist but could not be read: they may hold anything, and prove nothing.
     unknown: frozenset[Predicate] = frozenset()
     data: DataSource | None = None
+
+    @property
+    def assumes(self) -> Assumption:
+        """With no source predicate, `sources` comes to the same as `data`."""
+        return "any" if self.unconstrained is None else "sources" if self.unconstrained else "data"
 
 
 class Firing(NamedTuple):
@@ -56,15 +61,3 @@ class Divergence(NamedTuple):
     cycle: tuple[Step, ...]  # in order, starting with a special step
     witness: tuple[Atom, ...]  # ground facts on which the chase is infinite
     certificate: Certificate
-    started_by_known_data: bool = False
-
-
-class Outcome(NamedTuple):
-    verdict: Verdict
-    method: str  # the criterion that settled it, such as "joint-acyclicity"
-    reason: str = ""  # why the verdict is unknown, as a clause
-    divergence: Divergence | None = None  # behind `does-not-terminate`
-    # A divergence on some other database, where the verdict is about `sources` or `data`.
-    latent: Divergence | None = None
-    # Asked about the restricted chase: what was found for the semi-oblivious one, and the reverse.
-    other_chase: Verdict = "unknown"

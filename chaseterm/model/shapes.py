@@ -50,6 +50,11 @@ def most_general(arity: int) -> Shape:
     return tuple(range(1, arity + 1))
 
 
+def all_equal(arity: int) -> Shape:
+    """The shape that matches every pattern without constants."""
+    return (1,) * arity
+
+
 def matches(row: Sequence[Hashable], pattern: Shape) -> bool:
     """Whether a row, or every row of a shape, has at least the pattern's equalities."""
     seen: dict[int, Hashable] = {}

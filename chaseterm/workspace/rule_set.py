@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from chaseterm.analysis.findings import Assessment
-from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.view import RuleView
 from chaseterm.model.answers import Assumption, Chase, Verdict
 from chaseterm.model.gaps import FAULTS, Gap, GapKind
@@ -26,11 +26,14 @@ from chaseterm.workspace.files import RuleFile
 from chaseterm.workspace.includes import FileOpener
 from chaseterm.workspace.members import Members
 from chaseterm.workspace.options import DEFAULT_BUDGET, Options
+from chaseterm.workspace.rivals import BEING_TRIED, RivalReading
 from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.tasks import Task
 
 Kept = TypeVar("Kept")
+
+_UNSUPPORTED = "a construct is not supported"
 
 
 class RuleSet:
@@ -48,8 +51,7 @@ class RuleSet:
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0
         self.memo: dict[str, Any] = {}  # for what others work out from it, and want to keep
-        self.rival_verdict: tuple[int, Verdict | None] = (-1, None)
-        self.engine_verdict: Verdict = "unknown"  # before what the engine cannot see is counted
+        self._rival: tuple[object, RivalReading] | None = None
         self._assessment: Assessment | None = None
         self._remembered: dict[type[Any], Any] = {}
         self.rows.connect(options.data, options.limits)
@@ -149,24 +151,30 @@ class RuleSet:
         minds = any(file.document.dialect.two_arities != "allowed" for file in self.files)
         return sorted(self.statements.arities.several) if minds else []
 
-    def input_trouble(self) -> str:
-        """Why the input counts as bad, as a clause, or nothing."""
+    def _gaps(self) -> Iterator[Gap]:
+        """All that show in reading. Those of tables and EGDs show where a proof meets them."""
+        yield from self.options.gaps
+        yield from self.members.gaps
+        for kind in {problem.gap: None for _, problem in self.problems()}:
+            if kind is not None:
+                is_fault = kind in FAULTS
+                yield Gap(kind, "a statement has an error" if is_fault else _UNSUPPORTED)
         strict = any(file.document.dialect.two_arities == "error" for file in self.files)
-        for gap in (*self.options.gaps, *self.members.gaps):
-            if gap.kind in FAULTS:
-                return gap.reason
-        if any(problem.severity == "error" for _, problem in self.problems()):
-            return "a statement has an error"
         if strict and self.statements.arities.several:
-            return "a predicate is used with two arities"
-        if self.data and self.data.error:
-            return "the data could not be read"
-        return ""
+            yield Gap(GapKind.BAD_INPUT, "a predicate is used with two arities")
+        yield from self.rows.gaps(self.assumes)
+
+    def has_bad_input(self) -> bool:
+        return any(gap.kind in FAULTS for gap in self._gaps())
 
     def _open_tops(self) -> frozenset[Predicate]:
         """`@top` also holds of the values of tables that no rule mentions, and so none reads."""
         has_unread_tables = self.assumes == "sources" or (self.assumes == "data" and self.links)
         return self.statements.tops if has_unread_tables else frozenset()
+
+    def _rows_version(self) -> object:
+        facts = self.statements.contents.facts
+        return facts.version, self._open_tops(), *(link.version for link in self.links)
 
     def setting(self) -> Setting:
         facts, tops = self.statements.contents.facts, self._open_tops()
@@ -175,59 +183,36 @@ class RuleSet:
             self.assumes,
             self.rows.own_rows(facts, tops),
             self.data.rows if self.data else None,
-            (facts.version, tops, *(link.version for link in self.links)),
+            self._rows_version(),
             self.options.limits,
             self.options.materialise,
+            tuple(self._gaps()),
         )
 
     def assessment(self) -> Assessment:
         """What is known now, without waiting for any task."""
         if self._assessment is None:
-            assessment = self.statements.engine.assess(self.setting())
-            self.engine_verdict = assessment.verdict
-            self._assessment = self._qualified(assessment)
+            evidence = self.statements.engine.evidence(self.setting())
+            assessment = evidence.assessment()
+            guess = self._rival_reading().gap(assessment.verdict)
+            self._assessment = evidence.assessment(guess) if guess else assessment
         return self._assessment
 
-    def _qualified(self, assessment: Assessment) -> Assessment:
-        """The engine speaks of the rules that it was given, and they may not be all there is."""
-        reason = self.input_trouble()
-        if any(p.blocks_verdict and p.severity != "error" for _, p in self.problems()):
-            unsupported = "a construct is not supported"
-            reason = reason or unsupported
-            for finding in assessment.findings:
-                if finding.kind == "proven":
-                    finding.kind, finding.reason = "unproven", unsupported
-        if not reason and self.rival_disagrees(assessment.verdict):
-            reason = "the text can be read in two dialects: name one with `--dialect`"
-        if not reason and (reason := self._lookalike_doubt(assessment)):
-            for finding in assessment.findings:
-                if finding.kind == "proven":
-                    finding.kind, finding.reason = "unproven", reason
-        return assessment._replace(verdict="unknown", reason=reason) if reason else assessment
-
-    def _lookalike_doubt(self, assessment: Assessment) -> str:
-        """Taking two constants for one can start a cycle, or satisfy a head and so end one."""
-        holds_anyway = assessment.verdict == "terminates" and (
-            self.chase != "restricted"
-            or assessment.method == "weak-acyclicity"
-            or assessment.other_chase == "terminates"
-        )
-        if holds_anyway or assessment.verdict == "unknown":
-            return ""
-        return next((gap.reason for gap in self.rows.gaps(self.assumes)), "")
+    def _rival_reading(self) -> RivalReading:
+        basis = self.revision, self.options, self._rows_version()
+        if self._rival is None or self._rival[0] != basis:
+            self._rival = basis, RivalReading(self.files)
+        return self._rival[1]
 
     def file_gaps(self) -> list[Gap]:
         """Those that belong to no one statement or table."""
-        gaps = [*self.options.gaps, *self.members.gaps]
-        if self.rival_disagrees(self.engine_verdict):
-            file = next(file for file in self.files if file.detected.rival)
-            reason = (
-                f"this file was read as {file.document.dialect.name}, but it is also valid "
-                f"{file.detected.rival}, with another verdict: say which with `--dialect`, or with "
-                "`dialect` in chaseterm.toml"
-            )
-            gaps.append(Gap(GapKind.GUESSED_DIALECT, reason, file.name))
-        return gaps
+        gap = self.assessment().gap
+        is_guess = gap and gap.kind is GapKind.GUESSED_DIALECT and gap.reason != BEING_TRIED
+        return [*self.options.gaps, *self.members.gaps, *([gap] if gap and is_guess else [])]
+
+    def prepare_for_edits(self) -> None:
+        self.statements.engine.prepare_for_edits(self.setting())
+        self.invalidate()
 
     @contextmanager
     def trial(
@@ -242,14 +227,10 @@ class RuleSet:
         with engine.trial(removed, added):
             assessment = engine.assess(setting)
             may_search = assessment.is_open and seconds and not self.links
-            if task := self.criteria_task(seconds) if may_search else None:
+            if task := self._criteria_task(seconds) if may_search else None:
                 task.run(Job())()
                 assessment = engine.assess(setting)
             yield assessment
-
-    def rival_disagrees(self, verdict: Verdict) -> bool:
-        revision, other = self.rival_verdict
-        return revision == self.revision and other not in (None, verdict) and verdict != "unknown"
 
     def next_task(self) -> Task | None:
         """The caller must see it finished, given up or cancelled before asking for another."""
@@ -257,16 +238,9 @@ class RuleSet:
         for link in self.links:
             if task := link.task(list(self.statements.rule_predicates())):
                 return task
-        if task := self.criteria_task(self.budget):
-            return task
-        if (
-            any(file.detected.rival for file in self.files)
-            and self.rival_verdict[0] != self.revision
-        ):
-            return self._rival_task()
-        return None
+        return self._criteria_task(self.budget) or self._rival_task()
 
-    def criteria_task(self, budget: float) -> Task | None:
+    def _criteria_task(self, budget: float) -> Task | None:
         engine = self.statements.engine
         question = engine.question()
         if question is None:
@@ -275,38 +249,21 @@ class RuleSet:
         links = self.rows.assumed_links(self.assumes)
         return criteria_task(engine, question, facts, links, budget, self._open_tops())
 
-    def _rival_task(self) -> Task:
-        """Checks the other reading of the files whose dialect is in doubt."""
-        revision, options = self.revision, self.options._replace(chase=self.chase)
-        readings = [
-            (
-                f.name,
-                f.path,
-                f.document.full_text(),
-                f.detected.rival or f.document.dialect.name,
-                f.limits,
-            )
-            for f in self.files
-        ]
+    def _rival_task(self) -> Task | None:
+        reading, options = self._rival_reading(), self.options._replace(chase=self.chase)
 
-        def record(verdict: Verdict | None) -> None:
-            self.rival_verdict = revision, verdict
-
-        def run(job: Job) -> Callable[[], None]:
-            files = [RuleFile(*reading) for reading in readings]
+        def check(files: Sequence[RuleFile], job: Job) -> Verdict | None:
             other = RuleSet(self.name, files, options, lambda path, name: RuleFile(name, path))
-            verdict = None if other.input_trouble() else other.settle(job).verdict
-            other.close()
-            return lambda: record(verdict)
+            with closing(other):
+                return None if other.has_bad_input() else other.settle(job).verdict
 
-        title = "Trying the other dialect"
-        return Task(title, run, lambda _: record("unknown"), lambda: revision == self.revision)
+        return reading.task(check, lambda: reading is self._rival_reading())
 
     def settle(self, job: Job) -> Assessment:
         """Does every task here and now."""
         done = set()
         while task := self.next_task():
-            if not task.reads_data and self.input_trouble():
+            if not task.reads_data and self.has_bad_input():
                 break
             if (task.title, task.subject) in done:
                 break  # it would settle no more than last time, and what is open stays unknown

@@ -4,7 +4,7 @@ import pytest
 
 from chaseterm.analysis.certificates import replay
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.analysis.setting import Setting
 from chaseterm.data.sources import facts_source
 from chaseterm.model.jobs import Job
 from chaseterm.model.templates import compact
@@ -23,9 +23,9 @@ def setting_for(chase, assumes, facts):
     return Setting(chase, assumes, own_rows=rows if facts else None)
 
 
-def engine_for(rules, chase="semi-oblivious", editable=False):
+def engine_for(rules, chase="semi-oblivious"):
     numbered = rules if isinstance(rules, dict) else dict(enumerate(rules, 1))
-    return Engine({n: compact(r) for n, r in numbered.items()}, chase == "oblivious", editable)
+    return Engine({n: compact(r) for n, r in numbered.items()}, chase == "oblivious")
 
 
 def database(rules, assumes, facts):
@@ -75,9 +75,9 @@ def summary(engine, setting):
                 witness and witness[:4],
             )
         )
-    graph = engine.simplifier.graph
+    graph = assessment.graph
     return (
-        assessment._replace(findings=sorted(map(repr, findings))),
+        assessment._replace(findings=sorted(map(repr, findings)), graph=None),
         graph and (set(graph.states), graph.edge_counts()),
         engine.positions.edge_counts(),
         set(engine.positions.states),
@@ -93,7 +93,7 @@ def test_any_edit_sequence_ends_as_a_fresh_analysis(seed):
         pool = brute_force.random_rules(rng, 16, 2 if seed % 4 == 3 else 1, 4, constants)
     facts = brute_force.random_facts(rng, pool, rng.randrange(3))
     setting = setting_for("semi-oblivious", ("any", "sources", "data")[seed % 3], facts)
-    engine, rules = engine_for([], editable=seed % 8 != 0), {}
+    engine, rules = engine_for([]), {}
     for step in range(1, 50):
         removed = rng.sample(sorted(rules), min(len(rules), rng.randrange(1 + len(rules) // 2)))
         added = {3 * step + n: rng.choice(pool) for n in range(rng.randrange(3))}
@@ -109,9 +109,7 @@ def test_any_edit_sequence_ends_as_a_fresh_analysis(seed):
 
 
 def test_an_edit_that_cannot_matter_searches_nothing():
-    engine = engine_for(
-        read_rules("R(x,y) -> R(y,z). A(x) -> B(x). B(x) -> R(x,x)."), editable=True
-    )
+    engine = engine_for(read_rules("R(x,y) -> R(y,z). A(x) -> B(x). B(x) -> R(x,x)."))
     engine.assess(Setting())
     components = engine.positions.components
     version = components.version
@@ -154,6 +152,6 @@ WIDE_CASES = {
 @pytest.mark.parametrize("name", WIDE_CASES)
 def test_wide_rules_are_decided_without_enumerating_shapes(name):
     lines, verdict = WIDE_CASES[name]
-    engine = engine_for(read_rules("\n".join(lines)))
-    assert engine.assess(Setting()).verdict == verdict
-    assert not engine.simplifier.graph or len(engine.simplifier.graph.states) < 5000
+    assessment = engine_for(read_rules("\n".join(lines))).assess(Setting())
+    assert assessment.verdict == verdict
+    assert not assessment.graph or len(assessment.graph.states) < 5000

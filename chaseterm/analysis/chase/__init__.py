@@ -1,4 +1,4 @@
-"""A real chase, with indexed joins. The criteria of the ladder run on the same engine."""
+"""A real chase, with indexed joins. The costly criteria run on the same engine."""
 
 from chaseterm.analysis.chase.entailment import entails
 from chaseterm.analysis.chase.run import ChaseResult, TraceStep, run_chase

@@ -14,13 +14,13 @@ from chaseterm.analysis.chase.store import Fact, Store, Trigger
 from chaseterm.analysis.chase.strata import stratify
 from chaseterm.analysis.chase.terms import Birth, Values
 from chaseterm.model.answers import Chase
+from chaseterm.model.classes import Classes
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule
+from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
 
-# No rule file can spell this name.
-_EQUAL = "\0equal"
+_EQUAL = Helper("equal")
 
 
 class TraceStep(NamedTuple):
@@ -129,17 +129,10 @@ class _Run:
 
     def _merge(self, pairs: list[Fact]) -> None:
         given, meter = self.program.terms.given, self.program.meter
-        merged: dict[int, int] = {}
-
-        def find(value: int) -> int:
-            while value in merged:
-                parent = merged[value]
-                merged[value] = merged.get(parent, parent)
-                value = parent
-            return value
+        merged: Classes[int] = Classes()
 
         def rewrite(values: Values) -> Values:
-            return tuple(map(find, values))
+            return tuple(map(merged.find, values))
 
         def renamed(trigger: Trigger) -> Trigger:
             return Trigger(trigger.rule, rewrite(trigger.values), rewrite(trigger.nulls))
@@ -155,7 +148,7 @@ class _Run:
                 raise InputError(
                     f'the chase fails: an EGD equates the constants "{one.text}" and "{other.text}"'
                 )
-            merged[lost] = kept
+            merged.unite(lost, kept)
         facts: dict[Fact, Trigger | None] = {}
         for fact, trigger in meter.each(self.facts.items(), 8):
             facts.setdefault((fact[0], *rewrite(fact[1:])), trigger and renamed(trigger))

@@ -10,7 +10,14 @@ from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, compress
 
-from chaseterm.analysis.graph.digraph import Adjacency, Digraph, closure, cyclic_components
+from chaseterm.analysis.graph.digraph import (
+    Adjacency,
+    Check,
+    Digraph,
+    carry_on,
+    closure,
+    cyclic_components,
+)
 
 _BATCH = 2000  # entries at a time: few enough to stay in the processor's cache
 
@@ -31,12 +38,15 @@ class Component:
                 del counts[rule]
 
 
-def _labels(edges: Adjacency, nodes: Iterable[int], neighbours: set[int]) -> Iterator[int]:
+def _labels(
+    edges: Adjacency, nodes: Iterable[int], neighbours: set[int], check: Check = carry_on
+) -> Iterator[int]:
     """The labels of the nodes' edges with these neighbours."""
     lists = list(map(edges.__getitem__, nodes))
     size = max(_BATCH * len(lists) // (1 + sum(map(len, lists))), 1)
 
     def batch(start: int) -> Iterator[int]:
+        check()
         flat = list(chain.from_iterable(lists[start : start + size]))
         return compress(flat[1::2], map(neighbours.__contains__, flat[::2]))
 
@@ -71,7 +81,7 @@ class _Search:
 class Components:
     """Tell it of each edge after the graph has changed, and call `settle` after removals."""
 
-    def __init__(self, graph: Digraph) -> None:
+    def __init__(self, graph: Digraph, check: Check = carry_on) -> None:
         self._graph = graph
         self.of: dict[int, Component] = {}  # a node on no cycle has none
         self.special: dict[Component, None] = {}
@@ -82,14 +92,15 @@ class Components:
         self._steps = 0  # nodes visited by repairs
         self._largest = Component(set())
         self._doubted: dict[Component, set[int]] = {}
-        self._find(None)
+        self._find(None, check)
 
-    def _find(self, within: set[int] | None) -> None:
-        for members in cyclic_components(self._graph.out, within):
+    def _find(self, within: set[int] | None, check: Check = carry_on) -> None:
+        for members in cyclic_components(self._graph.out, within, check):
             component = Component(set(members))
             rules = component.rules
-            rules.update(_labels(self._graph.out, members, component.nodes))
-            component.inventors = {~label: rules.pop(label) for label in [*filter(_special, rules)]}
+            rules.update(_labels(self._graph.out, members, component.nodes, check))
+            special = [label for label in rules if label < 0]
+            component.inventors = {~label: rules.pop(label) for label in special}
             for rule, count in component.inventors.items():
                 rules[rule] = rules.get(rule, 0) + count
             self.of.update(dict.fromkeys(members, component))
@@ -229,6 +240,3 @@ class Components:
         self._review(component, resized=True)
         self._find(part)
         return neighbours & component.nodes
-
-
-_special = (0).__gt__

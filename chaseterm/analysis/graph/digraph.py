@@ -12,6 +12,9 @@ from typing import Any
 # several times faster than counting edges in a dictionary, and slicing it runs at C speed.
 Adjacency = list[list[int]]
 
+Check = Callable[[], None]  # raises to stop a long search
+
+_CHECK_MASK = 1023  # one node in so many calls it
 _FINISHED = sys.maxsize
 _RECENT = 128
 
@@ -75,7 +78,13 @@ def _remove(edges: list[int], neighbour: int, label: int) -> None:
     raise KeyError((neighbour, label))
 
 
-def cyclic_components(out: Adjacency, within: set[int] | None = None) -> Iterator[list[int]]:
+def carry_on() -> None:
+    """The `check` of a search that nobody can stop."""
+
+
+def cyclic_components(
+    out: Adjacency, within: set[int] | None = None, check: Check = carry_on
+) -> Iterator[list[int]]:
     """The strongly connected components that hold an edge, by the path-based algorithm."""
     number: Any = [0] * len(out) if within is None else defaultdict(lambda: _FINISHED)
     if within is not None:
@@ -96,6 +105,8 @@ def cyclic_components(out: Adjacency, within: set[int] | None = None) -> Iterato
                     while seen < bounds[-1]:
                         bounds.pop()
                 elif out[target]:
+                    if not target & _CHECK_MASK:
+                        check()
                     stack.append(target)
                     number[target] = depth = len(stack)
                     bounds.append(depth)
@@ -105,6 +116,8 @@ def cyclic_components(out: Adjacency, within: set[int] | None = None) -> Iterato
             else:
                 pending.pop()
                 node = path.pop()
+                if not node & _CHECK_MASK:
+                    check()
                 if bounds[-1] == number[node]:
                     members = stack[bounds.pop() - 1 :]
                     del stack[-len(members) :]

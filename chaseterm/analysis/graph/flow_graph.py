@@ -9,10 +9,11 @@ from __future__ import annotations
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Generic, NamedTuple, TypeVar
 
-from chaseterm.analysis.graph.components import Components
-from chaseterm.analysis.graph.digraph import Digraph
+from chaseterm.analysis.graph.components import Component, Components
+from chaseterm.analysis.graph.digraph import Check, Digraph, carry_on
 from chaseterm.analysis.graph.flows import Flow, Flows
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
@@ -50,7 +51,13 @@ class FlowGraph(ABC, Generic[Key]):
         self.search_seconds = 0.0
         self._arcs: Digraph | None = None
         self._components: Components | None = None
+        self._special_as_of: object = None
+        self._special_states: set[int] = set()
         self._spare: dict[int, list[int]] = {}  # states to use again, by arity
+
+    @property
+    @abstractmethod
+    def arcs(self) -> Digraph: ...
 
     @abstractmethod
     def _arity(self, key: Key) -> int: ...
@@ -128,19 +135,38 @@ class FlowGraph(ABC, Generic[Key]):
 
     @property
     def components(self) -> Components:
+        return self.find_components(carry_on)
+
+    def find_components(self, check: Check) -> Components:
         started = time.perf_counter()
         if self._components is None:
-            self._components = Components(self.edges)
+            self._components = Components(self.edges, check)
         self._components.settle()
         self._components.work = 0
         self.search_seconds += time.perf_counter() - started
         return self._components
 
+    def forget_components(self) -> None:
+        """Before many edges come at once, when one search afterwards is cheaper than updates."""
+        self._components = None
+
+    def state_in(self, component: Component) -> int:
+        return self.state_of[next(iter(component.nodes))]
+
+    def special_states(self) -> set[int]:
+        """Those with a node in a special component: the same object while they are the same."""
+        components = self.components
+        if self._special_as_of != (components, components.version):
+            self._special_as_of = components, components.version
+            nodes = chain.from_iterable(part.nodes for part in components.special)
+            self._special_states = set(map(self.state_of.__getitem__, nodes))
+        return self._special_states
+
     def edge_counts(self) -> tuple[int, int]:
         """The numbers of distinct edges, and of the special ones among them."""
         copied = invented = 0
         for edges in self.edges.out:
-            kinds = set(zip(edges[::2], map((0).__gt__, edges[1::2]), strict=True))
+            kinds = set(zip(edges[::2], [label < 0 for label in edges[1::2]], strict=True))
             special = sum([kind for _, kind in kinds])
             copied, invented = copied + len(kinds) - special, invented + special
         return copied + invented, invented

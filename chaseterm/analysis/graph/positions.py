@@ -10,12 +10,12 @@ from operator import attrgetter, itemgetter
 from chaseterm.analysis.graph.digraph import Digraph, closure
 from chaseterm.analysis.graph.flow_graph import Application, FlowGraph
 from chaseterm.analysis.graph.flows import Flow, Flows
-from chaseterm.model.rules import Predicate
+from chaseterm.model.rules import Helper, Predicate
 from chaseterm.model.shapes import Shape, most_general
 from chaseterm.model.templates import CompactRule
 
 # Stands in for the body of a rule that has no positive atom, and always has a row.
-ALWAYS = Predicate("", 0)
+ALWAYS = Predicate(Helper("always"), 0)
 
 
 class PositionGraph(FlowGraph[tuple[str, int]]):

@@ -48,22 +48,28 @@ class _Effects(dict[Template, tuple[tuple[int, Shape, Flow], ...]]):
 
 class ShapeGraph(FlowGraph[ShapeKey]):
     def __init__(
-        self, rules: Mapping[int, CompactRule], oblivious: bool, backward: bool, with_arcs: bool
+        self,
+        rules: Mapping[int, CompactRule],
+        oblivious: bool,
+        backward: bool,
+        breadth: int | None = None,
     ) -> None:
-        """Only a graph with arcs can lose rules or seeds, or say what leads to what."""
+        """With a `breadth` it is a sketch: a state that is no seed is given only so many of its
+        rules. A sketch has no arcs, so it cannot be edited, or say what leads to what.
+        """
         super().__init__(rules, Flows(oblivious, once=True))
-        self.backward = backward
+        self.backward, self._breadth = backward, breadth
         self.members: set[int] = set()
-        # If set, a state that is no seed is given only about this many of its rules.
-        self.breadth: int | None = None
-        self._arcs = Digraph() if with_arcs else None
+        self.was_finished = True  # by the last `grow`
+        self._arcs = Digraph() if breadth is None else None
         # For each predicate, the rules to try on its states, grouped by the pattern that they need.
         self._triggers: dict[tuple[str, int], dict[Shape | None, dict[int, CompactRule]]]
         self._triggers = defaultdict(lambda: defaultdict(dict))
         self._expanded: dict[tuple[str, int], set[int]] = {}
         self._unexpanded: deque[int] = deque()
         self._effects: dict[Shape, _Effects] = {}
-        self._seeds: dict[str, set[int]] = {}
+        self._core_seeds: set[int] = set()
+        self._row_seeds: set[int] = set()
         self._doubted: set[int] = set()
 
     def _arity(self, key: ShapeKey) -> int:
@@ -88,10 +94,6 @@ class ShapeGraph(FlowGraph[ShapeKey]):
         return self.states[name, shape]
 
     @property
-    def has_arcs(self) -> bool:
-        return self._arcs is not None
-
-    @property
     def arcs(self) -> Digraph:
         assert self._arcs is not None
         return self._arcs
@@ -99,7 +101,12 @@ class ShapeGraph(FlowGraph[ShapeKey]):
     @property
     def is_complete(self) -> bool:
         """If not, every cycle in it is real, but there may be more."""
-        return not self._unexpanded and self.breadth is None
+        return not self._unexpanded and self._breadth is None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it also has the cycles that the rows at hand do not lead to."""
+        return self.is_complete and bool(self._core_seeds)
 
     def _effects_on(self, shape: Shape) -> _Effects:
         effects = self._effects.get(shape)
@@ -163,20 +170,24 @@ class ShapeGraph(FlowGraph[ShapeKey]):
         self._unlink(id_, application)
         self._doubted.add(application.source if self.backward else application.target)
 
-    def seed(self, group: str, keys: Iterable[ShapeKey]) -> set[int]:
-        """Replaces one group of seeds."""
+    def seed_core(self, keys: Iterable[ShapeKey]) -> None:
+        self._core_seeds = self._in_place_of(self._core_seeds, keys)
+
+    def seed_rows(self, keys: Iterable[ShapeKey]) -> None:
+        self._row_seeds = self._in_place_of(self._row_seeds, keys)
+
+    def _in_place_of(self, old: set[int], keys: Iterable[ShapeKey]) -> set[int]:
         seeds = {self.states[key] for key in keys}
-        self._doubted |= self._seeds.get(group, set()) - seeds
-        self._seeds[group] = seeds
+        self._doubted |= old - seeds
         return seeds
 
     def _triggered(self, state: int) -> list[dict[int, CompactRule]]:
         name, shape = self.keys[state]
         groups = self._triggers.get((name, len(shape)), {})
         found = [rules for needed, rules in groups.items() if not needed or matches(shape, needed)]
-        if self.breadth is None or any(state in seeds for seeds in self._seeds.values()):
+        if self._breadth is None or state in self._core_seeds:
             return found
-        return [dict(islice(found[0].items(), self.breadth))] if found else []
+        return [dict(islice(found[0].items(), self._breadth))] if found else []
 
     def grow(self, allowance: float = float("inf")) -> None:
         """Drops the states that nothing derives any more, then derives new ones, until about
@@ -195,10 +206,7 @@ class ShapeGraph(FlowGraph[ShapeKey]):
                 for id_, rule in rules.items():
                     for application in self._apply(rule, state):
                         self._link(id_, application)
-
-    def grow_in_bulk(self, allowance: float) -> None:
-        self._components = None
-        self.grow(allowance)
+        self.was_finished = not self._unexpanded
 
     def _expand_in_bulk(self, state: int, rules: dict[int, CompactRule]) -> None:
         """`_apply` and `_link` in one loop, which sets the speed of a check of linear rules."""
@@ -223,7 +231,7 @@ class ShapeGraph(FlowGraph[ShapeKey]):
         derivers: Adjacency = self.arcs.out if self.backward else self.arcs.into
         seen, pending = {state}, deque([state])
         found = seen
-        while all(found.isdisjoint(seeds) for seeds in self._seeds.values()):
+        while found.isdisjoint(self._core_seeds) and found.isdisjoint(self._row_seeds):
             if not pending:
                 self._drop(seen)
                 return

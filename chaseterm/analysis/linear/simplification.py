@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from chaseterm.model.classes import Classes
 from chaseterm.model.shapes import Shape, renumber
 from chaseterm.model.templates import Arguments, Template
 
@@ -35,19 +36,13 @@ def precondition(template: Template, head_atom: int, pattern: Shape) -> Shape | 
     """
     body = template.body[0]
     in_body = set(body)
-    merged: dict[int | str, int | str] = {}
-
-    def find(term: int | str) -> int | str:
-        while term in merged:
-            term = merged[term]
-        return term
-
+    merged: Classes[int | str] = Classes()
     first: dict[int, int | str] = {}
     for term, wanted in zip(template.head[head_atom], pattern, strict=True):
         other = wanted if isinstance(wanted, str) else first.setdefault(wanted, term)
         if other == term:
             continue
-        one, other = find(term), find(other)
+        one, other = merged.find(term), merged.find(other)
         if isinstance(one, str):
             one, other = other, one
         if one == other:
@@ -56,8 +51,8 @@ def precondition(template: Template, head_atom: int, pattern: Shape) -> Shape | 
             return None
         if isinstance(other, int) and other not in in_body:
             return None
-        merged[one] = other
-    return renumber(map(find, body)) if merged else body
+        merged.unite(one, other)
+    return renumber(map(merged.find, body)) if merged else body
 
 
 def instances(pattern: Shape, constants: Collection[str] = ()) -> Iterator[Shape]:

@@ -1,29 +1,56 @@
-"""Asks the ladder, and checks the evidence that comes with every divergence."""
+"""Asks the costly criteria alone, and checks the evidence that comes with every divergence."""
+
+from typing import NamedTuple
 
 from chaseterm.analysis.certificates import replay
-from chaseterm.analysis.ladder.decide import decide
-from chaseterm.analysis.ladder.methods import METHODS
+from chaseterm.analysis.decide import decide
+from chaseterm.analysis.evidence import Evidence
+from chaseterm.analysis.questions import Wish
+from chaseterm.analysis.result import Result
+from chaseterm.analysis.setting import Setting
 from chaseterm.data.cached import CachedSource
 from chaseterm.data.facts import FactStore
 from chaseterm.data.options import DataOptions
 from chaseterm.model.jobs import Job
-from chaseterm.model.limits import Limits
-from chaseterm.model.outcome import Start
+from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.rules import Predicate
+from chaseterm.model.templates import compact, expand
 from chaseterm.syntax.reading import read_facts, read_rules
 
 ANY = Start()
 
 
-def ask(rules, chase="semi-oblivious", start=ANY, **options):
-    rules = read_rules(rules) if isinstance(rules, str) else rules
-    outcome = decide(rules, chase, start, Job(), Limits(), **options)
-    assert outcome.method in METHODS
-    assert bool(outcome.reason) == (outcome.verdict == "unknown")
-    assert (outcome.divergence is not None) == (outcome.verdict == "does-not-terminate")
-    for divergence in filter(None, (outcome.divergence, outcome.latent)):
-        check_evidence(rules, divergence, chase)
-    return outcome
+class Outcome(NamedTuple):
+    verdict: str
+    method: str
+    reason: str
+    other_chase: str
+    divergence: Divergence | None
+    latent: Divergence | None
+    known: bool
+
+
+def ask(rules, chase="semi-oblivious", start=ANY, job=None, aside=False, **settings):
+    rules = dict(enumerate(map(compact, read_rules(rules) if isinstance(rules, str) else rules)))
+    setting = Setting(chase, start.assumes, **settings)
+    wish = Wish("restricted" if aside else chase, setting, (), skolem_diverges=aside)
+    result = decide(rules, wish, start, job or Job())
+    assessment = Evidence(setting, Result(), costly=result).assessment()
+    proven = [finding for finding in assessment.findings if finding.kind == "proven"]
+    latent = [finding for finding in result.findings if finding.kind == "latent"]
+    assert bool(assessment.reason) == (assessment.verdict == "unknown")
+    assert bool(proven) == (assessment.verdict == "does-not-terminate")
+    for finding in proven + latent:
+        check_evidence(list(map(expand, rules.values())), finding.divergence, chase)
+    return Outcome(
+        assessment.verdict,
+        assessment.method,
+        assessment.reason,
+        assessment.other_chase,
+        proven[0].divergence if proven else None,
+        latent[0].divergence if latent else None,
+        any(finding.known for finding in proven),
+    )
 
 
 def check_evidence(rules, divergence, chase):

@@ -7,14 +7,13 @@ from collections import Counter
 import pytest
 
 from chaseterm.analysis.chase import run_chase
-from chaseterm.analysis.ladder import world
-from chaseterm.analysis.ladder.materialise import materialise
+from chaseterm.analysis.search import world
 from chaseterm.model.answers import CHASES
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.rules import Computed, Constant, Rule, variables_of
-from tests.analysis.ladder.asking import ask, check_evidence, source_of
+from tests.analysis.ladder.asking import ask, source_of
 from tests.support import brute_force
 
 # For a longer run: CHASETERM_SEEDS=5000 pytest ...
@@ -93,7 +92,7 @@ def test_pure_rules(chase, kind, monkeypatch):
         # Every other time the tables are too large to read, and are asked queries instead.
         monkeypatch.setattr(world, "_ROWS_A_TABLE", 100 * (seed % 2))
         databases = random_start(rng, rules, kind)
-        outcome = ask(rules, chase, databases[0], remarks=seed % 8 == 0)
+        outcome = ask(rules, chase, databases[0])
         print(seed, outcome.verdict, outcome.method)
         check(outcome, [rules], chase, *databases, rng)
         verdicts[outcome.verdict] += 1
@@ -117,7 +116,7 @@ def test_filtered_and_computed_rules(chase):
         else:
             asked, meanings = rule._replace(filtered=True), [others, [*others, rule]]
         databases = random_start(rng, rules, rng.choice(["any", "facts"]))
-        outcome = ask([*others, asked], chase, databases[0], remarks=False)
+        outcome = ask([*others, asked], chase, databases[0])
         print(seed, outcome.verdict, outcome.method)
         check(outcome, meanings, chase, *databases, rng)
         verdicts[outcome.verdict] += 1
@@ -131,9 +130,9 @@ def test_materialisation(chase):
         rng = random.Random(seed)
         rules = recursive_rules(rng, max_body=1, max_arity=2, max_rules=2)
         databases = random_start(rng, rules, rng.choice(["any", "facts"]))
-        outcome = materialise(rules, databases[0], chase, Job(), Limits(chase_atoms=1_000))
+        outcome = ask(
+            rules, chase, databases[0], limits=Limits(chase_atoms=1_000), materialise=True
+        )
         check(outcome, [rules], chase, *databases, rng)
-        if outcome.divergence:
-            check_evidence(rules, outcome.divergence, chase)
         verdicts[outcome.verdict] += 1
     assert verdicts["terminates"] and verdicts["does-not-terminate"], verdicts

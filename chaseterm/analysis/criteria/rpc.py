@@ -1,0 +1,22 @@
+"""Restricted prefix cyclicity: a pump whose triggers no run can avoid, on any lap."""
+
+from __future__ import annotations
+
+from chaseterm.analysis.result import Search
+from chaseterm.analysis.search.divergence import find_divergence
+from chaseterm.analysis.search.inquiry import Inquiry
+from chaseterm.model.gaps import GapKind
+from chaseterm.model.proofs import Method, Variant
+
+RPC = Method(
+    "rpc",
+    "Some facts derive a copy of themselves with newer values, and no order of firing can "
+    "satisfy the heads on the way otherwise.",
+)
+# One more row, rule or equality could satisfy a head. NULLs are as equal as they can be already.
+_SURVIVES = frozenset({GapKind.EQUAL_NULLS})
+
+
+def search(inquiry: Inquiry) -> Search:
+    found = yield from find_divergence(inquiry, "restricted")
+    return found and inquiry.diverges(found, RPC, frozenset(Variant), _SURVIVES)

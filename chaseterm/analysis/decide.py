@@ -1,0 +1,152 @@
+"""Runs the costly criteria on one question, until a proof stands or all have given up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+
+from chaseterm.analysis.chase.meter import Meter
+from chaseterm.analysis.chase.saturation import Full
+from chaseterm.analysis.criteria import Criterion, Pace, criteria_for
+from chaseterm.analysis.findings import Finding
+from chaseterm.analysis.questions import Wish
+from chaseterm.analysis.result import BUDGET, UNDECIDED, Failure, Result
+from chaseterm.analysis.search.inquiry import Compiled, Inquiry
+from chaseterm.analysis.search.race import race
+from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.outcome import Start
+from chaseterm.model.proofs import Variant
+from chaseterm.model.templates import CompactRule
+
+_RESTRICTED = Variant.of("restricted")
+# In steps of about a microsecond, for a question whose answer only adds a remark to the verdict.
+_ASIDE_STEPS = 400_000
+# Whether known data starts a cycle makes it an error, so that question gets more.
+_KNOWN_DATA_STEPS = 3_000_000
+
+
+class _Attempt:
+    """Gathers results, so that none is lost when the budget runs out."""
+
+    def __init__(self, inquiry: Inquiry, skolem_diverges: bool = False) -> None:
+        self.inquiry, self.found = inquiry, Result()
+        self._skolem_diverges = skolem_diverges
+
+    def _take(self, result: Result | None, variant: Variant) -> bool:
+        if result:
+            # A shape graph has asked for its own rows, and brings their gaps with it.
+            gaps = [] if result.graph else self.inquiry.world.gaps()
+            self.found = self.found.plus(result.meeting(lambda _: gaps))
+            self._skolem_diverges |= any(finding.proof for finding in result.findings)
+        return self.found.settles(variant)
+
+    def _criteria(self, pace: Pace) -> Iterator[Criterion]:
+        for criterion in criteria_for(pace, self.inquiry.features):
+            if not (criterion.may_stop and self.inquiry.computes_recursively):
+                yield criterion
+
+    def in_turn(self, variant: Variant, pace: Pace = Pace.IN_TURN) -> bool:
+        """Whether it is settled."""
+        return any(self._take(c.search(self.inquiry), variant) for c in self._criteria(pace))
+
+    def race(self, variant: Variant, steps: float, only_stopping: bool = False) -> bool:
+        def can_tell(criterion: Criterion) -> bool:
+            if self._skolem_diverges and self.inquiry.skolem in criterion.may_stop:
+                return False
+            may_diverge = not only_stopping and variant in criterion.may_diverge
+            return may_diverge or variant in criterion.may_stop
+
+        searches = [c.search(self.inquiry) for c in self._criteria(Pace.RACED) if can_tell(c)]
+        return any(self._take(end, variant) for end in race(searches, self.inquiry.meter, steps))
+
+    def settle(self, variant: Variant) -> None:
+        inquiry = self.inquiry
+        if self.in_turn(variant):
+            return
+        inquiry.meter.job.progress(f"Looking for a proof about {len(inquiry.slice):,} rules")
+        if variant != inquiry.skolem and not self._skolem_diverges:
+            with suppress(Full):  # the easier question first
+                self.race(inquiry.skolem, _ASIDE_STEPS)
+        if not self.found.settles(variant):
+            self.race(variant, float("inf"))
+
+    def try_restricted(self) -> None:
+        """Only adds a remark, so it must not make a check noticeably slower."""
+        inquiry = self.inquiry
+        steps = 5000 + 100 * len(inquiry.live) + 50 * len(inquiry.world.facts)
+        self.race(_RESTRICTED, min(steps, _ASIDE_STEPS), only_stopping=True)
+
+
+def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job) -> Result:
+    """A negated predicate that no rule derives counts as empty unless `start` fills it, so `rules`
+    must include whatever can derive one.
+    """
+    limits, variant = wish.setting.limits, Variant.of(wish.chase)
+    compiled = Compiled(rules, wish.chase, Meter(job), limits)
+    attempt = _Attempt(Inquiry(compiled, start, wish.needs_shapes), wish.skolem_diverges)
+    try:
+        if wish.setting.materialise:
+            attempt.in_turn(variant, Pace.ON_REQUEST)
+        elif wish.is_aside:
+            attempt.try_restricted()
+        else:
+            attempt.settle(variant)
+        if not attempt.found.settles(variant):
+            failure = attempt.found.failure or Failure(
+                UNDECIDED, _why_open(attempt.inquiry, variant)
+            )
+            attempt.found = attempt.found._replace(failure=failure)
+    except BudgetSpent as spent:
+        return attempt.found._replace(failure=Failure(BUDGET, str(spent)))
+    except Full:
+        reason = f"a chase needs more atoms than {limits.describe('chase_atoms')}"
+        return attempt.found._replace(failure=Failure(BUDGET, reason))
+    # Shapes have said all that there is to say, or as much as can be had.
+    if not (wish.is_aside or wish.setting.materialise or attempt.found.graph):
+        with suppress(BudgetSpent, Full):
+            _add_remarks(attempt, variant, start, lambda other: Inquiry(compiled, other))
+    return attempt.found
+
+
+def _add_remarks(
+    attempt: _Attempt, variant: Variant, start: Start, about: Callable[[Start], Inquiry]
+) -> None:
+    """Adds what bounded side questions can tell. The verdict stands whatever becomes of them."""
+
+    def endless(found: Result) -> list[Finding]:
+        return [f for f in found.findings if Result(findings=[f]).settles(variant)]
+
+    def ask(other: Start, steps: int) -> list[Finding]:
+        side = _Attempt(about(other))
+        with suppress(Full):
+            if not side.in_turn(variant):
+                side.race(variant, steps)
+        return endless(side.found)
+
+    if not endless(attempt.found):
+        if start.assumes != "any":
+            latent = [f.but(kind="latent", proof=None) for f in ask(Start(), _ASIDE_STEPS)]
+            attempt.found = attempt.found.plus(Result(findings=latent))
+        return
+    if start.assumes != "data" and (start.facts or start.data):
+        known = ask(start._replace(unconstrained=frozenset()), _KNOWN_DATA_STEPS)
+        attempt.found = attempt.found._replace(findings=known or attempt.found.findings)
+    if variant is Variant.SEMI_OBLIVIOUS:
+        attempt.try_restricted()
+
+
+def _why_open(inquiry: Inquiry, variant: Variant) -> str:
+    if not any(criteria_for(Pace.RACED, inquiry.features)):
+        return "no criterion is made for such rules"
+    if inquiry.computes_recursively:
+        return "a computed value can flow back into the rule that computes it"
+    if any(i < len(inquiry.rules) and i not in inquiry.reliable for i in inquiry.slice):
+        return "a negation, a comparison or a computed value may or may not stop the cycle"
+    read = {p[0] for index in inquiry.slice for p in inquiry.program.rules[index].body}
+    if not read.isdisjoint(inquiry.world.unknown):
+        return "the cycle may depend on rows that could not be read"
+    if not read.isdisjoint(inquiry.world.unread):
+        return "the data is too large to chase, and no query showed that it starts the cycle"
+    if variant is _RESTRICTED:
+        return "no criterion shows whether the heads on the cycle get satisfied in time"
+    return "no criterion shows whether the joins on the cycle stop it"

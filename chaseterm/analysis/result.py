@@ -1,0 +1,76 @@
+"""What one criterion, or several together, found."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from chaseterm.analysis.findings import Finding
+from chaseterm.analysis.linear.shape_graph import ShapeGraph
+from chaseterm.analysis.verdict import conclude
+from chaseterm.model.gaps import Gap
+from chaseterm.model.proofs import Diverges, Method, Proof, Stops, Variant
+
+SomeProof = TypeVar("SomeProof", Stops, Diverges)
+
+UNDECIDED = Method(
+    "undecided", "Every criterion was tried, and none proved the chase finite or infinite."
+)
+BUDGET = Method(
+    "budget", "The time or the memory allowed ran out before any criterion settled the question."
+)
+
+
+class Failure(NamedTuple):
+    """Why there is no proof."""
+
+    method: Method
+    reason: str  # a clause
+
+
+class Result(NamedTuple):
+    stops: tuple[Stops, ...] = ()
+    findings: Sequence[Finding] = ()  # an endless one has its proof
+    # A proof that the chase stops but for the findings' cycles, so that there are no others.
+    stops_otherwise: Stops | None = None
+    graph: ShapeGraph | None = None
+    failure: Failure | None = None
+
+    @property
+    def proofs(self) -> list[Proof]:
+        return [*self.stops, *(finding.proof for finding in self.findings if finding.proof)]
+
+    def settles(self, variant: Variant) -> bool:
+        return conclude(variant, self.proofs).verdict != "unknown"
+
+    def plus(self, later: Result | None) -> Result:
+        if later is None:
+            return self
+        return Result(
+            self.stops + later.stops,
+            [*self.findings, *later.findings],
+            later.stops_otherwise or self.stops_otherwise,
+            later.graph or self.graph,
+            later.failure or self.failure,
+        )
+
+    def meeting(self, gaps_before: Callable[[Proof], Iterable[Gap]]) -> Result:
+        """With more gaps in the way of each proof."""
+
+        def met(proof: SomeProof) -> SomeProof:
+            return replace(proof, gaps=(*proof.gaps, *gaps_before(proof)))
+
+        return self._replace(
+            stops=tuple(map(met, self.stops)),
+            findings=[f.but(proof=met(f.proof)) if f.proof else f for f in self.findings],
+            stops_otherwise=self.stops_otherwise and met(self.stops_otherwise),
+        )
+
+
+def stopping(proof: Stops) -> Result:
+    return Result((proof,), stops_otherwise=proof)
+
+
+# Pauses now and then, and in the end returns what it found, or None if it gives up.
+Search = Generator[None, None, Result | None]

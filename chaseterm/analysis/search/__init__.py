@@ -1,0 +1,1 @@
+"""What the costly criteria share: one question, its slices, and the searches through chases."""

@@ -1,0 +1,120 @@
+"""A chase without the triggers that are blocked.
+
+A trigger is blocked if its head follows, by rules without existentials, from its body and from what
+must have held when its nulls were made. Those rules come first, so no run ever fires it.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+from chaseterm.analysis.chase.program import CompiledRule, Network
+from chaseterm.analysis.chase.saturation import Saturation
+from chaseterm.analysis.chase.store import Fact
+from chaseterm.analysis.chase.terms import Values
+from chaseterm.analysis.search import slicing
+from chaseterm.analysis.search.inquiry import Inquiry
+
+# Leaving out history, or known rows, only blocks less.
+_MOST_BIRTHS = 48
+_MOST_ROWS = 400
+_CLOSURE_STEPS = 200_000
+# Blocking that works at all tends to work early.
+STAMINA = 4
+
+
+def unblocked_chase(inquiry: Inquiry, facts: list[Fact], certain: Sequence[Fact]) -> Saturation:
+    """`certain` facts are in every database in question, and `facts` keeps their values apart."""
+    first = _applied_first(inquiry)
+    blocking = _Blocking(inquiry, Network(inquiry.program, first), certain)
+
+    def admit(rule: CompiledRule, values: Values) -> bool:
+        # What does not hold in the worst case cannot follow from a part of it.
+        return chase.unsatisfied(rule, values) or not blocking.blocks(rule, values)
+
+    network = Network(inquiry.program, sorted({*inquiry.slice, *first}), every_match=True)
+    chase = Saturation(network, facts, inquiry.max_atoms, admit=admit)
+    return chase
+
+
+def _applied_first(inquiry: Inquiry) -> list[int]:
+    """The pure rules without existentials, but for those that may wait for a later stratum."""
+    program, rules = inquiry.program, inquiry.rules
+    # An engine lays out its strata from the text, before it knows which rules will ever fire.
+    written = range(len(rules))
+    waiting = [i for i in inquiry.meter.each(written, 1) if rules[i].computed or rules[i].negated]
+    late = slicing.no_earlier_than(program, written, waiting)
+    return [
+        index
+        for index in inquiry.meter.each(inquiry.satisfying, 1)
+        if index < len(rules) and rules[index].is_pure
+        if not program.rules[index].invents and index not in late
+    ]
+
+
+class _Blocking:
+    def __init__(self, inquiry: Inquiry, network: Network, certain: Sequence[Fact]) -> None:
+        self._inquiry, self._network = inquiry, network
+        self._certain = Saturation(network, certain, inquiry.max_atoms)
+        self._certain.run(_CLOSURE_STEPS + 100 * len(certain))
+        facts = self._certain.store.facts
+        self._rows = list(facts) if len(facts) <= _MOST_ROWS else []
+        self._answers: dict[tuple[int, Values, tuple[Fact, ...]], bool] = {}
+
+    def blocks(self, rule: CompiledRule, values: Values) -> bool:
+        if not self._certain.unsatisfied(rule, values):
+            return True
+        values, history = self._history(rule, values)
+        question = (rule.index, values, tuple(history))
+        if question not in self._answers:
+            closure = Saturation(self._network, history + self._rows, self._inquiry.max_atoms)
+            closure.run(_CLOSURE_STEPS)
+            self._answers[question] = not closure.unsatisfied(rule, values)
+        return self._answers[question]
+
+    def _history(self, rule: CompiledRule, values: Values) -> tuple[Values, list[Fact]]:
+        """The most general facts that hold wherever a real trigger maps to this one.
+
+        Each `*` may stand for another value each time it occurs, and so may each null. Any other
+        constant stands for itself.
+        """
+        program, star = self._inquiry.program, self._inquiry.star
+        terms = program.terms
+        unexplained: deque[tuple[int, int]] = deque()
+        renamed: dict[int, int] = {}
+        used = 0
+
+        def new_value() -> int:
+            nonlocal used
+            used += 1
+            return terms.anonymous(used)
+
+        def copy(value: int) -> int:
+            if value == star:
+                return new_value()
+            if terms.births[value] is not None:
+                unexplained.append((value, new_value()))
+                return unexplained[-1][1]
+            if self._rows or value in program.constants:
+                return value
+            # Renaming lets triggers on different rows share an answer.
+            if value not in renamed:
+                renamed[value] = new_value()
+            return renamed[value]
+
+        values = tuple(map(copy, values))
+        facts = rule.premises(values)
+        for _ in range(_MOST_BIRTHS):
+            if not unexplained:
+                break
+            program.meter.spend(10)
+            null, name = unexplained.popleft()
+            birth = terms.births[null]
+            assert birth is not None
+            maker = program.rules[birth[0]]
+            others = [new_value() for _ in range(maker.width - maker.key_width)]
+            body = (*map(copy, birth[1]), *others)
+            nulls = tuple([name if n == null else new_value() for n in terms.nulls[birth]])
+            facts += maker.premises(body) + maker.output(body, nulls)
+        return values, facts

@@ -1,0 +1,185 @@
+"""One question as the costly criteria see it. Each part is worked out when it is first needed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from chaseterm.analysis.chase.meter import Meter
+from chaseterm.analysis.chase.program import Network, Program
+from chaseterm.analysis.findings import DerivedFinding
+from chaseterm.analysis.graph.positions import PositionGraph
+from chaseterm.analysis.graph.rule_index import RuleIndex
+from chaseterm.analysis.linear.focus import Focus
+from chaseterm.analysis.result import Result, stopping
+from chaseterm.analysis.search import slicing
+from chaseterm.analysis.search.columns import Columns
+from chaseterm.analysis.search.computed import StandIns, stand_ins
+from chaseterm.analysis.search.cycles import Cycles
+from chaseterm.analysis.search.world import World, rows_of
+from chaseterm.analysis.setting import Setting
+from chaseterm.model.answers import Chase
+from chaseterm.model.gaps import GapKind
+from chaseterm.model.limits import Limits
+from chaseterm.model.outcome import Divergence, Start
+from chaseterm.model.proofs import Diverges, Method, Stops, Variant
+from chaseterm.model.rules import Feature, Rule
+from chaseterm.model.templates import CompactRule, expand
+
+
+class Compiled:
+    """The rules, ready for questions about any start. Guards are ignored unless asked about."""
+
+    def __init__(
+        self, given: Mapping[int, CompactRule], chase: Chase, meter: Meter, limits: Limits
+    ) -> None:
+        self.given, self.chase, self.meter, self.limits = given, chase, meter, limits
+        templates = {rule[0] for rule in given.values()}
+        self.features = frozenset[Feature]().union(*(t.features for t in templates))
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        return list(map(expand, self.meter.each(self.given.values(), 10)))
+
+    @cached_property
+    def stand_ins(self) -> StandIns:
+        return stand_ins(self.rules, self.meter)
+
+    @cached_property
+    def program(self) -> Program:
+        return Program(self.stand_ins.rules, self.chase, self.meter)
+
+    @cached_property
+    def star(self) -> int:
+        return self.program.terms.fresh()
+
+
+class Inquiry:
+    """A rule is known by its place among the given ones, and a predicate by its number."""
+
+    def __init__(self, compiled: Compiled, start: Start, needs_shapes: bool = False) -> None:
+        self._compiled, self._start, self.assumes = compiled, start, start.assumes
+        self.meter, self.max_atoms = compiled.meter, compiled.limits.chase_atoms
+        self.features = compiled.features
+        self.needs_shapes = needs_shapes
+        # The chase that never looks at heads: the one that is asked about, or the next keener.
+        self.skolem_chase: Chase = (
+            "oblivious" if compiled.chase == "oblivious" else "semi-oblivious"
+        )
+        self.skolem = Variant.of(self.skolem_chase)
+
+    @property
+    def rules(self) -> list[Rule]:
+        return self._compiled.rules
+
+    @property
+    def program(self) -> Program:
+        return self._compiled.program
+
+    @property
+    def star(self) -> int:
+        return self._compiled.star
+
+    @cached_property
+    def world(self) -> World:
+        return World(self.program, self._start)
+
+    @cached_property
+    def live(self) -> list[int]:
+        return slicing.reachable(self.program, self.world.free | self.world.present)
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        return Cycles(self.program, self.live)
+
+    @cached_property
+    def computes_recursively(self) -> bool:
+        """If so, the stand-ins do not cover the rules, and no proof of termination holds."""
+        computes = Feature.COMPUTATION in self.features
+        return computes and any(
+            map(self.cycles.last_column_recurs, self._compiled.stand_ins.offers)
+        )
+
+    @cached_property
+    def suspects(self) -> list[int]:
+        """The rules that may feed on their own nulls. May be narrowed before a slice is taken."""
+        return self.cycles.inventing
+
+    @cached_property
+    def slice(self) -> list[int]:
+        """If these rules stop, so do all: the others have no cycle left to go round."""
+        read = slicing.read_by(self.program, self.suspects)
+        return sorted({*self.suspects, *slicing.feeding(self.program, self.live, read)})
+
+    @cached_property
+    def satisfying(self) -> list[int]:
+        """The slice, and whatever can help to satisfy one of its existential heads."""
+        inventing = [index for index in self.slice if self.program.rules[index].invents]
+        heads = slicing.written_by(self.program, inventing)
+        return sorted({*self.slice, *slicing.feeding(self.program, self.live, heads)})
+
+    @cached_property
+    def reliable(self) -> set[int]:
+        """The rules that fire on every match of their body, given a witness that has no row of a
+        negated predicate.
+        """
+        filled = self.world.present | slicing.written_by(self.program, self.live)
+        return {
+            index
+            for index in self.meter.each(self.live, 1)
+            if index < len(self.rules)
+            and not (self.rules[index].filtered or self.rules[index].computed)
+            and not any(pattern[0] in filled for pattern in self.program.rules[index].negated)
+        }
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.program, self.slice)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return Columns(self.program, self.live, self.star)
+
+    @cached_property
+    def patience(self) -> int:
+        """The steps after which a search that shows no sign of ending is given up."""
+        return 40_000 + 4_000 * len(self.slice)
+
+    def network_of_reliable(self, rules: Sequence[int]) -> Network:
+        reliable = [index for index in rules if index in self.reliable]
+        return self.network if reliable == self.slice else Network(self.program, reliable)
+
+    @cached_property
+    def focus(self) -> Focus:
+        """For following shapes. There a rule is known by its id."""
+        chase, given = self._compiled.chase, self._compiled.given
+        rules: dict[int, CompactRule] = {}
+        index, positions = RuleIndex(rules), PositionGraph(rules, chase == "oblivious")
+        for id_, rule in self.meter.each(given.items(), 20):
+            index.add(id_, rule)
+            positions.add(id_)
+        positions.find_components(self.meter.job.check)
+        rows = rows_of(self._start, self.meter)
+        setting = Setting(chase, self.assumes, rows, limits=self._compiled.limits)
+        return Focus(index, positions, setting, {id_: n for n, id_ in enumerate(given)}.__getitem__)
+
+    def took_shapes(self, result: Result) -> Result | None:
+        """Once one way of following shapes has got to the end or to a proof, no other need try."""
+        assert result.graph
+        self.needs_shapes = not (result.proofs or result.graph.is_complete)
+        return result if result.proofs else None
+
+    def skolem_stops(self, method: Method, survives: frozenset[GapKind]) -> Result:
+        return stopping(Stops(method, self.skolem.and_lazier, survives))
+
+    def diverges(
+        self,
+        found: Divergence,
+        method: Method,
+        covers: frozenset[Variant],
+        survives: frozenset[GapKind],
+    ) -> Result:
+        finding = DerivedFinding(found, self._compiled.given)
+        witnessed_by = {fact.predicate for fact in found.witness}
+        proof = Diverges(method, covers, survives, finding.rules, witnessed_by)
+        return Result(findings=[finding.but(proof=proof, known=self.assumes == "data")])

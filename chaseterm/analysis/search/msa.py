@@ -1,0 +1,36 @@
+"""Model-summarising acyclicity: the chase with one value for all the nulls of a variable."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable
+
+from chaseterm.analysis.chase.program import Network
+from chaseterm.analysis.chase.saturation import Saturation
+from chaseterm.analysis.chase.store import Fact
+from chaseterm.analysis.chase.terms import Birth, Values
+from chaseterm.analysis.search.graphs import on_cycles
+
+
+def is_summary_acyclic(
+    network: Network, facts: Iterable[Fact], max_atoms: int
+) -> Generator[None, None, bool]:
+    program = network.program
+    summaries: dict[int, Values] = {}
+    maker: dict[int, int] = {}
+    feeds: dict[int, set[int]] = {}
+
+    def invent(birth: Birth, count: int) -> Values:
+        rule, key = birth
+        if rule not in summaries:
+            summaries[rule] = tuple(program.terms.fresh() for _ in range(count))
+            maker.update(dict.fromkeys(summaries[rule], rule))
+        for value in key:
+            if value in maker:
+                feeds.setdefault(maker[value], set()).add(rule)
+        return summaries[rule]
+
+    for generation_done in Saturation(network, facts, max_atoms, invent=invent).rounds():
+        if generation_done and on_cycles(feeds, program.meter):
+            return False
+        yield
+    return True

@@ -1,0 +1,81 @@
+"""Proofs. Each says, as data, which chases it is about and which gaps leave it standing."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from chaseterm.model.answers import Chase
+from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.rules import Predicate
+
+
+class Method(NamedTuple):
+    name: str  # as reports give it
+    meaning: str  # one sentence
+
+
+class Variant(IntEnum):
+    """A chase, with the orders in which it may fire. Each fires no more than the one before."""
+
+    OBLIVIOUS = 0
+    SEMI_OBLIVIOUS = 1
+    RESTRICTED_IN_ANY_ORDER = 2
+    RESTRICTED_DATALOG_FIRST = 3
+
+    @staticmethod
+    def of(chase: Chase) -> Variant:
+        return _VARIANTS[chase]
+
+    @property
+    def and_lazier(self) -> frozenset[Variant]:
+        """Those that stop if this one does."""
+        return frozenset(other for other in Variant if other >= self)
+
+    @property
+    def and_keener(self) -> frozenset[Variant]:
+        """Those that never stop if this one never does."""
+        return frozenset(other for other in Variant if other <= self)
+
+
+_VARIANTS = {
+    "oblivious": Variant.OBLIVIOUS,
+    "semi-oblivious": Variant.SEMI_OBLIVIOUS,
+    "restricted": Variant.RESTRICTED_DATALOG_FIRST,
+}
+
+
+@dataclass(frozen=True)
+class Stops:
+    method: Method
+    covers: frozenset[Variant]
+    survives: frozenset[GapKind]
+    gaps: tuple[Gap, ...] = ()  # those that are in this proof's way, and not in every proof's
+
+
+@dataclass(frozen=True)
+class Diverges:
+    method: Method
+    covers: frozenset[Variant]
+    survives: frozenset[GapKind]
+    rules: Collection[int]  # those on the cycle
+    witnessed_by: Collection[Predicate] = ()  # if it matters which rows the witness has
+    gaps: tuple[Gap, ...] = ()
+
+
+Proof = Stops | Diverges
+
+# More rows, equalities or rules cannot stop an oblivious or a semi-oblivious chase. NULLs count as
+# equal, and a possible header as a row, so that a doubt gives a warning rather than none.
+SURVIVED_BY_DIVERGENCE = frozenset(
+    {
+        GapKind.PASSED_OVER_FILE,
+        GapKind.DOUBTFUL_ROWS,
+        GapKind.GUESSED_ROWS,
+        GapKind.EQUAL_NULLS,
+        GapKind.EGD_BEFORE_CYCLE,
+        GapKind.EGD_ON_ROWS,
+    }
+)
