@@ -3,19 +3,39 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from chaseterm.model.encoding import Encoding, decode
+from chaseterm.model.encoding import Encoding, decode, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
-from chaseterm.syntax.detection import Detected, detect_dialect, is_rule_file, may_be_rule_file
+from chaseterm.syntax.detection import Detected, detect_dialect
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.document import Change, Document
+from chaseterm.syntax.sample import TOP
 
-_TOP = 1 << 16
-_SKIPPED_FOLDERS = {"node_modules", "__pycache__", "site-packages"}
+
+class Stamp(NamedTuple):
+    version: int  # differs too after a change of permissions, or a copy that keeps its time
+    size: int
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    """None if nothing is there, not even a link that leads nowhere."""
+    for status_of in (os.stat, os.lstat):
+        with suppress(OSError, ValueError):
+            status = status_of(path)
+            version = hash((status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
+            return Stamp(version, status.st_size)
+    return None
+
+
+def identity_of(path: Path) -> str:
+    """The same for all paths to one file."""
+    return str(path) if "\0" in str(path) else os.path.normcase(os.path.realpath(path))
 
 
 def unpack(read: Callable[[int], bytes], name: str, limits: Limits) -> bytes:
@@ -52,41 +72,15 @@ def read_text(path: Path, name: str, limits: Limits) -> tuple[str, Encoding]:
     return decode(read_bytes(path, name, limits), name)
 
 
-def stamp_of(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_size
-
-
-def rule_files_in(folder: Path) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"cannot read this folder: {error.strerror}", str(error.filename))
-
-    seen = set()
-    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
-        real = os.path.realpath(parent)
-        if real in seen:  # a link in a loop
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(f for f in folders if f[0] != "." and f not in _SKIPPED_FOLDERS)
-        for name in sorted(names):
-            path = Path(parent, name)
-            if name[0] != "." and may_be_rule_file(name) and looks_like_rules(path):
-                yield path
-
-
-def looks_like_rules(path: Path) -> bool:
-    from chaseterm.model.encoding import sniff_encoding
-
-    try:
-        top = read_bytes(path, path.name, Limits(), _TOP)
-    except InputError:
-        return True  # so that the failure is reported, and the file not passed over
-    codec = (sniff_encoding(top) or Encoding()).codec
-    return is_rule_file(path.name, top.decode(codec, "replace"))
+def read_top(path: Path) -> str:
+    """Enough of a file to tell what it is. Nothing of a binary one, or of a pipe."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        return ""
+    top = read_bytes(path, path.name, Limits(), TOP)
+    if top[:4].count(0) == 3 and not sniff_encoding(top):  # UTF-32 with no mark
+        top = top.replace(b"\0", b"")
+    text = top.decode((sniff_encoding(top) or Encoding()).codec, "replace")
+    return "" if text.count("\0", 0, 4096) > 1 else text
 
 
 class RuleFile:
@@ -116,14 +110,19 @@ class RuleFile:
                 text, self.encoding = read_text(self.path, self.name, self.limits)
             except InputError as error:
                 text, self.error = "", error
-        self.document = Document(
-            self.name, text, dialect_named(self._detect(text)), self.limits, job
-        )
+        self.detected = self._detect(text, self.forced_dialect)
+        dialect = dialect_named(self.detected.dialect)
+        self.document = Document(self.name, text, dialect, self.limits, job)
 
-    def _detect(self, text: str) -> str:
-        name, forced = self.path.name if self.path else self.name, self.forced_dialect
-        self.detected = Detected(forced) if forced else detect_dialect(name, text)
-        return self.detected.dialect
+    def _detect(self, text: str, forced: str | None) -> Detected:
+        name = self.path.name if self.path else self.name
+        return Detected(forced) if forced else detect_dialect(name, text)
+
+    def is_read_as_under(self, forced: str | None) -> bool:
+        """Whether that `dialect` setting would leave its reading as it is."""
+        if forced == self.forced_dialect:
+            return True
+        return self._detect(self.document.full_text(), forced).dialect == self.document.dialect.name
 
     def is_stale(self) -> bool:
         return self.path is not None and stamp_of(self.path) != self.stamp
@@ -132,9 +131,10 @@ class RuleFile:
         """None: every statement has a new id."""
         change = self.document.edit(start, end, new)
         # What is typed into a short file can show it to be of another dialect.
-        if len(self.document.text) < _TOP and not self.forced_dialect:
+        if len(self.document.text) < TOP and not self.forced_dialect:
             text = self.document.full_text()
-            if self._detect(text) != self.document.dialect.name:
+            self.detected = self._detect(text, None)
+            if self.detected.dialect != self.document.dialect.name:
                 self.load(text)
                 return None
         return change

@@ -10,43 +10,50 @@ from typing import NamedTuple
 from chaseterm.model.limits import Limits
 from chaseterm.model.paths import is_network_path
 from chaseterm.syntax.statements import Problem, Statement, syntax_error
-from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.files import RuleFile, identity_of
+from chaseterm.workspace.store import FileStore
 
-# Gives the file at a path, under this name, as the editor has it if it is open there.
-FileOpener = Callable[[Path, str], RuleFile]
+# With a function, the included files are read afresh and not tracked.
+FileOpener = FileStore | Callable[[Path, str], RuleFile]
 
 
 class Included(NamedTuple):
     files: list[RuleFile]
     problems: list[tuple[int, Problem]]  # each with its statement's id
+    sought: set[Path]  # every local path that an include names, found or not
 
 
-def follow_includes(roots: Sequence[RuleFile], open_file: FileOpener, limits: Limits) -> Included:
+def follow_includes(roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> Included:
     """A file that is included twice, or in a loop, counts once."""
     files = dict.fromkeys(roots, 0)
-    seen = {os.path.realpath(file.path) for file in roots if file.path}
+    seen = {identity_of(file.path) for file in roots if file.path}
     problems: list[tuple[int, Problem]] = []
-    pending = list(files)
+    pending, sought = list(files), set()
     for file in pending:
         statements = file.document.others.items()
         for id_, entry in statements:
             for include in entry.includes if isinstance(entry, Statement) else ():
                 folder = file.path.parent if file.path else Path()
                 path = Path(os.path.normpath(folder / include.path))
-                if "://" in include.path or "\0" in include.path or is_network_path(include.path):
-                    trouble = "only local files are included, and nothing is fetched"
-                elif os.path.realpath(path) in seen:
-                    continue
-                elif files[file] >= limits.include_depth:
-                    trouble = f"includes nest deeper than {limits.describe('include_depth')}"
-                elif not path.is_file():
+                trouble = "only local files are included, and nothing is fetched"
+                if _is_local(include.path):
+                    sought.add(path)
+                    store.watch(path)
+                    if identity_of(path) in seen:
+                        continue
                     trouble = "there is no such file"
-                else:
-                    seen.add(os.path.realpath(path))
-                    name = os.path.normpath(os.path.join(os.path.dirname(file.name), include.path))
-                    pending.append(open_file(path, name))
-                    files[pending[-1]] = files[file] + 1
-                    continue
+                    if files[file] >= limits.include_depth:
+                        trouble = f"includes nest deeper than {limits.describe('include_depth')}"
+                    elif os.path.isfile(path):
+                        seen.add(identity_of(path))
+                        name = os.path.normpath(Path(file.name).parent / include.path)
+                        pending.append(store.rule_file(path, name, file.forced_dialect, limits))
+                        files[pending[-1]] = files[file] + 1
+                        continue
                 message = f"cannot include `{include.path}`: {trouble}"
                 problems.append((id_, syntax_error(include.span, message)))
-    return Included(list(files), problems)
+    return Included(list(files), problems, sought)
+
+
+def _is_local(path: str) -> bool:
+    return not ("://" in path or "\0" in path or is_network_path(path))

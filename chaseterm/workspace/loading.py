@@ -7,22 +7,24 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from chaseterm.data.options import DataOptions
 from chaseterm.model.encoding import decode
 from chaseterm.model.errors import InputError
+from chaseterm.model.gaps import FAULTS, Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataSource
-from chaseterm.syntax.detection import suffix_of
-from chaseterm.workspace.config import Config, RuleSetConfig, find_config, load_config
+from chaseterm.syntax.sample import suffix_of
+from chaseterm.workspace.config import RuleSetConfig, nearest_config
 from chaseterm.workspace.data_link import open_connection
-from chaseterm.workspace.files import RuleFile, rule_files_in, unpack
-from chaseterm.workspace.options import Connection, Options, unmatched_fault
+from chaseterm.workspace.files import RuleFile, identity_of, unpack
+from chaseterm.workspace.folders import Entry, gaps_of, walk
+from chaseterm.workspace.globs import Glob, is_excluded
+from chaseterm.workspace.options import Connection, Options
+from chaseterm.workspace.plans import configured_plan, nothing_found, scenario_plan
 from chaseterm.workspace.rule_set import RuleSet
-
-if TYPE_CHECKING:
-    from chaseterm.data.options import DataOptions
+from chaseterm.workspace.store import FileStore
 
 STANDARD_INPUT = "<stdin>"
 _DATABASE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
@@ -39,10 +41,7 @@ def open_data(
 
 
 def rule_set_of_files(name: str, files: Sequence[RuleFile], options: Options) -> RuleSet:
-    def open_file(path: Path, name: str) -> RuleFile:
-        return RuleFile(name, path, None, options.dialect, options.limits)
-
-    return RuleSet(name, files, options, open_file)
+    return RuleSet(name, files, options, FileStore())
 
 
 def rule_set_of_text(text: str, options: Options) -> RuleSet:
@@ -52,52 +51,65 @@ def rule_set_of_text(text: str, options: Options) -> RuleSet:
 
 def load_paths(paths: Sequence[str], options: Options, job: Job | None = None) -> RuleSet:
     """The paths as one rule set, under the configuration nearest to the first."""
-    names = list(_expand(paths))
-    on_disk = [Path(name).absolute() for name in names if name != "-" and not _is_database(name)]
-    if found := find_config(on_disk[0].parent if on_disk else Path.cwd()):
-        options = _configured(options, load_config(found), on_disk)
-    files = [_open(name, options, job) for name in names]
-    return rule_set_of_files(" ".join(file.name for file in files[:1]), files, options)
+    store = FileStore()
+    names, gaps = _expand(paths, store)
+    options = _configured(options, names, store).with_gaps(gaps)
+    files = [_open(name, options, store, job) for name in names]
+    return RuleSet(" ".join(file.name for file in files[:1]), files, options, store)
 
 
 def each_file(paths: Sequence[str], options: Options) -> Iterator[RuleFile]:
     """The files one by one, each under its own configuration, without those that they include."""
-    for name in _expand(paths):
+    store = FileStore()
+    for name in _expand(paths, store)[0]:
         if _is_database(name):
             raise InputError("expected rule files, and one PATH is a database")
-        own, on_disk = options, [] if name == "-" else [Path(name).absolute()]
-        if found := find_config(on_disk[0].parent if on_disk else Path.cwd()):
-            own = _configured(options, load_config(found), on_disk)
-        yield _open(name, own, None)
+        own, path = options, Path(name).absolute()
+        if config := nearest_config(path.parent, store):
+            own = options.over(
+                config, config.defaults if name == "-" else config.settings_for(path)
+            )
+        yield _open(name, own, FileStore(), None)  # a store would keep every file in memory
 
 
-def _configured(options: Options, config: Config, paths: Sequence[Path]) -> Options:
-    given = set(map(os.path.realpath, paths))
-    holding = config.sets_for(paths[0]) if paths else []
-    for rule_set in holding:
-        if set(map(os.path.realpath, config.files_of(rule_set))) <= given:
-            return options.over(config, rule_set)
-    if not holding:
-        return options.over(config, config.defaults)
-    # Without the rules that load it, the set's data would seem to start nothing.
-    return options.over(config, holding[0]._replace(data=None, assume=None))
+def _configured(options: Options, names: Sequence[str], store: FileStore) -> Options:
+    paths = [Path(name).absolute() for name in names if name != "-" and not _is_database(name)]
+    config = nearest_config(paths[0].parent if paths else Path.cwd(), store)
+    given = set(map(identity_of, paths))
+    holding = config.sets_for(paths[0]) if config and paths else []
+    if not (config and holding):
+        options = options.over(config, config.defaults) if config else options
+        plans = [scenario_plan(path, options, _shown) for path in paths[:1]]
+    else:
+        plans = [configured_plan(config, rule_set, options, _shown) for rule_set in holding]
+        for rule_set, plan in zip(holding, plans, strict=True):
+            if given.issuperset(map(identity_of, plan.paths)):
+                return options.over(config, rule_set)
+        # Without the rules that load it, the set's data would seem to start nothing.
+        options = options.over(config, holding[0]._replace(data=None, assume=None))
+    unnamed = (path for plan in plans[:1] for path in plan.paths if identity_of(path) not in given)
+    return options._replace(unnamed=tuple(map(_shown, unnamed)))
 
 
 def configured_loaders(options: Options, job: Job | None = None) -> list[Callable[[], RuleSet]]:
     """One for each rule set of the configuration nearest to the working folder."""
-    found = find_config(Path.cwd())
-    config = load_config(found) if found else None
+    config = nearest_config(Path.cwd(), FileStore())
     if config is None or not config.rule_sets:
         raise InputError("name a rule file or folder, or list rule sets in chaseterm.toml")
 
     def load(rule_set: RuleSetConfig) -> RuleSet:
-        own = options.over(config, rule_set)
-        files = [_open(_shown(path), own, job) for path in config.files_of(rule_set)]
-        if fault := unmatched_fault(config, rule_set):
-            raise InputError(fault, _shown(config.path))
-        return rule_set_of_files(rule_set.name, files, own)
+        plan, store = configured_plan(config, rule_set, options, _shown), FileStore()
+        _refuse_faults(plan.options.gaps)
+        files = [_open(_shown(path), plan.options, store, job) for path in plan.paths]
+        return RuleSet(plan.name, files, plan.options, store)
 
     return [partial(load, rule_set) for rule_set in config.rule_sets]
+
+
+def _refuse_faults(gaps: Sequence[Gap]) -> None:
+    for gap in gaps:
+        if gap.kind in FAULTS:
+            raise InputError(gap.reason, gap.file)
 
 
 def _shown(path: Path) -> str:
@@ -111,22 +123,40 @@ def _is_database(name: str) -> bool:
     return "://" in name or suffix_of(name) in _DATABASE_SUFFIXES
 
 
-def _expand(paths: Sequence[str]) -> Iterator[str]:
-    seen = set()
+def _expand(paths: Sequence[str], store: FileStore) -> tuple[list[str], Sequence[Gap]]:
+    """The names of the files, each once, and what the folders among the paths hold besides."""
+    entries: list[Entry] = []
+    names: dict[str, str] = {}
     for given in paths:
-        names = [given]
-        if os.path.isdir(given):
-            names = list(map(str, rule_files_in(Path(given))))
-            if not names:
-                raise InputError("this folder has no rule files", given)
-        for name in names:
-            identity = name if "\0" in name else os.path.realpath(name)
-            if identity not in seen:
-                seen.add(identity)
-                yield name
+        is_folder = os.path.isdir(given)
+        found = _in_folder(given, store) if is_folder else [Entry(Path(given))]
+        entries += found
+        for path in (entry.path for entry in found if not entry.doubt):
+            names.setdefault(identity_of(path), str(path) if is_folder else given)
+    gaps = gaps_of(entries, str)
+    _refuse_faults(gaps)
+    return list(names.values()), gaps
 
 
-def _open(name: str, options: Options, job: Job | None) -> RuleFile:
+def _in_folder(given: str, store: FileStore) -> list[Entry]:
+    """Less what the configuration excludes and puts in no set, unless that is the folder itself."""
+    entries, folder = list(walk(Glob(Path(given)))), Path(os.path.abspath(given))
+    if config := nearest_config(folder, store):
+        patterns = {pattern for s in (config.defaults, *config.rule_sets) for pattern in s.exclude}
+        exclude = [glob for glob in config.globs(patterns) if not is_excluded([glob], folder)]
+        entries = [
+            entry
+            for entry in entries
+            if not is_excluded(exclude, Path(os.path.abspath(entry.path)))
+            or config.sets_for(entry.path)
+        ]
+    if all(entry.doubt for entry in entries):
+        fault = "this folder has no rule files"
+        _refuse_faults([nothing_found(fault, given, gaps_of(entries, str))])
+    return entries
+
+
+def _open(name: str, options: Options, store: FileStore, job: Job | None) -> RuleFile:
     if name == "-":
         raw = unpack(sys.stdin.buffer.read, STANDARD_INPUT, options.limits)
         text, encoding = decode(raw, STANDARD_INPUT)
@@ -137,4 +167,4 @@ def _open(name: str, options: Options, job: Job | None) -> RuleFile:
         from chaseterm.data.sources import foreign_keys_ddl, redact
 
         return RuleFile(redact(name), None, foreign_keys_ddl(name, job=job), "sql", options.limits)
-    return RuleFile(name, Path(name), None, options.dialect, options.limits, job)
+    return store.rule_file(Path(name), name, options.dialect, options.limits, job)

@@ -2,31 +2,52 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from chaseterm.model.answers import Chase
+from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.statements import Statement, syntax_error
 from chaseterm.workspace.contents import is_declaring
-from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.files import RuleFile, read_text
 from chaseterm.workspace.includes import FileOpener, follow_includes
+from chaseterm.workspace.store import FileStore
 
 
 class Members:
-    def __init__(self, roots: Sequence[RuleFile], open_file: FileOpener, limits: Limits) -> None:
+    def __init__(self, roots: Sequence[RuleFile], store: FileOpener, limits: Limits) -> None:
+        store = store if isinstance(store, FileStore) else FileStore()
         # Each problem comes with its statement's id.
-        self.files, self.problems = follow_includes(roots, open_file, limits)
+        self.files, self.problems, sought = follow_includes(roots, store, limits)
+        # What else they rest on: companions, and includes that are missing or have two paths.
+        self.other_paths = sought - {file.path for file in self.files}
         self.settings: dict[str, str] = {}  # from `chaseterm:` comments
         self.imports: list[tuple[DataImport, Path]] = []  # each with its file's folder
+        self._unread: list[Gap] = []
         for file in self.files:
+            self._read_companion(file, store)
             self._read_directives(file)
+
+    def _read_companion(self, file: RuleFile, store: FileStore) -> None:
+        dialect = file.document.dialect
+        if dialect.companion is None or file.path is None:
+            return
+        path = file.path.with_name(dialect.companion)
+        self.other_paths.add(path)
+        try:
+            text = store.read(path, _text_of) if store.watch(path) else ""
+        except InputError as error:
+            reason = f"`{path.name}` declares the data of these rules: {error.message}"
+            self._unread.append(Gap(GapKind.BAD_INPUT, reason, file.name))
+        else:
+            self.imports += [(found, path.parent) for found in dialect.read_companion(text)]
 
     def _read_directives(self, file: RuleFile) -> None:
         folder = file.path.parent if file.path else Path()
-        self.imports += [(found, folder) for found in _imports_beside(file)]
         others = file.document.others.items()
         declaring = [(id_, e) for id_, e in others if isinstance(e, Statement) and is_declaring(e)]
         for id_, statement in sorted(declaring, key=lambda pair: file.document.start_of(pair[0])):
@@ -46,7 +67,7 @@ class Members:
         """Those of whole files."""
         if not self.files:
             return [Gap(GapKind.BAD_INPUT, "there are no rule files")]
-        return [
+        return self._unread + [
             Gap(GapKind.BAD_INPUT, file.error.message, file.name, file.error.line)
             for file in self.files
             if file.error
@@ -57,12 +78,7 @@ class Members:
         return bool(self.problems) or any(file.error for file in self.files)
 
 
-def _imports_beside(file: RuleFile) -> list[DataImport]:
-    dialect = file.document.dialect
-    if dialect.companion is None or file.path is None:
-        return []
-    try:
-        text = file.path.with_name(dialect.companion).read_text(errors="replace")
-    except OSError:
-        return []
-    return dialect.read_companion(text)
+def _text_of(path: Path) -> str:
+    if not os.path.isfile(path):  # a pipe may never end
+        raise InputError("it is not a file, nor a link to one")
+    return read_text(path, path.name, Limits())[0]

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from chaseterm.data.options import DataOptions
 from chaseterm.model.answers import Assumption, Chase
 from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataSource
-
-if TYPE_CHECKING:
-    from chaseterm.data.options import DataOptions
-    from chaseterm.workspace.config import Config, RuleSetConfig
+from chaseterm.workspace.config import Config, RuleSetConfig
 
 DEFAULT_BUDGET = 10.0
 
@@ -42,15 +41,20 @@ class Options(NamedTuple):
     materialise: bool = False
     editable: bool = False  # it is worth the time to make later edits quick
     gaps: tuple[Gap, ...] = ()  # why the files may not be those that the user means
+    unnamed: tuple[str, ...] = ()  # the rest of the set or scenario, if the user named a part
+    trusted: bool = True  # a configured source may be connected, and read the environment
 
-    def over(self, config: Config, rule_set: RuleSetConfig, trusted: bool = True) -> Options:
+    def with_gaps(self, gaps: Iterable[Gap]) -> Options:
+        return self._replace(gaps=(*self.gaps, *gaps))
+
+    def over(self, config: Config, rule_set: RuleSetConfig) -> Options:
         """Fills in what the user left open."""
         data = self.data
         if data is not None:
             data = data._replace(options=data.options or rule_set.data_options)
         elif rule_set.data is not None:
             data = Connection(
-                rule_set.data, rule_set.data_options, config.root, None, True, trusted
+                rule_set.data, rule_set.data_options, config.root, None, True, self.trusted
             )
         return self._replace(
             configured_chase=rule_set.chase,
@@ -60,11 +64,3 @@ class Options(NamedTuple):
             budget=rule_set.budget if self.budget is None else self.budget,
             limits=config.limits,
         )
-
-
-def unmatched_fault(config: Config, rule_set: RuleSetConfig) -> str:
-    """A glob that finds nothing would silently leave out the rules that it was meant for."""
-    unmatched = config.unmatched(rule_set)
-    return (
-        f"no file matches `{unmatched[0]}` of the rule set `{rule_set.name}`" if unmatched else ""
-    )

@@ -5,33 +5,26 @@ from __future__ import annotations
 import logging
 import os
 import time
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
+from chaseterm.data import specs
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.detection import scenario_of
-from chaseterm.workspace.config import Config, find_config, load_config
-from chaseterm.workspace.files import RuleFile, stamp_of
-from chaseterm.workspace.options import Connection, Options, unmatched_fault
+from chaseterm.workspace.config import Config, expand_environment, nearest_config
+from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.globs import is_skipped
+from chaseterm.workspace.options import Connection, Options
+from chaseterm.workspace.plans import Plan, configured_plan, scenario_plan
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.store import FileStore
 
 _log = logging.getLogger(__name__)
 _WORST_FIRST = ("does-not-terminate", "unknown", "terminates")
 # Globs may walk a large tree, so looking for new files gets at most this share of the time.
 _SEARCH_SHARE = 0.01
-
-
-class _Plan(NamedTuple):
-    name: str
-    members: tuple[Path | str, ...]  # paths, or the key of a document that has none
-    options: Options
-
-
-def _identity(path: Path) -> str:
-    return os.path.normcase(os.path.realpath(path))
 
 
 class Workspace:
@@ -42,10 +35,10 @@ class Workspace:
         self.connections: dict[Path | None, Connection] = {}
         self.open_files: dict[str, RuleFile] = {}
         self._language_dialects: dict[str, str | None] = {}
-        self._files: dict[str, RuleFile] = {}  # those with a path, open or not
+        self._store = FileStore()
         self._rule_sets: dict[Hashable, RuleSet] = {}
-        self._configs: dict[Path, tuple[object, Config | InputError]] = {}
-        self._planned: dict[Hashable, _Plan] | None = {}  # None: the last grouping failed
+        # A document with no path has its key here. None: the last grouping failed.
+        self._planned: dict[Hashable, Plan] | None = {}
         self._next_search = 0.0
 
     @property
@@ -53,13 +46,13 @@ class Workspace:
         return list(self._rule_sets.values())
 
     @property
-    def has_open_ended_sets(self) -> bool:
-        """Whether a file that appears on disk could join one."""
-        paths = (file.path for file in self.open_files.values() if file.path)
-        return (
-            bool(self._configs)
-            or any(scenario_of(path.name) is not None for path in paths)
-            or any(rule_set.has_missing_files() for rule_set in self.rule_sets)
+    def rests_on_closed_files(self) -> bool:
+        """Whether a file that changes or appears on disk is likely to matter."""
+        return any(
+            rule_set.members.other_paths
+            or len(rule_set.files) > 1
+            or any(f.path and (self.claims(f.path) or rule_set.links) for f in rule_set.files)
+            for rule_set in self.rule_sets
         )
 
     def sets_of(self, file: RuleFile) -> list[RuleSet]:
@@ -80,9 +73,11 @@ class Workspace:
 
     def claims(self, path: Path) -> bool:
         """Whether a file with an ordinary suffix, such as .txt, is ours all the same."""
-        config = self._config_for(path)
-        configured = isinstance(config, Config) and bool(config.sets_for(path))
-        return configured or scenario_of(path.name) is not None
+        try:
+            config = nearest_config(path.parent, self._store)
+        except InputError:
+            config = None
+        return bool(config and config.sets_for(path)) or scenario_of(path.name) is not None
 
     def open(
         self,
@@ -96,16 +91,14 @@ class Workspace:
         if key in self.open_files:
             self.close(key)
         self._language_dialects[key] = None if path else dialect
-        file = self._files.get(_identity(path)) if path else None
+        file = self._store.known_file(path) if path else None
         if file is None or file in self.open_files.values():
-            options = self._plans_for(key, path)[0].options
+            options = self._options_for(key, path)
             name = self._name(path) if path else key.rpartition("/")[2]
-            taken = file is not None  # the same file under two URIs: each has its own text
-            file = RuleFile(
-                name, None if taken else path, text, options.dialect, options.limits, job
-            )
-            if path and not taken:
-                self._files[_identity(path)] = file
+            if path and file is None:
+                file = self._store.rule_file(path, name, options.dialect, options.limits, job, text)
+            else:  # the same file under two URIs has a text for each
+                file = RuleFile(name, None, text, options.dialect, options.limits, job)
         elif file.error or file.document.full_text() != text:
             self._reload(file, text)
         self.open_files[key] = file
@@ -144,41 +137,45 @@ class Workspace:
         for rule_set in self.sets_of(file):
             rule_set.reload()
 
-    def changed_on_disk(self, paths: Iterable[Path]) -> None:
-        for path in paths:
-            self._configs.pop(path, None)
-            file = self._files.get(_identity(path))
-            if file and file not in self.open_files.values() and path.exists():
-                self._reload(file)
-        for rule_set in self.rule_sets:
-            if rule_set.has_missing_files():
-                rule_set.reload()
-        self.regroup()
-        self.follow_disk()
-
-    def follow_disk(self) -> bool:
-        """Looks for changes that no one has reported. Cheap enough to do every few seconds."""
-        opened = set(self.open_files.values())
-        changed = [path for path, (stamp, _) in self._configs.items() if stamp_of(path) != stamp]
-        for path in changed:
-            del self._configs[path]
-        nearest = (find_config(file.path.parent) for file in opened if file.path)
-        changed += [path for path in nearest if path and path not in self._configs]
-        stale = [f for f in self._files.values() if f not in opened and f.is_stale()]
+    def follow_disk(self, reported: Iterable[Path] = ()) -> bool:
+        """Takes in what has changed, reported or not. Cheap enough to do every few seconds."""
+        reported = set(reported)
+        changed, opened = self._store.changed(reported), set(self.open_files.values())
+        stale = {f for f in self._store.rule_files if f.path in changed and f not in opened}
         for file in stale:
-            self._reload(file)
-        regrouped = bool(changed or stale) or self._have_members_changed()
-        if regrouped:
-            self.regroup()
-        refreshed = [s for s in self.rule_sets for link in s.links if link.follow_files()]
+            file.load()
+        outdated = [
+            rule_set
+            for rule_set in self.rule_sets
+            if stale.intersection(rule_set.files) or changed & rule_set.members.other_paths
+        ]
+        for rule_set in outdated:
+            rule_set.reload()
+        refreshed = [s for s in self.rule_sets if self._follow_data(s, changed)]
         for rule_set in refreshed:
             rule_set.invalidate()
+        saved = {file.path for file in opened}
+        if any(map(self._could_be_member, reported - saved)):
+            self._next_search = 0.0
+        regrouped = bool(outdated or changed - saved) or self._have_members_changed()
+        if regrouped:
+            self.regroup()
         return regrouped or bool(refreshed)
 
+    def _follow_data(self, rule_set: RuleSet, changed: set[Path]) -> bool:
+        if rule_set.data and _path_of(rule_set.options.data) in changed:
+            rule_set.data.refresh()
+            return True
+        return sum(link.follow_files() for link in rule_set.links) > 0
+
+    def _could_be_member(self, path: Path) -> bool:
+        folder = self.folder_of(path)
+        return not any(map(is_skipped, path.relative_to(folder or path.parent).parts))
+
     def _have_members_changed(self) -> bool:
-        """Many clients watch no files, and none watches every name that a glob can match."""
+        """Folders are searched again, since many clients watch no files."""
         started = time.monotonic()
-        if started < self._next_search or not self.has_open_ended_sets:
+        if started < self._next_search:
             return False
         changed = self._plans() != self._planned
         self._next_search = started + (time.monotonic() - started) / _SEARCH_SHARE
@@ -190,13 +187,6 @@ class Workspace:
                 link.refresh()
             rule_set.statements.engine.forget_answer()
             rule_set.invalidate()
-
-    def _plans(self) -> dict[Hashable, _Plan]:
-        return {
-            (plan.name, plan.members): plan
-            for key, file in self.open_files.items()
-            for plan in self._plans_for(key, file.path)
-        }
 
     def regroup(self) -> None:
         """Works out which rule sets the open files need, and keeps those that are there.
@@ -211,99 +201,105 @@ class Workspace:
         finally:
             self.refresh(earlier.values())  # which closes their connections
         used = {file for rule_set in self.rule_sets for file in rule_set.files}
-        self._files = {identity: file for identity, file in self._files.items() if file in used}
+        self._store.keep_only(used, (p for s in self.rule_sets for p in s.members.other_paths))
 
-    def _carry_out(self, plans: dict[Hashable, _Plan], earlier: dict[Hashable, RuleSet]) -> None:
+    def _carry_out(self, plans: dict[Hashable, Plan], earlier: dict[Hashable, RuleSet]) -> None:
         """Takes the rule sets that it keeps out of `earlier`."""
         reread: set[RuleFile] = set()
-        for key, plan in plans.items():
-            roots = [self._member(member, plan.options) for member in plan.members]
-            for file in roots:
-                reading = plan.options.dialect, plan.options.limits
-                if not self.sets_of(file) and reading != (file.forced_dialect, file.limits):
-                    file.forced_dialect, file.limits = reading
-                    file.load(
-                        file.document.full_text() if file in self.open_files.values() else None
-                    )
-                    reread.add(file)
-            rule_set = earlier.pop(key, None)
-            if rule_set is None:
-                rule_set = self._new_rule_set(plan, roots)
-            else:
-                rule_set.configure(plan.options)
-                if roots != rule_set.roots or not reread.isdisjoint(rule_set.files):
-                    rule_set.roots = roots
-                    rule_set.reload()
+        for key, (name, paths, options) in plans.items():
+            roots = [self._member(path, options) for path in paths] or [self.open_files[str(key)]]
+            if (source := _path_of(options.data)) and specs.kind_of(str(source)) == "facts":
+                self._store.watch(source)  # the other kinds watch their own files
+            rule_set = earlier.pop(key, None) or RuleSet(name, roots, options, self._store)
+            rule_set.configure(options)
+            reread.update(self._read_under(options, dict.fromkeys([*roots, *rule_set.files])))
+            if roots != rule_set.roots or not reread.isdisjoint(rule_set.files):
+                rule_set.roots = roots
+                rule_set.reload()
+            misread = (f for f in rule_set.files if not f.is_read_as_under(options.dialect))
+            rule_set.configure(options.with_gaps(map(_misreading, misread)))
             self._rule_sets[key] = rule_set
 
-    def _new_rule_set(self, plan: _Plan, roots: list[RuleFile]) -> RuleSet:
-        def open_file(path: Path, _: str) -> RuleFile:
-            return self._member(path, plan.options)
+    def _read_under(self, options: Options, files: Iterable[RuleFile]) -> Iterator[RuleFile]:
+        """Gives those that it reads anew. The first rule set to hold a file decides how."""
+        reading = options.dialect, options.limits
+        for file in files:
+            if reading != (file.forced_dialect, file.limits) and not self.sets_of(file):
+                file.forced_dialect, file.limits = reading
+                file.load(file.document.full_text() if file in self.open_files.values() else None)
+                yield file
 
-        return RuleSet(plan.name, roots, plan.options, open_file)
-
-    def _member(self, member: Path | str, options: Options) -> RuleFile:
-        if isinstance(member, str):
-            return self.open_files[member]
-        identity = _identity(member)
-        if identity not in self._files:
-            name = self._name(member)
-            self._files[identity] = RuleFile(name, member, None, options.dialect, options.limits)
-        return self._files[identity]
+    def _member(self, path: Path, options: Options) -> RuleFile:
+        return self._store.rule_file(path, self._name(path), options.dialect, options.limits)
 
     def _name(self, path: Path) -> str:
         folder = self.folder_of(path)
         return path.relative_to(folder).as_posix() if folder else path.name
 
-    def _config_for(self, path: Path) -> Config | InputError | None:
-        found = find_config(path.parent)
-        if found is None:
-            return None
-        if found not in self._configs:
-            stamp = stamp_of(found)
-            try:
-                self._configs[found] = stamp, load_config(found)
-            except InputError as error:
-                self._configs[found] = stamp, error
-        return self._configs[found][1]
+    def _plans(self) -> dict[Hashable, Plan]:
+        plans: dict[Hashable, Plan] = {}
+        opened = [file.path for file in self.open_files.values() if file.path]
+        planned = set()  # so that a set's folders are searched once
+        for key, file in self.open_files.items():
+            options = self._settings_for(key, file.path)
+            if file.path is None:
+                plans[key] = Plan(key.rpartition("/")[2], (), options)
+                continue
+            config, options = self._config_for(file.path, options)
+            holding = config.sets_for(file.path) if config else []
+            for rule_set in holding:
+                if config and (config.path, rule_set.name) not in planned:
+                    planned.add((config.path, rule_set.name))
+                    plan = configured_plan(config, rule_set, options, self._name, opened)
+                    plans[plan.name, plan.paths] = plan
+            if not holding:
+                options = options.over(config, config.defaults) if config else options
+                plan = scenario_plan(file.path, options, self._name, opened)
+                plans[plan.name, plan.paths] = plan
+        return plans
 
-    def _plans_for(self, key: str, path: Path | None) -> list[_Plan]:
+    def _options_for(self, key: str, path: Path | None) -> Options:
+        """Those of a file that is being opened, so that it is parsed once."""
+        options = self._settings_for(key, path)
+        config = self._config_for(path, options)[0] if path else None
+        if not (config and path):
+            return options
+        return options.over(config, config.settings_for(path))
+
+    def _settings_for(self, key: str, path: Path | None) -> Options:
         folder = self.folder_of(path)
         options = self.settings.get(folder) or self.settings.get(None) or Options()
-        options = options._replace(data=self.connections.get(folder), editable=True)
-        if path is None:
-            options = options._replace(dialect=self._language_dialects[key])
-            return [_Plan(key.rpartition("/")[2], (key,), options)]
-        config = self._config_for(path)
-        if isinstance(config, InputError):
-            fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {config}")
-            options = options._replace(gaps=(fault,))
-        elif config:
-            plans = []
-            for rule_set in config.sets_for(path):
-                own = options.over(config, rule_set, self.trusted)
-                unsaved = [f.path for f in self.open_files.values() if f.path]
-                unsaved = [p for p in (*unsaved, path) if rule_set in config.sets_for(p)]
-                members = _distinct([*config.files_of(rule_set), *unsaved])
-                if path.exists() and (unmatched := unmatched_fault(config, rule_set)):
-                    own = own._replace(gaps=(Gap(GapKind.BAD_INPUT, unmatched),))
-                plans.append(_Plan(rule_set.name, members, own))
-            if plans:
-                return plans
-            options = options.over(config, config.defaults, self.trusted)
-        scenario = scenario_of(path.name)
-        if scenario is None:
-            return [_Plan(self._name(path), (path,), options)]
-        beside = [
-            f.path for f in self.open_files.values() if f.path and f.path.parent == path.parent
-        ]
-        siblings = sorted({path, *beside, *path.parent.glob("*")})
-        members = _distinct(p for p in siblings if scenario_of(p.name) == scenario)
-        return [_Plan(scenario, members, options)]
+        return options._replace(
+            dialect=self._language_dialects[key],
+            data=self.connections.get(folder),
+            editable=True,
+            trusted=self.trusted,
+        )
+
+    def _config_for(self, path: Path, options: Options) -> tuple[Config | None, Options]:
+        try:
+            return nearest_config(path.parent, self._store), options
+        except InputError as error:
+            fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {error}")
+            return None, options.with_gaps([fault])
 
 
-def _distinct(paths: Iterable[Path]) -> tuple[Path, ...]:
-    found: dict[str, Path] = {}
-    for path in paths:
-        found.setdefault(_identity(path), path)
-    return tuple(found.values())
+def _misreading(file: RuleFile) -> Gap:
+    reason = (
+        f"another rule set has this file read as {file.document.dialect.name}: "
+        "give both sets the same `dialect` in chaseterm.toml"
+    )
+    return Gap(GapKind.GUESSED_DIALECT, reason, file.name)
+
+
+def _path_of(connection: Connection | None) -> Path | None:
+    """Where the source is on disk, if it is there and may be looked at."""
+    spec = connection.spec if connection else None
+    if not (connection and isinstance(spec, str)):
+        return None
+    if connection.configured and connection.trusted:
+        try:
+            spec = expand_environment(spec, os.environ)
+        except InputError:
+            return None
+    return None if specs.needs_trust(spec) else specs.path_of(spec, connection.base)

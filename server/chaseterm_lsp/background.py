@@ -7,21 +7,22 @@ import gc
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Hashable
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.tasks import Task
 from chaseterm_lsp.progress import Progress
-
-if TYPE_CHECKING:
-    from chaseterm_lsp.server import Server
+from chaseterm_lsp.state import ServerState
 
 _log = logging.getLogger(__name__)
 _FAULT = "a fault in chaseterm stopped the work; see its log"
+_IN_A_CIRCLE = "doing the work again settled no more"
 _PAUSE = 0.15
 _SHOW_PROGRESS_AFTER = 0.3
 
@@ -47,13 +48,18 @@ class _Running(NamedTuple):
 
 
 class Background:
-    def __init__(self, server: Server, on_done: Callable[[], None]) -> None:
+    def __init__(self, server: ServerState, on_done: Callable[[], None]) -> None:
         self._server, self._on_done = server, on_done
         self._running: dict[RuleSet, _Running] = {}
+        self._posed: Counter[tuple[RuleSet, str, Hashable]] = Counter()
         self._usual_thresholds = gc.get_threshold()
 
     def is_busy(self, rule_set: RuleSet) -> bool:
         return rule_set in self._running
+
+    def start_afresh(self) -> None:
+        """Something has changed, so a task that was done before may now settle more."""
+        self._posed.clear()
 
     def pause(self) -> None:
         for running in self._running.values():
@@ -79,9 +85,20 @@ class Background:
         if not self._running:
             gc.set_threshold(*self._usual_thresholds)
 
+    def _next_task(self, rule_set: RuleSet) -> Task | None:
+        """One that comes a second time is given up, so that the wait for it ends."""
+        task = rule_set.next_task()
+        if task is None:
+            return None
+        key = rule_set, task.title, task.subject
+        self._posed[key] += 1
+        if self._posed[key] == 2:
+            return task._replace(run=lambda _: partial(task.give_up, _IN_A_CIRCLE))
+        return task if self._posed[key] == 1 else None
+
     def start(self, rule_set: RuleSet) -> bool:
         """Whether there was something to do."""
-        task = None if rule_set in self._running else rule_set.next_task()
+        task = None if rule_set in self._running else self._next_task(rule_set)
         if task is None:
             return False
         loop = asyncio.get_running_loop()
@@ -101,11 +118,8 @@ class Background:
                     _log.exception("%s failed", task.title)
                     task.give_up(_FAULT)
 
-        def give_up(reason: str) -> Callable[[], None]:
-            return lambda: task.give_up(reason)
-
         def work() -> None:
-            apply = give_up(_FAULT)
+            apply: Callable[[], None] = partial(task.give_up, _FAULT)
             try:
                 apply = task.run(job)
             except Cancelled:
@@ -115,7 +129,7 @@ class Background:
             finally:
                 post(finish, apply)
 
-        cancelled = give_up("the work was cancelled; refresh to try again")
+        cancelled = partial(task.give_up, "the work was cancelled; refresh to try again")
         progress = Progress(self._server, task.title, lambda: finish(cancelled))
         job = _PoliteJob(on_progress=lambda *update: post(progress.report, *update))
         timer = loop.call_later(_SHOW_PROGRESS_AFTER, progress.begin)

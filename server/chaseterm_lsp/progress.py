@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import uuid4
 
 from lsprotocol import types as lsp
 
-if TYPE_CHECKING:
-    from chaseterm_lsp.server import Server
+from chaseterm_lsp.state import ServerState
 
 _INTERVAL = 0.1
 
 
 class Progress:
     def __init__(
-        self, server: Server, title: str, cancel: Callable[[], None] | None = None
+        self, server: ServerState, title: str, cancel: Callable[[], None] | None = None
     ) -> None:
         self._server, self._title, self._cancel = server, title, cancel
         self._token: str | None = None

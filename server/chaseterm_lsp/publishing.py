@@ -6,10 +6,11 @@ import asyncio
 import logging
 import time
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from lsprotocol import types as lsp
 
+from chaseterm.analysis.findings import Assessment
 from chaseterm.assist import phrases
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics import diagnostics_of
@@ -19,9 +20,7 @@ from chaseterm.workspace.rule_set import RuleSet
 from chaseterm_lsp.background import Background
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.memory import Freezer, is_large
-
-if TYPE_CHECKING:
-    from chaseterm_lsp.server import Server
+from chaseterm_lsp.state import ServerState
 
 _log = logging.getLogger(__name__)
 _IDLE = 0.3  # the pause that a large rule set's tasks wait for
@@ -40,10 +39,21 @@ class Published(NamedTuple):
     diagnostics: list[Diagnostic]  # in the order of `items`
 
 
+class _Diagnostics:
+    """A rule set's, made once for each assessment."""
+
+    _assessment: Assessment | None = None
+
+    def of(self, rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
+        if (assessment := rule_set.assessment()) is not self._assessment:
+            self._found, self._assessment = diagnostics_of(rule_set), assessment
+        return self._found
+
+
 class Publisher:
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: ServerState) -> None:
         self._server = server
-        self.background = Background(server, lambda: self.soon(0, from_background=True))
+        self.background = Background(server, lambda: self._schedule(0, from_background=True))
         self.published: dict[str, Published] = {}
         self._statuses: dict[str, Json] = {}
         self._result_ids = map(str, count(1))
@@ -56,6 +66,10 @@ class Publisher:
 
     def soon(self, grace: float = EDIT_GRACE, from_background: bool = False) -> None:
         """Call after anything has changed. Edits that arrive together are analysed together."""
+        self.background.start_afresh()
+        self._schedule(grace, from_background)
+
+    def _schedule(self, grace: float, from_background: bool) -> None:
         if self._timer is None:
             self._patience = time.monotonic() + grace
         else:
@@ -148,13 +162,13 @@ class Publisher:
         try:
             rule_set = model.set_of(file)
             self._freezer.prepare(rule_set)
-            return rule_set, _diagnostics(rule_set)
+            return rule_set, rule_set.remembered(_Diagnostics).of(rule_set)
         except Exception:
             _log.exception("The analysis of %s failed, so it starts afresh", file.name)
         for rule_set in model.sets_of(file):
             rule_set.reload()
         rule_set = model.set_of(file)
-        return rule_set, _diagnostics(rule_set)
+        return rule_set, rule_set.remembered(_Diagnostics).of(rule_set)
 
     def _record(self, uri: str, new: Published) -> bool:
         earlier = self.published.get(uri)
@@ -192,7 +206,7 @@ class Publisher:
             "method": assessment.method,
             "summary": phrases.sentence(phrases.summary(assessment)),
             "busy": self.background.is_busy(rule_set) or assessment.is_open,
-            "errors": sum(d.severity == "error" and not d.code.endswith("cycle") for d in found),
+            "errors": sum(d.is_bad_input for d in found),
             "ruleSet": rule_set.name,
             "data": rule_set.data.label if rule_set.data else None,
         }
@@ -209,11 +223,3 @@ class Publisher:
         self._statuses.pop(uri, None)
         if uri in self.published:
             self.published[uri] = self.published[uri]._replace(version=-1)
-
-
-def _diagnostics(rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
-    assessment = rule_set.assessment()
-    if rule_set.memo.get("diagnostics", [None])[0] is not assessment:
-        rule_set.memo["diagnostics"] = assessment, diagnostics_of(rule_set)
-    found: dict[Document, list[Diagnostic]] = rule_set.memo["diagnostics"][1]
-    return found

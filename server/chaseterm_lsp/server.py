@@ -1,31 +1,22 @@
-"""The server's state: the workspace, and what the client has said about itself."""
+"""The server: its state, the publisher that acts on it, and how it fails and ends."""
 
 from __future__ import annotations
 
 import logging
 import os
 import sys
-from collections.abc import Callable
-from functools import reduce
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
-from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from chaseterm import __version__
-from chaseterm.syntax.document import Document
-from chaseterm.workspace.files import RuleFile
-from chaseterm.workspace.rule_set import RuleSet
-from chaseterm.workspace.workspace import Workspace
-from chaseterm_lsp.convert import Converter, Position
-from chaseterm_lsp.protocol import Protocol
 from chaseterm_lsp.publishing import OPEN_GRACE, Publisher
+from chaseterm_lsp.state import ServerState
 
 _log = logging.getLogger(__name__)
-_WATCHED = "**/*.{tgd,txt,dlp,dlgp,rls,vada,dlog,sql,gz,toml,csv,tsv,parquet,json}"
 
 
 class RequestFailed(JsonRpcException):
@@ -35,96 +26,29 @@ class RequestFailed(JsonRpcException):
         super().__init__(message, lsp.LSPErrorCodes.RequestFailed)
 
 
-class Target(NamedTuple):
-    """What a request is about."""
-
-    rule_set: RuleSet
-    document: Document
-    offset: int = 0
-
-
 def path_of(uri: str) -> Path | None:
     """None for a document that is not a file, such as an untitled one."""
     path = to_fs_path(uri) if uri.startswith("file:") else None
     return Path(path) if path and "\0" not in path else None
 
 
-class Server(LanguageServer):
-    protocol: Protocol
-
+class Server(ServerState):
     def __init__(self) -> None:
-        sync = lsp.TextDocumentSyncKind.Incremental
-        super().__init__("chaseterm", __version__, sync, protocol_cls=Protocol)
-        self.model = Workspace()
-        self.convert = Converter("utf-16", self.uri_of)
+        super().__init__()
         self.publisher = Publisher(self)
-        self.versions: dict[str, int] = {}  # of the open documents
-        self.out_of_step: set[str] = set()
-        self.passwords: list[str] = []  # to keep out of the log
-        self.shows_lenses = self._watching = False
-        self.last_edited: str | None = None
-        self.cancellable: dict[int | str, Callable[[], None]] = {}  # by progress token
-
-    def supports(self, capability: str) -> Any:
-        """The client's capability at a dotted path, or None."""
-        names = capability.split(".")
-        return reduce(lambda at, name: getattr(at, name, None), names, self.client_capabilities)  # type: ignore[arg-type,return-value]
-
-    @property
-    def client_pulls(self) -> bool:
-        return self.supports("text_document.diagnostic") is not None
-
-    def target(self, uri: str, position: Position | None = None) -> Target | None:
-        """None unless the document is open, and its rule set is the editor's text."""
-        file = self.model.open_files.get(uri)
-        if file is None or self.lost_beside(file) or not self.model.sets_of(file):
-            return None
-        offset = self.convert.offset(file.document, position) if position else 0
-        return Target(self.model.set_of(file), file.document, offset)
-
-    def lost_beside(self, file: RuleFile) -> RuleFile | None:
-        """A file that is out of step, and is this one or shares a rule set with it."""
-        lost = (self.model.open_files[uri] for uri in sorted(self.out_of_step))
-        return next((f for f in lost if any(file in s.files for s in self.model.sets_of(f))), None)
 
     def regroup(self) -> None:
         """Call after a change of settings, folders or connections."""
         self.publisher.soon(OPEN_GRACE, from_background=True)  # first, in case the rest fails
         self.model.regroup()
 
-    def follow_disk(self) -> None:
+    def follow_disk(self, reported: Iterable[Path] = ()) -> None:
         changed = True  # for all we know, if it fails
         try:
-            changed = self.model.follow_disk()
+            changed = self.model.follow_disk(reported)
         finally:
             if changed:
                 self.publisher.soon(OPEN_GRACE, from_background=True)
-
-    def uri_of_file(self, file: RuleFile) -> str:
-        """An open file keeps the client's own spelling."""
-        for uri, opened in self.model.open_files.items():
-            if opened is file:
-                return uri
-        assert file.path is not None
-        return file.path.absolute().as_uri()
-
-    def uri_of(self, document: Document) -> str:
-        files = (file for rule_set in self.model.rule_sets for file in rule_set.files)
-        return self.uri_of_file(next(file for file in files if file.document is document))
-
-    def ask_client_to_refresh(self) -> None:
-        if self.client_pulls and self.supports("workspace.diagnostics.refresh_support"):
-            self.workspace_diagnostic_refresh(None)
-        if self.shows_lenses and self.supports("workspace.code_lens.refresh_support"):
-            self.workspace_code_lens_refresh(None)
-
-    def watch_files(self) -> None:
-        """Asks the client to, once some rule set has files that come and go."""
-        able = self.supports("workspace.did_change_watched_files.dynamic_registration")
-        if able and not self._watching and self.model.has_open_ended_sets:
-            self._watching, method = True, lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES
-            watching = lsp.Registration(method, method, {"watchers": [{"globPattern": _WATCHED}]})
-            self.client_register_capability(lsp.RegistrationParams([watching]))
 
     def report_server_error(self, error: Exception, source: Any) -> None:
         """A failure costs its own reply, and goes to the log and not into the user's face."""

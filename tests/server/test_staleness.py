@@ -78,3 +78,19 @@ def test_a_result_that_cannot_be_taken_in_ends_the_wait(client, tmp_path):
     (tmp_path / "R.csv").write_text("1,2\n")
     uri = client.open("a.tgd", ENDLESS)
     assert "fault in chaseterm" in str(client.diagnostics(uri, verdict="unknown"))
+
+
+def test_a_task_that_settles_nothing_is_not_done_for_ever(tmp_path):
+    script = (
+        "import chaseterm_lsp\n"
+        "from chaseterm.workspace.rule_set import RuleSet\n"
+        "real = RuleSet.next_task\n"
+        "def idle(self):\n"
+        "    task = real(self)\n"
+        "    return task and task._replace(run=lambda job: lambda: None)\n"
+        "RuleSet.next_task = idle\n"
+        "chaseterm_lsp.main()"
+    )
+    with Client(tmp_path, command=[sys.executable, "-c", script]) as client:
+        uri = client.open("a.tgd", JOIN)
+        assert "settled no more" in client.status(uri, verdict="unknown")["summary"]

@@ -9,9 +9,12 @@ import pytest
 
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.model.errors import ConfigError
+from chaseterm.syntax.dialects import DIALECT_NAMES
 from chaseterm.workspace.config import expand_environment, find_config, load_config
 from chaseterm.workspace.config import reader as config_reader
 from chaseterm.workspace.config.toml import parse
+from chaseterm.workspace.options import Options
+from chaseterm.workspace.plans import configured_plan
 from tests.support.environment import ROOT
 
 SCHEMA = json.loads(files("chaseterm.workspace").joinpath("chaseterm.schema.json").read_text())
@@ -41,6 +44,10 @@ data = "demo/data"
 
 def load(text, name="chaseterm.toml"):
     return load_config(Path(name), text)
+
+
+def plan_of(config, rule_set):
+    return configured_plan(config, rule_set, Options(), str)
 
 
 def touch(root, *names):
@@ -77,10 +84,11 @@ def test_the_nearest_configuration_is_found(tmp_path):
 def test_listing_files_and_placing_one_agree(tmp_path):
     inside = ["staff/a.tgd", "staff/x/y/b.tgd", "shared.tgd", "demo/c.tgd", "demo/z/d.tgd"]
     outside = ["staff/old/e.tgd", "staff/.git/f.tgd", "staff/g.md", "demo/data/R.csv", "h.tgd"]
+    outside += ["staff/node_modules/i.tgd", "demo/site-packages/j.tgd", "demo/.k.tgd"]
     touch(tmp_path, *inside, *outside)
     (tmp_path / "staff/x/loop").symlink_to(tmp_path / "staff")
     config = load_config(tmp_path / "chaseterm.toml", FULL)
-    listed = [path for rule_set in config.rule_sets for path in config.files_of(rule_set)]
+    listed = [path for rule_set in config.rule_sets for path in plan_of(config, rule_set).paths]
     assert listed == [tmp_path / name for name in inside]
     assert [name for name in inside + outside if config.sets_for(tmp_path / name)] == inside
     assert [s.name for s in config.sets_for(tmp_path / "staff/unsaved/new.tgd")] == ["staff"]
@@ -88,8 +96,10 @@ def test_listing_files_and_placing_one_agree(tmp_path):
 
 def test_files_that_are_not_there_are_not_silently_dropped(tmp_path):
     config = load_config(tmp_path / "chaseterm.toml", 'files = ["gone.tgd", "typo/*.tgd"]')
-    assert config.files_of(config.rule_sets[0]) == [tmp_path / "gone.tgd"]
-    assert config.unmatched(config.rule_sets[0]) == ["typo/*.tgd"]
+    plan = plan_of(config, config.rule_sets[0])
+    assert plan.paths == (tmp_path / "gone.tgd",)
+    (fault,) = plan.options.gaps
+    assert fault.reason == "no file matches `typo/*.tgd` of the rule set `default`"
 
 
 @pytest.mark.parametrize(
@@ -156,7 +166,7 @@ def test_the_schema_has_the_readers_keys():
         (data, config_reader.DATA_KEYS),
     ]:
         assert table["properties"].keys() == keys.keys()
-    assert tuple(SCHEMA["definitions"]["dialect"]["enum"]) == config_reader.DIALECTS
+    assert {*SCHEMA["definitions"]["dialect"]["enum"], "chasebench-query"} == set(DIALECT_NAMES)
 
 
 def test_reader_and_schema_agree_on_damaged_files():

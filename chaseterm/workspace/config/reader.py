@@ -14,10 +14,11 @@ from chaseterm.model.answers import ASSUMPTIONS, CHASES
 from chaseterm.model.errors import ConfigError
 from chaseterm.model.limits import Limits
 from chaseterm.model.paths import is_network_path
-from chaseterm.workspace.config import PYPROJECT_NAME, Config, RuleSetConfig, toml
+from chaseterm.syntax.dialects import DIALECT_NAMES
+from chaseterm.workspace.config import toml
 from chaseterm.workspace.config.toml import Key
+from chaseterm.workspace.config.values import PYPROJECT_NAME, Config, RuleSetConfig
 
-DIALECTS = ("tgd", "chasebench", "dlgp", "nemo", "rulewerk", "vadalog", "vlog", "paper", "sql")
 _LONGEST_SECONDS = 2_000_000
 
 
@@ -65,7 +66,7 @@ _GLOBS = _Kind(
 RULE_SET_KEYS = {
     "files": _GLOBS,
     "exclude": _GLOBS,
-    "dialect": _one_of(*DIALECTS),
+    "dialect": _one_of(*DIALECT_NAMES),
     "chase": _one_of(*CHASES),
     "assume": _one_of(*ASSUMPTIONS),
     "budget": _SECONDS,

@@ -54,12 +54,12 @@ def parse(text: str, path: Path) -> dict[str, Any]:
 
 def has_tool_table(pyproject: Path) -> bool:
     """A broken file counts if it seems to, so that its settings are not silently dropped."""
-    text = ""
+    text = None
     try:
         text = normalise(read_text(pyproject))
         tool = parse(text, pyproject).get("tool")
     except ConfigError:
-        return "tool.chaseterm" in text
+        return text is None or "tool.chaseterm" in text
     return isinstance(tool, dict) and "chaseterm" in tool
 
 

@@ -3,11 +3,12 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from chaseterm.assist.fixes import fixes_at
+from chaseterm.model.answers import CYCLE_CODES
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server
 
 _QUICK_FIX = lsp.CodeActionKind.QuickFix
-_MENDS = {"full-stop": ("syntax-error",), "typo": ("likely-typo", "-cycle")}
+_MENDS = {"full-stop": ("syntax-error",), "typo": ("likely-typo", *CYCLE_CODES)}
 
 
 def register(server: Server) -> None:
@@ -25,7 +26,7 @@ def register(server: Server) -> None:
                 "diagnostics": [
                     diagnostic
                     for diagnostic in params.context.diagnostics
-                    if str(diagnostic.code).endswith(_MENDS.get(fix.kind, ("-cycle",)))
+                    if diagnostic.code in _MENDS.get(fix.kind, CYCLE_CODES)
                 ],
                 # An editor may apply a preferred fix without showing it.
                 "isPreferred": place == 0 and fix.safe,

@@ -10,7 +10,8 @@ from chaseterm.assist.editing.completion import Completions, Suggestion, complet
 from chaseterm.assist.editing.signatures import Signature, signature_help
 from chaseterm.syntax.statements import Span
 from chaseterm_lsp.convert import Json
-from chaseterm_lsp.server import Server, Target
+from chaseterm_lsp.server import Server
+from chaseterm_lsp.state import Target
 
 _KINDS = {
     "variable": lsp.CompletionItemKind.Variable,

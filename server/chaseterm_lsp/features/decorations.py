@@ -87,7 +87,8 @@ def register(server: Server) -> None:
         verdict = phrases.sentence(phrases.summary(target.rule_set.assessment()))
         # VS Code draws `$(name)` as an icon, and an empty command as plain text.
         command: Json = {"title": verdict.replace("$(", r"\$("), "command": ""}
-        cycles = (item for item in published.items if item["code"].endswith("cycle"))
+        shown = zip(published.diagnostics, published.items, strict=True)
+        cycles = (item for diagnostic, item in shown if diagnostic.is_about_cycle)
         if first := next(cycles, None):
             command["title"] += " Show the cycle"
             command |= {

@@ -15,7 +15,6 @@ from chaseterm.model.answers import ASSUMPTIONS, CHASES
 from chaseterm.workspace.options import Options
 from chaseterm_lsp.convert import Converter
 from chaseterm_lsp.features import pull
-from chaseterm_lsp.publishing import OPEN_GRACE
 from chaseterm_lsp.server import Server, path_of
 
 _log = logging.getLogger(__name__)
@@ -109,8 +108,7 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES)
     def files_changed(params: lsp.DidChangeWatchedFilesParams) -> None:
-        server.publisher.soon(OPEN_GRACE, from_background=True)
-        model.changed_on_disk(_paths(change.uri for change in params.changes))
+        server.follow_disk(_paths(change.uri for change in params.changes))
 
     @server.feature(lsp.WINDOW_WORK_DONE_PROGRESS_CANCEL)
     def cancel(params: lsp.WorkDoneProgressCancelParams) -> None:
