@@ -12,6 +12,7 @@ from typing import NamedTuple
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.syntax.detection import is_rule_file, may_be_rule_file
+from chaseterm.syntax.foreign import LANGUAGES, foreign_format
 from chaseterm.syntax.sample import TOP, base_name, suffix_of
 from chaseterm.workspace.files import identity_of, read_top
 from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
@@ -19,6 +20,7 @@ from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
 # A schema's foreign keys are rules, but they count only if its file is named.
 _SCHEMA_SUFFIXES = (".sql", ".ddl")
 _PACKED_SUFFIXES = (".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".7z")
+_SIGNS_OF_RULES = (":-", "->", "<-", "=>", "<=", "→", "⟶", "⇒", "arrow", "{", "sh:")
 _SETTLED_BY = "leave it out with `exclude` in chaseterm.toml, or name the files to check"
 
 
@@ -97,26 +99,40 @@ def _is_worth_a_look(name: str) -> bool:
     return name.lower().endswith(_PACKED_SUFFIXES) or may_be_rule_file(name) or _is_schema(name)
 
 
+def _has_rule_name(name: str) -> bool:
+    return is_rule_file(name, "")
+
+
+def _is_plain(top: str) -> bool:
+    """Far quicker than detection, and so what keeps a large folder of data quick to walk."""
+    opens_with_comment = top.lstrip("\ufeff \t\r\n").startswith(("%", "#", "/", "@rules", "@facts"))
+    has_fact = re.search(r"\)\s*\.", top)
+    return not (opens_with_comment or has_fact or any(sign in top for sign in _SIGNS_OF_RULES))
+
+
 def _is_schema(name: str) -> bool:
     return base_name(name).endswith(_SCHEMA_SUFFIXES)
 
 
 def _look_into(path: Path) -> Entry | None:
-    from chaseterm.syntax.foreign import foreign_format
-
     name = path.name
     if name.lower().endswith(_PACKED_SUFFIXES):
-        return Entry(path, "only gzip is unpacked") if is_rule_file(path.stem, "") else None
+        return Entry(path, "only gzip is unpacked") if _has_rule_name(path.stem) else None
+    # The reader of a rule file reports what is wrong with it, so only a shared suffix needs a look.
+    is_ours = _has_rule_name(name)
+    if is_ours and not any(suffix_of(name) in language.suffixes for language in LANGUAGES):
+        return Entry(path)
     try:
         top = read_top(path)
     except InputError as error:
-        # The reader of a rule file reports the failure itself.
-        return Entry(path, "" if is_rule_file(name, "") else error.message)
+        return Entry(path, "" if is_ours else error.message)
     if _is_schema(name):
         # A long dump has its keys at the end.
         sign = r"\breferences\b" if len(top) < TOP // 4 else r"\breferences\b|\bcreate\s+table\b"
         has_keys = re.search(sign, top, re.IGNORECASE)
         return Entry(path, "it is SQL, whose foreign keys are rules") if has_keys else None
+    if not is_ours and _is_plain(top):
+        return None
     if language := foreign_format(name, top):
         return Entry(path, f"it is {language}, which chaseterm does not read")
     return Entry(path) if is_rule_file(name, top) else None

@@ -132,9 +132,8 @@ def test_naming_a_file_or_a_skipped_folder_takes_it_in(tmp_path):
 
 
 def test_a_folder_keeps_what_one_set_excludes_and_another_holds(tmp_path):
-    config = (
-        '[rule-sets.a]\nfiles = "rules"\nexclude = "rules/*/"\n[rule-sets.b]\nfiles = "rules/b"'
-    )
+    config = '[rule-sets.a]\nfiles = "rules"\nexclude = ["**/old", "**/b"]\n'
+    config += '[rule-sets.b]\nfiles = "rules/b"'
     write(tmp_path, {"chaseterm.toml": config, "rules/b/b.tgd": HALF, "rules/old/c.tgd": HALF})
     assert [f.path.name for f in load_paths(["rules"], Options()).files] == ["a.tgd", "b.tgd"]
     assert [f.path.name for f in load_paths(["rules/old"], Options()).files] == ["c.tgd"]
