@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.analysis.setting import Setting
 from chaseterm.model.jobs import Job
 from chaseterm.model.templates import CompactRule
 

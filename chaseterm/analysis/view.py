@@ -6,13 +6,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 
 from chaseterm.analysis import excerpts
 from chaseterm.analysis.excerpts import Excerpt, Position
-from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.findings import Assessment, Finding, GraphFinding
 from chaseterm.analysis.graph.cycles import SMALL_GRAPH, RuleOrder
 from chaseterm.analysis.graph.cycles import Cycle as Cycle
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.graph.walks import nearest_first
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
 from chaseterm.model.rules import Predicate, Rule
 from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import CompactRule, expand
@@ -112,6 +111,7 @@ def shapes_on_cycles(findings: Iterable[Finding], predicate: Predicate) -> set[S
     }
 
 
-def first_constant_is_costly(graph: ShapeGraph | None) -> bool:
+def first_constant_is_costly(assessment: Assessment) -> bool:
     """It makes the engine derive all the shapes anew."""
+    graph = assessment.graph
     return graph is not None and not graph.backward and len(graph.members) > SMALL_GRAPH

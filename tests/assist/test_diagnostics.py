@@ -1,6 +1,8 @@
 """Each diagnostic's input and its squiggle."""
 
 import re
+import sqlite3
+from contextlib import closing
 from importlib import import_module
 
 import pytest
@@ -219,6 +221,12 @@ red(?x) | blue(?x) :- node(?x) .
     check(fixture, dialect="nemo")
 
 
+def test_a_guessed_dialect_is_said_until_it_is_named():
+    rule = ' p(X) :- q(X, "a").\n'
+    check(f"{rule}%^^^^^^^^^^^^^^^^^^ information unsupported-construct: read as dlgp\n")
+    check(rule, dialect="dlgp")
+
+
 def test_a_guess_that_changes_the_verdict_is_said_once():
     found = chaseterm.check("r(X, y) :- r(a, X).\n").diagnostics
     assert [d.severity for d in found if d.code == "unsupported-construct"] == ["warning"]
@@ -232,6 +240,26 @@ p(?b), boss(?b, !c) :- boss(?a, ?b) .
 %      ^^^^^^^^^^^^ warning data-unavailable: leaves out whether the data starts this cycle
 """
     check(fixture, dialect="nemo")
+
+
+def test_values_that_may_be_two_leave_a_cycle_unproven():
+    fixture = """
+r(a, "a") .
+p(?y), r(?y, !z) :- r(?x, ?y) .
+%      ^^^^^^^^^ warning unproven-cycle
+%      ^^^^^^^^^ warning data-unavailable: one value here
+"""
+    check(fixture, dialect="nemo", assume="data")
+
+
+def test_a_gap_in_the_rows_is_shown_where_no_cycle_is(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "d.db")) as database:
+        database.executescript("create table R(a, b); insert into R values (null, null);")
+    fixture = """
+ R(x, y) -> R(y, z) .
+%^^^^^^^^^^^^^^^^^^^^ warning data-unavailable: NULL
+"""
+    check(fixture, data=tmp_path / "d.db", chase="restricted")
 
 
 def test_a_source_that_cannot_be_read(tmp_path):

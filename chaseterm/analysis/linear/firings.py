@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.linear.shape_graph import ShapeKey
 from chaseterm.analysis.linear.simplification import head_shapes
-from chaseterm.analysis.linear.simplifier import Setting
+from chaseterm.analysis.setting import Setting
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape, matches
+from chaseterm.model.shapes import Shape, all_equal, matches
 from chaseterm.model.source import Found
 from chaseterm.model.templates import CompactRule
 
@@ -43,12 +43,11 @@ def dangerous_patterns(
     asked: dict[Predicate, frozenset[Shape]] = {}
 
     def no_rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
-        asked[predicate] = patterns or frozenset([(1,) * predicate.arity])
+        asked[predicate] = patterns or frozenset([all_equal(predicate.arity)])
         return Found({})
 
-    engine = Engine(dict(rules), oblivious)
-    engine.assess(Setting("oblivious" if oblivious else "semi-oblivious", "data", None, no_rows))
-    graph = engine.simplifier.graph
+    setting = Setting("oblivious" if oblivious else "semi-oblivious", "data", data_rows=no_rows)
+    graph = Engine(dict(rules), oblivious).assess(setting).graph
     return asked, graph is None or (graph.backward and graph.is_complete)
 
 

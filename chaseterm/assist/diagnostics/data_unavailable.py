@@ -1,4 +1,4 @@
-"""`data-unavailable`: rows that were not read, or not for certain."""
+"""`data-unavailable`: rows or values that were not read, or not for certain."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from chaseterm.assist.cycle_choice import choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics.cycles import place_of
 from chaseterm.assist.diagnostics.inputs import top_of
+from chaseterm.model.gaps import ABOUT_ROWS
 from chaseterm.workspace.data_link import READING
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -33,15 +34,14 @@ def _may_stop_for_lack_of_rows(rule_set: RuleSet) -> bool:
 
 
 def _doubts(rule_set: RuleSet) -> Iterator[Diagnostic]:
-    """Each once, on the first cycle that it leaves unproven, and listed after the cycles."""
+    """Each once, after the cycles: on the first that it leaves unproven, or else at the top."""
     listed = choose_cycles(rule_set).shown
+    blocked = [(shown.finding.gap, shown) for shown in listed if shown.finding.gap]
     said = {READING}
-    for shown in listed:
-        finding = shown.finding
-        if finding.lacks_data and finding.reason not in said:
-            said.add(finding.reason)
-            headline = (
-                f"the verdict leaves out whether the data starts this cycle: {finding.reason}"
-            )
-            place = place_of(rule_set, shown)
+    for gap, shown in [*blocked, (rule_set.assessment().gap, None)]:
+        if gap and gap.kind in ABOUT_ROWS and gap.reason not in said:
+            said.add(gap.reason)
+            place = place_of(rule_set, shown) if shown else top_of(rule_set.files[0].document)
+            cycle = "this cycle" if shown else "a cycle"
+            headline = f"the verdict leaves out whether the data starts {cycle}: {gap.reason}"
             yield Diagnostic(_CODE, "warning", place, headline, rank=len(listed) + 1)

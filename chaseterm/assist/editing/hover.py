@@ -7,7 +7,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from chaseterm.analysis.excerpts import Position
-from chaseterm.analysis.ladder.methods import METHODS
 from chaseterm.assist import phrases
 from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.editing.cursor import Symbol, symbol_at
@@ -38,7 +37,7 @@ def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
     else:
         return None
     verdict = escape(phrases.sentence(phrases.summary(assessment)))
-    method = METHODS.get(assessment.method, "") if assessment.verdict != "unknown" else ""
+    method = assessment.meaning if assessment.verdict != "unknown" else ""
     parts += ["---", f"{verdict} {method}".strip()]
     return Hover(Place.within(symbol.located, symbol.span), "\n\n".join(parts))
 

@@ -11,7 +11,7 @@ from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, 
 from chaseterm.analysis.linear.simplification import instances
 from chaseterm.analysis.view import RuleView, shapes_on_cycles
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape, matches, most_general
+from chaseterm.model.shapes import Shape, all_equal, matches, most_general
 from chaseterm.model.source import Found
 from chaseterm.model.templates import CompactRule, body_predicates, head_predicates
 from chaseterm.workspace.rule_set import RuleSet
@@ -93,7 +93,7 @@ def shapes_of(rule_set: RuleSet, predicate: Predicate) -> PredicateShapes:
         if rule_set.assumes == "any" or (rule_set.assumes == "sources" and is_source):
             general = most_general(other.arity)
             few = other.arity <= _LISTED_ARITY
-            some = instances(general) if few else [general, (1,) * other.arity]
+            some = instances(general) if few else [general, all_equal(other.arity)]
             own = sorted(dangerous, key=repr) if other == predicate else []
             assumed.update(dict.fromkeys((other.name, shape) for shape in (*some, *own)))
 

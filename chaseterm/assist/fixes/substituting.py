@@ -57,7 +57,7 @@ def reuse_variable(culprit: Culprit) -> Iterator[Proposal]:
 
 def use_constant(culprit: Culprit) -> Iterator[Proposal]:
     rule_set = culprit.rule_set
-    if first_constant_is_costly(rule_set.statements.engine.simplifier.graph):
+    if first_constant_is_costly(rule_set.assessment()):
         return
     taken = constants_in(rule_set.view.linear_rules_with_constants())
 
