@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from chaseterm.analysis.view import first_constant_is_costly
 from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
@@ -39,6 +40,8 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
 
 
 def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
+    # Asked first, since after a trial the rules would have to be assessed again.
+    avoid_constants = first_constant_is_costly(culprit.rule_set.assessment())
     yield from equivalent.split_head(culprit)
     yield from equivalent.drop_implied(culprit, job)
     if unsafe:
@@ -46,7 +49,8 @@ def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
         yield from renaming.fresh_predicate(culprit)
         yield from renaming.unroll(culprit)
         yield from substituting.reuse_variable(culprit)
-        yield from substituting.use_constant(culprit)
+        if not avoid_constants:
+            yield from substituting.use_constant(culprit)
         yield from removing.comment_out(culprit)
         yield from removing.comment_out_fewest(culprit, job)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from chaseterm.analysis.linear.firings import constants_in
-from chaseterm.analysis.view import first_constant_is_costly
 from chaseterm.assist.diagnostics.likely_typo import variable_typos
 from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, rewrite, spelling_of
@@ -56,10 +55,7 @@ def reuse_variable(culprit: Culprit) -> Iterator[Proposal]:
 
 
 def use_constant(culprit: Culprit) -> Iterator[Proposal]:
-    rule_set = culprit.rule_set
-    if first_constant_is_costly(rule_set.assessment()):
-        return
-    taken = constants_in(rule_set.view.linear_rules_with_constants())
+    taken = constants_in(culprit.rule_set.view.linear_rules_with_constants())
 
     def constant(variable: Variable) -> Constant:
         text = f"some_{variable.name}"
