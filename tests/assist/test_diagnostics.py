@@ -8,9 +8,10 @@ from importlib import import_module
 import pytest
 
 import chaseterm
-from chaseterm.assist.diagnostics import first_bad_input
+from chaseterm.assist.diagnostics import data_unavailable, first_bad_input
 from chaseterm.assist.diagnostics.explanations import path_of
 from chaseterm.model.answers import CODES
+from chaseterm.model.gaps import ABOUT_ROWS, Gap, GapKind
 from chaseterm.workspace.loading import rule_set_of_text
 from chaseterm.workspace.options import Options
 from tests.support.command import write
@@ -252,14 +253,24 @@ p(?y), r(?y, !z) :- r(?x, ?y) .
     check(fixture, dialect="nemo", assume="data")
 
 
-def test_a_gap_in_the_rows_is_shown_where_no_cycle_is(tmp_path):
+def test_missing_values_that_satisfy_a_head(tmp_path):
     with closing(sqlite3.connect(tmp_path / "d.db")) as database:
         database.executescript("create table R(a, b); insert into R values (null, null);")
     fixture = """
- R(x, y) -> R(y, z) .
-%^^^^^^^^^^^^^^^^^^^^ warning data-unavailable: NULL
+R(x, y) -> R(y, z) .
+%          ^^^^^^^ warning unproven-cycle
+%          ^^^^^^^ warning data-unavailable: data.nulls
 """
     check(fixture, data=tmp_path / "d.db", chase="restricted")
+
+
+@pytest.mark.parametrize("kind", GapKind)
+def test_a_gap_in_the_rows_that_blocks_the_verdict_is_shown_without_a_cycle(kind):
+    rule_set = rule_set_of_text("A(x) -> B(x) .", Options())
+    blocked = rule_set.assessment()._replace(verdict="unknown", gap=Gap(kind, "a doubt"))
+    rule_set.assessment = lambda: blocked
+    said = [found.headline.endswith(": a doubt") for found in data_unavailable.diagnose(rule_set)]
+    assert said == ([True] if kind in ABOUT_ROWS else [])
 
 
 def test_a_source_that_cannot_be_read(tmp_path):
