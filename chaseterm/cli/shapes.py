@@ -16,12 +16,15 @@ from chaseterm.data.options import METHODS
 from chaseterm.data.sources import counting_triggers
 from chaseterm.data.store import plural
 from chaseterm.model.jobs import Job
+from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, value_name
 from chaseterm.model.source import DataSource, Found
+from chaseterm.model.values import Spellings
 from chaseterm.syntax.strings import quote
 from chaseterm.workspace.config import RuleSetConfig, find_config, load_config
-from chaseterm.workspace.loading import load_paths, open_data
+from chaseterm.workspace.data_link import open_connection
+from chaseterm.workspace.loading import load_paths
 from chaseterm.workspace.options import Connection, Options
 
 _MOST_NOTES = 5
@@ -61,6 +64,7 @@ def run(args: argparse.Namespace) -> int:
     options = (load_config(config).defaults if config else RuleSetConfig()).data_options
     predicates: Sequence[Predicate] | None = None
     constants: Collection[str] = ()
+    spellings = Spellings()
     with terminal_job() as job:
         if args.rules:
             with closing(
@@ -72,8 +76,11 @@ def run(args: argparse.Namespace) -> int:
                 atoms = (atom for t in templates for atom in (*t.body, *t.head, *t.negated))
                 constants = {term for atom in atoms for term in atom if isinstance(term, str)}
                 options = (rules.options.data and rules.options.data.options) or options
+                rules.rows.share_values()
+                spellings = rules.rows.spellings
         options = options._replace(method=args.method or options.method)
-        with closing(open_data(args.source, options)) as source:
+        connection = Connection(args.source, options)
+        with closing(open_connection(connection, Limits(), spellings)) as source:
             output, notes = _report(source, predicates, constants, args, job)
     print(output)
     for note in notes[:_MOST_NOTES]:

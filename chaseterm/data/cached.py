@@ -2,103 +2,24 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from chaseterm.data.answers import Answers
 from chaseterm.data.catalogue import Catalogue, mapping_key
 from chaseterm.data.joins import join_in_memory
 from chaseterm.data.options import DataOptions, TableMapping
-from chaseterm.data.patterns import gaps_for, matching_in, relabelled
-from chaseterm.data.row_scan import Row, constants_of
-from chaseterm.data.store import Relation, Store, file_stamp, plural
+from chaseterm.data.store import Relation, Store, UnknownRelation, file_stamp, plural
 from chaseterm.model.errors import DataError
-from chaseterm.model.gaps import SURPLUS, Gap, GapKind
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
 from chaseterm.model.source import Found, Table
+from chaseterm.model.values import Spellings
 
 _UNMAPPED = TableMapping()
-
-
-class _Answers:
-    """One predicate's table, and all that has been learnt of it."""
-
-    def __init__(self, predicate: Predicate, relation: Relation) -> None:
-        self.relation = relation
-        self.table = Table(predicate, relation.label, relation.columns, relation.gaps)
-        self.stamp = relation.stamp()
-        self.gaps: dict[Gap, None] = {}  # those that the answers so far rest on
-        self.listed_nulls = 0
-        self._guesses = tuple(gap for gap in relation.gaps if gap.kind in SURPLUS)
-        self._shapes: dict[frozenset[str], Found] = {}
-        self._patterns: dict[Shape, Found] = {}  # the answer that each was a part of
-        self._rows: Sequence[tuple[str, ...]] | None = None
-        self._more_rows_than = -1
-
-    def _dated(self, read: Callable[[], Found]) -> Found:
-        started = time.time()
-        found = read()
-        gaps = found.gaps + self._guesses if found.counts else found.gaps
-        return found._replace(table=self.table, gaps=gaps, read_at=found.read_at or started)
-
-    def note(self, gaps: Iterable[Gap] = ()) -> None:
-        self.gaps.update(dict.fromkeys(gaps))
-
-    def note_guesses(self) -> None:
-        self.note(self._guesses)
-
-    def _known_shapes(self, constants: frozenset[str]) -> Found | None:
-        return next((found for had, found in self._shapes.items() if constants <= had), None)
-
-    def shapes(self, constants: frozenset[str], job: Job) -> Found:
-        if constants not in self._shapes:
-            known = self._known_shapes(constants)
-            self._shapes[constants] = (
-                relabelled(known, constants)
-                if known
-                else self._dated(lambda: self.relation.shapes(constants, job))
-            )
-        self.note(self._shapes[constants].gaps)
-        return self._shapes[constants]
-
-    def matching(self, patterns: Collection[Shape], job: Job) -> Found:
-        if self.relation.lists_rows:  # other relations answer at once, and more exactly
-            for pattern in patterns:
-                if known := self._known_shapes(constants_of([pattern])):
-                    self._patterns[pattern] = matching_in(known, [pattern])
-        if new := [p for p in dict.fromkeys(patterns) if p not in self._patterns]:
-            found = self._dated(lambda: self.relation.matching(new, job))
-            self._patterns.update(dict.fromkeys(new, found))
-        parts = {pattern: self._patterns[pattern] for pattern in patterns}
-        gaps = dict.fromkeys(g for p, x in parts.items() for g in gaps_for(x, x.doubtful & {p}))
-        self.note(gaps)
-        return Found(
-            {p: part.counts[p] for p, part in parts.items() if p in part.counts},
-            self.table,
-            frozenset(p for p, part in parts.items() if p in part.doubtful),
-            tuple(gaps),
-            min((part.read_at for part in parts.values() if part.read_at), default=None),
-        )
-
-    def rows(self, limit: int, job: Job) -> Sequence[tuple[str, ...]] | None:
-        if self._rows is None and limit > self._more_rows_than:
-            rows = self.relation.rows(limit, job)
-            if rows is None:
-                self._more_rows_than = limit
-            else:
-                self._rows = [self._as_text(row, number) for number, row in enumerate(rows, 1)]
-                self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
-                self.note_guesses()
-        return self._rows if self._rows is not None and len(self._rows) <= limit else None
-
-    def _as_text(self, row: Row, number: int) -> tuple[str, ...]:
-        def null(value: Hashable, column: int) -> str:
-            return "⟨null⟩" if value is None else f"⟨null {self.table.label} {number}.{column}⟩"
-
-        return tuple(v if isinstance(v, str) else null(v, i) for i, v in enumerate(row, 1))
 
 
 class CachedSource:
@@ -108,16 +29,18 @@ class CachedSource:
         make_store: Callable[[], Store],
         options: DataOptions,
         path: Path | None = None,
+        spellings: Spellings | None = None,
     ) -> None:
         """`path` is watched for as long as no store can be made of it."""
         self.label, self.options, self._path = label, options, path
+        self._spellings = spellings or Spellings()
         self._stamp_at_failure: Hashable = None
         self._make_store = make_store
         self._store: Store | None = None
         self._in_use: Collection[Predicate] = frozenset()
         self._catalogue: Catalogue | None = None
         self._catalogue_stamp: Hashable = None
-        self._answers: dict[Predicate, _Answers | None] = {}
+        self._answers: dict[Predicate, Answers | None] = {}
         self._joins: dict[tuple[Atom, ...], bool | None] = {}
 
     @property
@@ -152,12 +75,15 @@ class CachedSource:
     def resolve(self, predicates: Collection[Predicate], job: Job) -> Mapping[Predicate, Table]:
         self._stamp_at_failure = None
         with self._reading():
-            self._current_catalogue(job)
+            catalogue = self._current_catalogue(job)
             in_use = frozenset(predicates)
             if in_use != self._in_use:
                 # What counts as a near match depends on the other predicates.
-                self._answers = {p: a for p, a in self._answers.items() if a is not None}
+                self._answers = {
+                    p: a for p, a in self._answers.items() if a and a.relation.lists_rows
+                }
                 self._in_use = in_use
+                catalogue.share_out(in_use, self.options.predicates)
             for predicate, answers in list(self._answers.items()):
                 if answers and answers.stamp != answers.relation.stamp():
                     del self._answers[predicate]
@@ -198,7 +124,7 @@ class CachedSource:
                 answers = self._current(atom.predicate, job)
                 if answers is None:
                     return False
-                answers.note_guesses()
+                answers.note_join(job)
                 relations[atom] = answers.relation
             key = tuple(atoms)
             if key not in self._joins:
@@ -213,16 +139,16 @@ class CachedSource:
                 return False
             return True if len(atoms) == 1 and alone[0].counts else None
         answer = self.store.join(list(relations.items()), job) if atoms else True
-        if answer is not None:
-            return answer
-        constants = constants_of(map(pattern_of_atom, atoms))
-        return join_in_memory(atoms, lambda atom: relations[atom].stream(constants, job), job)
+        if answer is None:
+            answer = join_in_memory(atoms, lambda atom: relations[atom].stream(job), job)
+        # Rows that do not join as they are spelt may still do so.
+        return None if not answer and any(r.tolerant for r in relations.values()) else answer
 
     def gaps(self, predicate: Predicate) -> Sequence[Gap]:
         answers = self._answers.get(predicate)
         if answers is None:
             return []
-        gaps = list(answers.gaps)
+        gaps = answers.gaps()
         guessed = answers.listed_nulls and self.options.nulls is None
         if guessed and sum(a.listed_nulls for a in list(self._answers.values()) if a) > 1:
             reason = (
@@ -282,6 +208,7 @@ class CachedSource:
             self._catalogue = Catalogue(
                 entries, folds_case=store.folds_case, exact_names=store.exact_names
             )
+            self._catalogue.share_out(self._in_use, self.options.predicates)
             # A folder learns what to watch by being listed.
             self._catalogue_stamp = store.stamp() if store.stamps_listing else stamp
             # A table with a file of its own is read again only if that file, or its name, changed.
@@ -294,7 +221,7 @@ class CachedSource:
             }
         return self._catalogue
 
-    def _current(self, predicate: Predicate, job: Job) -> _Answers | None:
+    def _current(self, predicate: Predicate, job: Job) -> Answers | None:
         self._current_catalogue(job)
         answers = self._answers.get(predicate)
         if answers and answers.stamp != answers.relation.stamp():
@@ -302,7 +229,7 @@ class CachedSource:
             self._joins.clear()
         return self._look_up(predicate, job)
 
-    def _look_up(self, predicate: Predicate, job: Job) -> _Answers | None:
+    def _look_up(self, predicate: Predicate, job: Job) -> Answers | None:
         if predicate not in self._answers:
             job.check()
             relation = self._open(predicate, job)
@@ -312,7 +239,9 @@ class CachedSource:
                     f"`{predicate.name}` has {plural(predicate.arity, 'argument')}"
                     f"{relation.width_advice(mapping_key(predicate.name))}"
                 )
-            self._answers[predicate] = _Answers(predicate, relation) if relation else None
+            self._answers[predicate] = (
+                Answers(predicate, relation, self._spellings) if relation else None
+            )
         return self._answers[predicate]
 
     def _open(self, predicate: Predicate, job: Job) -> Relation | None:
@@ -323,15 +252,12 @@ class CachedSource:
         catalogue = self._catalogue or self._current_catalogue(job)
         if mapping != _UNMAPPED and not self.store.has_applied(name, mapping):
             return self._open_mapped(name, arity, mapping, job)
-        entry = catalogue.find(
-            Predicate(self.store.stored_name(name), arity), self._in_use, self._mapped_tables()
-        )
-        if entry is None:
-            return self.store.unlisted(predicate, job)
-        return self.store.open(entry, arity, _UNMAPPED, job)
-
-    def _mapped_tables(self) -> list[str]:
-        return [mapping.table for mapping in self.options.predicates.values() if mapping.table]
+        entry = catalogue.find(Predicate(self.store.stored_name(name), arity))
+        if entry is not None:
+            return self.store.open(entry, arity, _UNMAPPED, job)
+        if doubt := catalogue.doubt_about(name):
+            return UnknownRelation(name, arity, doubt)
+        return self.store.unlisted(predicate, job)
 
     def _open_mapped(
         self, name: str, arity: int | None, mapping: TableMapping, job: Job

@@ -5,21 +5,50 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from chaseterm.data.options import TableMapping
 from chaseterm.data.store import Entry
 from chaseterm.model.errors import DataError
 from chaseterm.model.rules import Predicate
 
 _QUALIFIER = re.compile(r"(?s).*[./#:]")
 _PUNCTUATION = re.compile(r"[\s_\-\"'`]+")
+_TABLE_PREFIX = re.compile(r"^(?:tbl|dbo|public|table)(?=...)")
+_LONE_LAST_LETTER = re.compile(r"(?:[\s_-][A-Za-z]|[a-z][A-Z])$")
+_PLURALS = (("s", ""), ("es", ""), ("ies", "y"), ("people", "person"), ("children", "child"))
+_SHORTEST_SLIP = 4
+
+
+def _word(name: str) -> str:
+    bare = name.strip("<>")
+    return _PUNCTUATION.sub("", _QUALIFIER.sub("", bare) or bare).casefold()
 
 
 def _likeness(name: str) -> str:
     """The same for names that differ only by case, prefix, punctuation or a plural's `s`."""
-    bare = name.strip("<>")
-    word = _PUNCTUATION.sub("", _QUALIFIER.sub("", bare) or bare).casefold()
+    word = _word(name)
     return word.removesuffix("s") if len(word) > 4 else word
+
+
+def _slips(name: str) -> Iterator[str]:
+    """Two names share one of these if a letter is added, changed or swapped, or one is a plural.
+
+    Names that differ in a digit, or as `partA` and `partB` do, are told apart on purpose.
+    """
+    whole = _TABLE_PREFIX.sub("", _word(name))
+    singulars = (whole[: -len(end)] + other for end, other in _PLURALS if whole.endswith(end))
+    for word in {whole, *(singular for singular in singulars if len(singular) > 2)}:
+        yield word
+        if len(word) < _SHORTEST_SLIP - 1:
+            continue
+        for i in range(len(word) + 1 - bool(_LONE_LAST_LETTER.search(name)) * 2):
+            before, after = word[:i], word[i:]
+            yield f"{before}?{after}"
+            if len(word) >= _SHORTEST_SLIP and after[:1].isalpha():
+                yield f"{before}?{after[1:]}"
+            if after[1:] and after[:2].isalpha():
+                yield f"{before}({''.join(sorted(after[:2]))}){after[2:]}"
 
 
 def mapping_key(name: str) -> str:
@@ -30,6 +59,9 @@ class Catalogue:
     def __init__(self, entries: Sequence[Entry], *, folds_case: bool, exact_names: bool) -> None:
         self.entries = entries
         self._folds_case = folds_case
+        self._in_use: Collection[Predicate] = ()
+        self._owned: set[Entry] = set()
+        self._by_slip: dict[str, Entry] | None = None
         self._named: dict[str, list[Entry]] = defaultdict(list)
         self._folded: dict[str, list[Entry]] = defaultdict(list)
         self._alike: dict[str, list[Entry]] = defaultdict(list)
@@ -56,39 +88,47 @@ class Catalogue:
             )
         return found[0] if found else None
 
-    def find(
-        self, predicate: Predicate, others: Collection[Predicate], mapped: Collection[str]
-    ) -> Entry | None:
-        """A table that one of the `others` owns, or that is `mapped` to one, is no near match."""
+    def share_out(self, in_use: Collection[Predicate], mapped: Mapping[str, TableMapping]) -> None:
+        """A table that one of these predicates or mappings owns is no near match for another."""
+        names = (*(other.name for other in in_use), *(m.table for m in mapped.values() if m.table))
+        self._in_use, self._by_slip = in_use, None
+        self._owned = {table for name in names for table in self._tables_named(name)}
+
+    def find(self, predicate: Predicate) -> Entry | None:
         name, arity = predicate
         entry = self.named(name, arity)
         if entry is not None:
             differs_by_case = entry.name != name and entry.name.casefold() == name.casefold()
-            if not (differs_by_case and Predicate(entry.name, arity) in others):
+            if not (differs_by_case and Predicate(entry.name, arity) in self._in_use):
                 return entry
-            raise self._near_match(name, entry)
+            raise DataError(_near_match(name, entry))
         for entry in self._named.get(name, ()):
-            if entry.arity is not None and Predicate(name, entry.arity) not in others:
+            if entry.arity is not None and Predicate(name, entry.arity) not in self._in_use:
                 return entry  # the caller reports the clash of arities
-        alike = self._alike.get(_likeness(name), []) if self._alike else []
-        if alike:
-            names = (*(other.name for other in others), *mapped)
-            taken = {table for name in names for table in self._tables_named(name)}
-            for entry in alike:
-                if entry not in taken:
-                    raise self._near_match(name, entry)
+        for entry in self._alike.get(_likeness(name), ()) if self._alike else ():
+            if entry not in self._owned:
+                raise DataError(_near_match(name, entry))
         return None
+
+    def doubt_about(self, name: str) -> str:
+        """Why a predicate that has no table may still have rows, if its name looks misspelt."""
+        if self._by_slip is None:
+            free = (e for alike in self._alike.values() for e in alike if e not in self._owned)
+            self._by_slip = {slip: entry for entry in free for slip in _slips(entry.name)}
+        near = (
+            [self._by_slip[s] for s in _slips(name) if s in self._by_slip] if self._by_slip else []
+        )
+        return _near_match(name, min(near, key=lambda entry: entry.label)) if near else ""
 
     def _tables_named(self, name: str) -> list[Entry]:
         if self._folds_case:
             return self._folded.get(name.casefold(), [])
         return self._named.get(name, [])
 
-    @staticmethod
-    def _near_match(name: str, entry: Entry) -> DataError:
-        key = mapping_key(name)
-        return DataError(
-            f"`{name}` has no table of its own, but {entry.label} is a near match; rename one, or "
-            f"set `{key}.table = {json.dumps(entry.label)}` or `{key}.empty = true` "
-            "in chaseterm.toml"
-        )
+
+def _near_match(name: str, entry: Entry) -> str:
+    key = mapping_key(name)
+    return (
+        f"`{name}` has no table of its own, but {entry.label} is a near match; rename one, or "
+        f"set `{key}.table = {json.dumps(entry.label)}` or `{key}.empty = true` in chaseterm.toml"
+    )

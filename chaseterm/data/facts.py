@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
+from chaseterm.data.identity import of_kind
 from chaseterm.data.options import TableMapping
 from chaseterm.data.row_scan import Row, checked
 from chaseterm.data.store import Entry, Relation, Store, refuse_columns
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Constant, Predicate
+from chaseterm.model.rules import Atom, Constant, Predicate, Term
+from chaseterm.model.values import Spellings
 
 
 class _Facts(Relation):
-    def __init__(self, label: str, width: int, rows: Collection[Row]) -> None:
-        self.label, self.width, self._rows = label, width, rows
+    def __init__(self, label: str, width: int, rows: Collection[Row], dialect: str) -> None:
+        self.label, self.width, self._rows, self.dialect = label, width, rows, dialect
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
+    def meet(self, spellings: Spellings) -> None:
+        super().meet(spellings)
+        self.spellings = spellings if self.dialect else None
+
+    def stream(self, job: Job) -> Iterator[Row]:
         return checked(self._rows, job)
 
     def width_advice(self, key: str) -> str:
@@ -24,15 +30,17 @@ class _Facts(Relation):
 
 
 class FactStore(Store):
-    def __init__(self, facts: Iterable[Atom], label: str) -> None:
-        self._label = label
-        self._rows: dict[Predicate, dict[Row, None]] = defaultdict(dict)
+    def __init__(self, facts: Iterable[Atom], label: str, dialect: str) -> None:
+        def value(term: Term) -> str:
+            if isinstance(term, Constant):
+                return of_kind(term.kind)(term.text) if dialect else term.text
+            return f"⟨null {term.name}⟩"  # the same one wherever it stands
+
+        self._label, self._dialect = label, dialect
+        self._rows: dict[Predicate, dict[Hashable, Row]] = defaultdict(dict)
         for fact in facts:
-            # A variable in a fact is a null, the same one wherever it stands.
-            row = tuple(
-                t.text if isinstance(t, Constant) else f"⟨null {t.name}⟩" for t in fact.terms
-            )
-            self._rows[fact.predicate][row] = None
+            row = tuple(map(value, fact.terms))
+            self._rows[fact.predicate][(*row, *map(type, row)) if dialect else row] = row
 
     def entries(self, job: Job) -> Sequence[Entry]:
         return [Entry(name, f"{name} in {self._label}", arity=arity) for name, arity in self._rows]
@@ -44,4 +52,5 @@ class FactStore(Store):
     def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
         refuse_columns(mapping, entry.label)
         width = entry.arity or 0
-        return _Facts(entry.label, width, self._rows[Predicate(entry.name, width)])
+        rows = self._rows[Predicate(entry.name, width)].values()
+        return _Facts(entry.label, width, rows, self._dialect)

@@ -2,77 +2,75 @@
 
 from __future__ import annotations
 
-import math
 import os
 import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from itertools import chain, product
+from itertools import chain
 from pathlib import Path
 
 from chaseterm.data.files.csv_table import CsvRelation
 from chaseterm.data.files.data_file import DataFile
+from chaseterm.data.identity import of_kind
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.patterns import merged
-from chaseterm.data.row_scan import Row, Suspect, suspect
+from chaseterm.data.row_scan import Row, Suspect, constants_of, suspect
 from chaseterm.data.specs import redact
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation
-from chaseterm.model.errors import DataError
-from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.gaps import Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.paths import is_network_path
 from chaseterm.model.shapes import Shape
 from chaseterm.model.source import DataImport, Found
-
-_WRAPPED = re.compile(r'(?s)<(.*)>|"(.*)"(?:\^\^.*)?')
-_MOST_SPELLINGS = 10_000
+from chaseterm.model.values import Spellings, is_numeral
 
 
-def _converted(text: str) -> str:
-    """The same for any two texts that an engine might convert to one value."""
-    text = text.strip()
-    if wrapped := _WRAPPED.fullmatch(text):
-        text = wrapped[1] or wrapped[2] or ""
-    if text.lower() in ("true", "false"):
-        return text.lower()
-    try:
-        return str(int(text))
-    except ValueError:
-        pass
-    try:
-        number = float(text)
-    except ValueError:
-        return text
-    return str(int(number)) if number.is_integer() else repr(number)
+def _typed(text: str, column_type: str) -> str:
+    """The text, with the kind of value that a column of this type makes of it."""
+    kind = {"int": "number", "double": "double" if text.isdigit() else "number"}.get(column_type)
+    if column_type == "any":
+        kind = "number" if is_numeral(text) else "string" if re.search(r'[\s"]', text) else "name"
+    return of_kind(kind or column_type)(text)
 
 
-class _Typed(Relation):
-    """Yields each row as written and, as a suspect, as it may be once converted."""
+class _Imported(CsvRelation):
+    def meet(self, spellings: Spellings) -> None:
+        """Its statement says whether its texts are converted, whatever the other files do."""
 
-    def __init__(self, written: Relation) -> None:
-        self._written = written
-        self.label, self.width, self.columns = written.label, written.width, written.columns
-        self._doubt = (
-            f"the engine converts the values of {self.label}, so texts such as 7 and 007 may be "
-            "one value to it (write them alike, or import them as strings)"
-        )
-        self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, self._doubt),)
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
-        spellings: dict[Hashable, list[Hashable]] = defaultdict(list)
-        for constant in constants:
-            spellings[_converted(constant)].append(constant)
-        for row in self._written.stream(constants, job):
-            yield row
-            values = (_converted(v) if isinstance(v, str) else v for v in row)
-            choices = [spellings.get(value, [value]) for value in values]
-            if math.prod(map(len, choices)) > _MOST_SPELLINGS:
-                raise DataError(self._doubt)
-            why = row.why if isinstance(row, Suspect) else self._doubt
-            yield from (suspect(other, why) for other in product(*choices) if other != row)
+class _TypedColumns(Relation):
+    """A file whose import says what type each column has."""
+
+    def __init__(self, file: Relation, types: Sequence[str]) -> None:
+        self._file, self._types, self.tolerant = file, types, file.tolerant
+        self.label, self.width, self.columns = file.label, file.width, file.columns
+
+    def meet(self, spellings: Spellings) -> None:
+        self.spellings = spellings
+
+    def stream(self, job: Job) -> Iterator[Row]:
+        for row in self._file.stream(job):
+            typed = tuple(map(_typed, map(str, row), self._types))
+            yield suspect(typed, row.why) if isinstance(row, Suspect) else typed
+
+    def _kinds_matter(self, constants: Collection[str]) -> bool:
+        return bool(constants) or len(set(self._types)) > 1
+
+    def shapes(self, constants: frozenset[str], job: Job) -> Found:
+        if self._kinds_matter(constants):
+            return super().shapes(constants, job)
+        return self._file.shapes(constants, job)
+
+    def matching(self, patterns: Collection[Shape], job: Job) -> Found:
+        if self._kinds_matter(constants_of(patterns)):
+            return super().matching(patterns, job)
+        return self._file.matching(patterns, job)
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        return self._file.listing_gaps(rows)
 
     def stamp(self) -> Hashable:
-        return self._written.stamp()
+        return self._file.stamp()
 
 
 class _Together(Relation):
@@ -82,8 +80,17 @@ class _Together(Relation):
         self.gaps = tuple(gap for part in parts for gap in part.gaps)
         self.lists_rows = all(part.lists_rows for part in parts)
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
-        return chain.from_iterable(part.stream(constants, job) for part in self._parts)
+    def meet(self, spellings: Spellings) -> None:
+        for part in self._parts:
+            part.meet(spellings)
+        self.tolerant = any(part.tolerant for part in self._parts)
+        self.spellings = next((part.spellings for part in self._parts if part.spellings), None)
+
+    def stream(self, job: Job) -> Iterator[Row]:
+        return chain.from_iterable(part.stream(job) for part in self._parts)
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        return [gap for part in self._parts for gap in part.listing_gaps(rows)]
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
         return merged([part.shapes(constants, job) for part in self._parts])
@@ -104,8 +111,7 @@ def _local_path(statement: DataImport, folder: Path) -> Path | None:
 class ImportStore(Store):
     exact_names = True
 
-    def __init__(self, imports: Sequence[tuple[DataImport, Path]], options: DataOptions) -> None:
-        self._options = options
+    def __init__(self, imports: Sequence[tuple[DataImport, Path]]) -> None:
         self._imports: dict[str, list[tuple[DataImport, Path]]] = defaultdict(list)
         for statement, folder in imports:
             self._imports[statement.name].append((statement, folder))
@@ -138,13 +144,11 @@ class ImportStore(Store):
             return UnknownRelation(label, arity, doubt)
         if not os.path.isfile(path):
             return UnknownRelation(label, arity, f"{label} is missing, {unknown}", path)
-        options = self._options._replace(
-            header=int(statement.header),
-            delimiter=statement.delimiter,
-            blank_rows="keep",
-            nulls="equal",
+        options = DataOptions(
+            header=int(statement.header), delimiter=statement.delimiter, blank_rows="keep"
         )
         kept = None if statement.columns is None else tuple(c + 1 for c in statement.columns)
         file = DataFile(statement.path or label, path)
-        relation = CsvRelation(file, arity, kept, options, quoted=statement.quoted)
-        return _Typed(relation) if statement.typed else relation
+        relation = _Imported(file, arity, kept, options, quoted=statement.quoted)
+        relation.tolerant = statement.typed
+        return _TypedColumns(relation, statement.types) if statement.types else relation

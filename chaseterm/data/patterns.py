@@ -36,9 +36,8 @@ def matching_in(known: Found, patterns: Collection[Shape]) -> Found:
             counts[pattern] = _total(hits)
         elif any(map(fits, known.doubtful)):
             doubtful.add(pattern)
-    return known._replace(
-        counts=counts, doubtful=frozenset(doubtful), gaps=gaps_for(known, doubtful)
-    )
+    gaps = gaps_for(known, doubtful)
+    return known._replace(counts=counts, doubtful=frozenset(doubtful), gaps=gaps)
 
 
 def relabelled(known: Found, constants: Collection[str]) -> Found:

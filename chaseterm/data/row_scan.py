@@ -31,6 +31,13 @@ def constants_of(patterns: Iterable[Shape]) -> frozenset[str]:
     return frozenset(e for pattern in patterns for e in pattern if isinstance(e, str))
 
 
+def compared_columns(patterns: Iterable[Shape]) -> list[int]:
+    """Those whose values decide whether a row matches."""
+    return sorted(
+        {i for p in patterns for i, e in enumerate(p) if isinstance(e, str) or p.count(e) > 1}
+    )
+
+
 def checked(rows: Iterable[Row], job: Job) -> Iterator[Row]:
     for number, row in enumerate(rows):
         if not number % 2048:

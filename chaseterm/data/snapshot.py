@@ -5,19 +5,19 @@ from __future__ import annotations
 import json
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from chaseterm.data.cached import CachedSource
 from chaseterm.data.options import TableMapping
 from chaseterm.data.patterns import matching_in, may_match, merged, relabelled, with_unlabelled
-from chaseterm.data.row_scan import Row, constants_of
+from chaseterm.data.row_scan import Row, Suspect, constants_of
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_stamp, refuse_columns
 from chaseterm.model.encoding import decode
 from chaseterm.model.errors import DataError, InputError
-from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.gaps import SURPLUS, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape, renumber
+from chaseterm.model.shapes import Shape, matches, renumber
 from chaseterm.model.source import DataSource, Found, doubted
 
 VERSION = 1
@@ -47,8 +47,10 @@ def take(
         ordered = sorted(part.counts, key=shape_order)
         shapes.setdefault(name, []).extend(ordered)
         counts.setdefault(name, []).extend(part.counts[shape] for shape in ordered)
-        if part.doubtful:
-            doubtful.setdefault(name, []).extend(sorted(part.doubtful, key=shape_order))
+        # A shape that is listed twice was counted on a guess.
+        guessed = ordered if any(gap.kind in SURPLUS for gap in part.gaps) else ()
+        if unsure := part.doubtful.union(guessed):
+            doubtful.setdefault(name, []).extend(sorted(unsure, key=shape_order))
     dates = [part.read_at for part in found.values() if part.read_at]
     document = {
         "version": VERSION,
@@ -78,7 +80,7 @@ class _Recorded(Relation):
         reason = f"{label} is a snapshot, which has shapes but no rows"
         self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, reason),)
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
+    def stream(self, job: Job) -> Iterator[Row]:
         raise DataError(self.gaps[0].reason)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
@@ -89,14 +91,30 @@ class _Recorded(Relation):
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
         found = matching_in(self._known, patterns)
         unlabelled = constants_of(patterns) - self._constants
-        shapes = [*self._known.counts, *self._known.doubtful]
-        possible = {
-            pattern
-            for pattern in patterns
-            if unlabelled.intersection(pattern)
-            and any(may_match(shape, pattern, unlabelled) for shape in shapes)
-        }
-        return merged([found, doubted(possible, self._lacks(constants_of(possible) & unlabelled))])
+        recorded = [*self._known.counts, *self._known.doubtful]
+        # A label may be another spelling of a constant that is asked for.
+        rows = self.with_suspects(recorded, constants_of(patterns), range(self.width or 0))
+        shapes = [cast(Shape, row) for row in rows]
+
+        def is_possible(pattern: Shape) -> bool:
+            if not unlabelled.intersection(pattern):
+                return any(isinstance(s, Suspect) and matches(s, pattern) for s in shapes)
+            # The doubtful shapes of an unread table stand for rows with any other values too.
+            freed = renumber(-i if e in unlabelled else e for i, e in enumerate(pattern))
+            return any(may_match(shape, pattern, unlabelled) for shape in shapes) or any(
+                matches(shape, freed) for shape in self._known.doubtful
+            )
+
+        possible = set(filter(is_possible, patterns))
+        return merged(
+            [
+                found,
+                doubted(
+                    possible,
+                    self._lacks(constants_of(possible) & unlabelled or constants_of(possible)),
+                ),
+            ]
+        )
 
     def _lacks(self, constants: Collection[str]) -> str:
         listed = [json.dumps(constant, ensure_ascii=False) for constant in sorted(constants)]
@@ -137,14 +155,17 @@ class SnapshotStore(Store):
         self._relations = {}
         for name in shapes | doubtful:
             sure = self._counted(name, shapes.get(name, []), counts.get(name))
-            unsure = frozenset(doubtful.get(name, ())).difference(sure)
+            unsure = frozenset(doubtful.get(name, ()))
             widths: list[int | None] = [*sorted({len(shape) for shape in (*sure, *unsure)})]
             label = f"{name} in {self._label}"
             doubt = f"some shapes of {label} were in doubt (settle that at the source; {_RETAKE})"
             for width in widths or [None]:
                 part = frozenset(shape for shape in unsure if len(shape) == width)
                 fitting = {shape: n for shape, n in sure.items() if len(shape) == width}
-                known = doubted(part, doubt)._replace(counts=fitting, read_at=read_at)
+                guesses = (Gap(GapKind.GUESSED_ROWS, doubt),) if part & fitting.keys() else ()
+                known = merged(
+                    [Found(fitting, gaps=guesses, read_at=read_at), doubted(part, doubt)]
+                )
                 entry = Entry(name, label, arity=width)
                 self._relations[entry] = _Recorded(label, width, known, constants)
         unread = sorted(self._strings(document, "unread"))

@@ -16,6 +16,7 @@ from chaseterm.model.errors import DataError
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.source import DataImport, DataSource
+from chaseterm.model.values import EXACT_TEXT, Spellings
 
 __all__ = [
     "counting_triggers",
@@ -35,10 +36,13 @@ def open_source(
     options: DataOptions = DEFAULT_OPTIONS,
     base: Path | None = None,
     password: str | None = None,
+    spellings: Spellings | None = None,
 ) -> CachedSource:
     """Relative paths start from `base`. `password` takes the place of one in the URL."""
     path = None if is_address(spec) else path_of(spec, base)
-    return CachedSource(redact(spec), lambda: _store(spec, options, base, password), options, path)
+    return CachedSource(
+        redact(spec), lambda: _store(spec, options, base, password), options, path, spellings
+    )
 
 
 def is_fact_file(spec: str, base: Path | None = None) -> bool:
@@ -47,23 +51,27 @@ def is_fact_file(spec: str, base: Path | None = None) -> bool:
 
 
 def facts_source(
-    facts: Iterable[Atom], label: str, options: DataOptions = DEFAULT_OPTIONS
+    facts: Iterable[Atom],
+    label: str,
+    options: DataOptions = DEFAULT_OPTIONS,
+    dialect: str = EXACT_TEXT,
+    spellings: Spellings | None = None,
 ) -> DataSource:
     kept = tuple(facts)
-    return CachedSource(label, lambda: FactStore(kept, label), options)
+    return CachedSource(label, lambda: FactStore(kept, label, dialect), options, None, spellings)
 
 
 def import_source(
-    imports: Sequence[tuple[DataImport, Path]], options: DataOptions = DEFAULT_OPTIONS
+    imports: Sequence[tuple[DataImport, Path]], spellings: Spellings | None = None
 ) -> DataSource:
     """Each import comes with the folder of the file that states it."""
 
     def store() -> Store:
         from chaseterm.data.imports import ImportStore
 
-        return ImportStore(imports, options)
+        return ImportStore(imports)
 
-    return CachedSource("the imported files", store, DataOptions(nulls="equal"))
+    return CachedSource("the imported files", store, DataOptions(nulls="equal"), None, spellings)
 
 
 def union(sources: Iterable[DataSource]) -> DataSource:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.data import row_scan
+from chaseterm.data.identity import kept_apart, respelt
 from chaseterm.data.options import TableMapping
 from chaseterm.data.patterns import labellings
 from chaseterm.data.row_scan import Row
@@ -19,6 +20,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, most_general, renumber
 from chaseterm.model.source import Found, doubted
+from chaseterm.model.values import Spellings
 
 
 class Entry(NamedTuple):
@@ -41,19 +43,44 @@ class Relation(ABC):
     gaps: tuple[Gap, ...] = ()  # those that showed in opening it
     null: str | None = None  # how `stream` gives a missing value that equals the others
     lists_rows = True  # whether `stream` can say what the rows are
+    dialect: str | None = None  # the one that has given each value its text, if any has
+    tolerant = False  # whether two texts may be one value
+    spellings: Spellings | None = None  # to check kinds against, if the values come with any
 
     @abstractmethod
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]: ...
+    def stream(self, job: Job) -> Iterator[Row]: ...
+
+    def meet(self, spellings: Spellings) -> None:
+        """Learns how the rules compare values."""
+        self.tolerant = spellings.may_respell(self.dialect)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
-        return row_scan.shapes_of(self.stream(constants, job), constants)
+        return self.shapes_among(self.stream(job), constants)
 
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
-        rows = self.stream(row_scan.constants_of(patterns), job)
-        return row_scan.patterns_matched(rows, patterns)
+        return self.matching_among(self.stream(job), patterns)
+
+    def shapes_among(self, rows: Iterable[Row], constants: frozenset[str]) -> Found:
+        compared = self.with_suspects(rows, constants, range(self.width or 0))
+        return row_scan.shapes_of(compared, constants)
+
+    def matching_among(self, rows: Iterable[Row], patterns: Collection[Shape]) -> Found:
+        constants, columns = row_scan.constants_of(patterns), row_scan.compared_columns(patterns)
+        return row_scan.patterns_matched(self.with_suspects(rows, constants, columns), patterns)
+
+    def with_suspects(
+        self, rows: Iterable[Row], constants: frozenset[str], columns: Sequence[int]
+    ) -> Iterable[Row]:
+        if columns and self.spellings:
+            rows = kept_apart(rows, constants, self.spellings, self.label)
+        return respelt(rows, constants, columns, self.label) if columns and self.tolerant else rows
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        """What a comparison of these rows with those of other tables rests on."""
+        return ()
 
     def rows(self, limit: int, job: Job) -> list[Row] | None:
-        return row_scan.certain_rows(self.stream((), job), limit) if self.lists_rows else None
+        return row_scan.certain_rows(self.stream(job), limit) if self.lists_rows else None
 
     def offending_rows(self, pattern: Shape) -> str | None:
         return None
@@ -76,7 +103,7 @@ class UnknownRelation(Relation):
         self.label, self.width, self._doubt, self._file = label, width, doubt, file
         self.gaps = (Gap(GapKind.DOUBTFUL_ROWS, doubt),)
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
+    def stream(self, job: Job) -> Iterator[Row]:
         raise DataError(self._doubt)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:

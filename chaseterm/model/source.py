@@ -68,6 +68,7 @@ class DataImport(NamedTuple):
     # Whether the engine converts values, so that `7` and `007` may be one value to it.
     typed: bool = False
     origin: str = ""  # the resource as it was written, for messages
+    types: tuple[str, ...] = ()  # of the kept columns, if stated: any, string, int, double or float
 
 
 class DataSource(Protocol):

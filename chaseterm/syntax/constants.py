@@ -1,55 +1,75 @@
-"""Finds constants that an engine tells apart and the model does not, such as `a` and `"a"`."""
+"""The values that rule files write, and the pairs among them whose identity is in doubt."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.rules import Atom, Constant
+from chaseterm.model.templates import expand
+from chaseterm.model.values import EXACT_TEXT, Value, clashes
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Statement
 
-_Kinds = set[tuple[str, str]]  # of a constant's text and its kind
+
+def values_dialect(document: Document) -> str:
+    """What decides which of its spellings are one value."""
+    return document.dialect.name if document.dialect.typed_constants else EXACT_TEXT
 
 
-class Lookalikes:
+class WrittenValues:
     """Remembers what each block holds, so that after an edit only one is read again."""
 
-    def __init__(self) -> None:
-        self._known: dict[tuple[Block, bool], tuple[list[Entry], _Kinds]] = {}
+    def __init__(self, with_facts: bool) -> None:
+        self._with_facts = with_facts
+        self._known: dict[Block, tuple[list[Entry], set[Value]]] = {}
 
-    def find(self, documents: Iterable[Document], with_facts: bool) -> tuple[str, str] | None:
-        """The spellings of one such pair."""
+    def by_block(self, documents: Iterable[Document]) -> list[set[Value]]:
         known, self._known = self._known, {}
-        kinds: dict[str, str] = {}
-        pairs = []
-        for document in (document for document in documents if document.dialect.typed_constants):
+        for document in documents:
             for block in document.text.blocks:
-                held = known.get((block, with_facts))
+                held = known.get(block)
                 if held is None or held[0] is not block.entries:
-                    held = block.entries, _constants(document, block, with_facts)
-                self._known[block, with_facts] = held
-                for text, kind in held[1]:
-                    if kinds.setdefault(text, kind) != kind:
-                        pairs.append((text, *sorted((kind, kinds[text]))))
-        if not pairs:
-            return None
-        text, one, other = min(pairs)
-        return _spelling(text, one), _spelling(text, other)
+                    held = block.entries, self._read(document, block)
+                self._known[block] = held
+        return [values for _, values in self._known.values()]
+
+    def gaps(self, documents: Sequence[Document]) -> list[Gap]:
+        """One for constants such as `a` and `"a"`, and one for `1.5` and `1.50` in two dialects."""
+        if not any(map(values_dialect, documents)):
+            return []
+        values: set[Value] = set().union(*self.by_block(documents))
+        gaps: dict[GapKind, Gap] = {}
+        for clash in sorted(clashes(values), key=sorted):
+            one, other = map(_spelling, sorted(clash))
+            reason = (
+                f"`{one}` and `{other}` are one value here, but two to the engine"
+                if clash.kind == GapKind.MERGED_VALUES
+                else f"`{one}` and `{other}` are in files of two dialects, and may be one value"
+            )
+            gaps.setdefault(clash.kind, Gap(clash.kind, reason))
+        return list(gaps.values())
+
+    def _read(self, document: Document, block: Block) -> set[Value]:
+        dialect = values_dialect(document)
+        atoms: list[Atom] = []
+        for id_, entry in zip(block.ids, block.entries, strict=True):
+            if isinstance(entry, Atom):
+                atoms += [entry] if self._with_facts else []
+            elif isinstance(entry, Statement) or (dialect and entry[0].has_constants):
+                statement = document.locate(id_).statement
+                atoms += statement.facts if self._with_facts else ()
+                atoms += statement.rule.body + statement.rule.head if statement.rule else ()
+            elif entry[0].has_constants:  # with no kinds to learn, it need not be parsed again
+                rule = expand(entry)
+                atoms += rule.body + rule.head
+        constants = (t for atom in atoms for t in atom.terms if isinstance(t, Constant))
+        spelt = {(t.text, t.kind if dialect else "") for t in constants}
+        return {Value(text, kind, dialect) for text, kind in spelt}
 
 
-def _constants(document: Document, block: Block, with_facts: bool) -> _Kinds:
-    atoms: list[Atom] = []
-    for id_, entry in zip(block.ids, block.entries, strict=True):
-        if isinstance(entry, Atom):
-            atoms += [entry] if with_facts else []
-        elif isinstance(entry, Statement) or entry[0].has_constants:
-            statement = document.locate(id_).statement
-            atoms += statement.facts if with_facts else ()
-            atoms += statement.rule.body + statement.rule.head if statement.rule else ()
-    return {(t.text, t.kind) for atom in atoms for t in atom.terms if isinstance(t, Constant)}
-
-
-def _spelling(text: str, kind: str) -> str:
-    return {"string": f'"{text}"', "double": f"{text}.0", "float": f"{text}f"}.get(kind, text)
+def _spelling(value: Value) -> str:
+    text = value.text
+    return {"string": f'"{text}"', "double": f"{text}.0", "float": f"{text}f"}.get(value.kind, text)

@@ -16,6 +16,8 @@ from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape
 from chaseterm.model.source import DataSource, Found, Table, doubted
 from chaseterm.model.templates import CompactRule
+from chaseterm.model.values import Spellings
+from chaseterm.syntax.constants import values_dialect
 from chaseterm.syntax.statements import Statement
 from chaseterm.workspace.files import RuleFile, stamp_of
 from chaseterm.workspace.options import Connection
@@ -29,7 +31,9 @@ _versions = count(1)
 _MOST_ANSWERS = 50_000
 
 
-def open_connection(connection: Connection, limits: Limits) -> DataSource:
+def open_connection(
+    connection: Connection, limits: Limits, spellings: Spellings | None = None
+) -> DataSource:
     """May block, for a file of facts."""
     from chaseterm.data import sources
     from chaseterm.data.options import DataOptions
@@ -45,7 +49,7 @@ def open_connection(connection: Connection, limits: Limits) -> DataSource:
         spec = expand_environment(spec, os.environ)
     path = Path(connection.base or "", spec)
     if not (sources.is_fact_file(spec, connection.base) and stamp_of(path)):
-        return sources.open_source(spec, options, connection.base, connection.password)
+        return sources.open_source(spec, options, connection.base, connection.password, spellings)
 
     from chaseterm.syntax.reading import facts_of, raise_first_error
 
@@ -59,7 +63,7 @@ def open_connection(connection: Connection, limits: Limits) -> DataSource:
         if not isinstance(entry, Atom) and (what := _other_than_facts(entry)):
             line = file.document.locate(id_).line
             raise DataError(f"a data file holds facts, and this {what}", spec, line)
-    return sources.facts_source(facts, spec, options)
+    return sources.facts_source(facts, spec, options, values_dialect(file.document), spellings)
 
 
 def _other_than_facts(entry: CompactRule | Statement) -> str:
@@ -81,10 +85,15 @@ def label_of(connection: Connection) -> str:
 
 class DataLink:
     def __init__(
-        self, label: str, open_source: Callable[[], DataSource], file: Path | None = None
+        self,
+        label: str,
+        open_source: Callable[[], DataSource],
+        before_asking: Callable[[], object],
+        file: Path | None = None,
     ) -> None:
         """`file` is one that the source does not watch by itself."""
-        self.label, self._open, self._file = label, open_source, file
+        self.label, self._open, self.file = label, open_source, file
+        self._before_asking = before_asking
         self._source: DataSource | None = None
         self._lock = threading.Lock()  # a source serves one thread at a time
         self._stamp: object = None
@@ -109,12 +118,11 @@ class DataLink:
         try:
             source = self._source
             if source is None:
-                stamp = self._file and stamp_of(self._file)
+                self._stamp = self.file and stamp_of(self.file)  # also of one that is refused
                 source = self._open()
             if lock is not self._lock:
                 raise Cancelled  # what was opened may be older than the refresh
-            if self._source is None:
-                self._source, self._stamp = source, stamp
+            self._source = source
             yield source
         finally:
             lock.release()
@@ -158,6 +166,8 @@ class DataLink:
             return None  # more predicates cannot mend it; fewer may
         asks = [ask for ask in self._pending if ask[0] in in_use]
         self._pending.clear()
+        if asks:
+            self._before_asking()
         generation, resolved = self._generation, in_use == self._resolved
 
         def record(update: Callable[[], None]) -> Callable[[], None]:
@@ -216,7 +226,7 @@ class DataLink:
 
     def follow_files(self) -> bool:
         """Whether a file behind the answers has changed, so that they must be asked again."""
-        if self._file and self._stamp and stamp_of(self._file) != self._stamp:
+        if self.file and self._stamp and stamp_of(self.file) != self._stamp:
             self.refresh()
             return True
         if not self._lock.acquire(blocking=False):

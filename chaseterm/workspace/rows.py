@@ -11,7 +11,8 @@ from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
 from chaseterm.model.source import DataImport, DataSource, Found, Rows, doubted
-from chaseterm.syntax.constants import Lookalikes
+from chaseterm.model.values import Spellings
+from chaseterm.syntax.constants import WrittenValues, values_dialect
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.contents import Facts
 from chaseterm.workspace.data_link import DataLink, label_of, open_connection
@@ -25,13 +26,15 @@ class RowSources:
         self._connection: Connection | None = None
         self._imports: Sequence[tuple[DataImport, Path]] = []
         self._documents: Sequence[Document] = ()
-        self._lookalikes = Lookalikes()
+        self._of_rules, self._with_facts = WrittenValues(False), WrittenValues(True)
+        self.spellings = Spellings()
 
     @property
     def links(self) -> list[DataLink]:
         return [link for link in (self.imported, self.data) if link]
 
     def assumed_links(self, assumes: Assumption) -> list[DataLink]:
+        self.share_values()
         return [link for link in self.links if link is self.imported or assumes != "sources"]
 
     def connect(self, connection: Connection | None, limits: Limits) -> None:
@@ -41,7 +44,8 @@ class RowSources:
             self._connection = connection
             self.data = connection and DataLink(
                 label_of(connection),
-                lambda: open_connection(connection, limits),
+                lambda: open_connection(connection, limits, self.spellings),
+                self.share_values,
                 _file_of_facts(connection.spec, connection.base),
             )
 
@@ -50,19 +54,42 @@ class RowSources:
     ) -> None:
         """For when the rule files have been read anew."""
         self._documents = documents
+        dialects = set(map(values_dialect, documents))
+        if dialects != self.spellings.dialects:
+            self.spellings = Spellings(dialects)
+            self._read_anew()
         if imports != self._imports:
             if self.imported:
                 self.imported.refresh()
-            self._imports = imports
-            self.imported = DataLink("the imported files", self._open_imports) if imports else None
+            self._imports, self.imported = imports, None
+            if imports:
+                self.imported = DataLink(
+                    "the imported files", self._open_imports, self.share_values
+                )
+
+    def share_values(self) -> None:
+        """Tells the sources which values the rule files hold, if any of them could mind."""
+        are_typed = any(self.spellings.dialects) or any(link.file for link in self.links)
+        if (
+            are_typed
+            and self.links
+            and self.spellings.write(self._with_facts.by_block(self._documents))
+        ):
+            self._read_anew()
+
+    def _read_anew(self) -> None:
+        for link in self.links:
+            link.refresh()
 
     def _open_imports(self) -> DataSource:
         from chaseterm.data.sources import import_source
 
-        return import_source(self._imports)
+        return import_source(self._imports, self.spellings)
 
     def own_rows(self, facts: Facts, tops: frozenset[Predicate]) -> Rows | None:
         """The rule files' facts and imports. `tops` hold of values that no rule reads."""
+        if self.spellings.is_consulted:
+            self.share_values()
         imported = self.imported
 
         def rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
@@ -72,10 +99,11 @@ class RowSources:
                 return doubted(patterns or [(1,)], doubt)._replace(counts=written.counts)
             if imported is None:
                 return written
+            from chaseterm.data.patterns import merged
+
             found = imported.rows(predicate, patterns)
-            if not found.counts and written.counts:
-                found = found._replace(table=None)
-            return found._replace(counts={**written.counts, **found.counts})
+            table = found.table if found.counts or not written.counts else None
+            return merged([written, found])._replace(table=table)
 
         return rows if facts or imported or tops else None
 
@@ -84,10 +112,8 @@ class RowSources:
         gaps = []
         if self.data and self.data.error:
             gaps.append(Gap(GapKind.FAILED_SOURCE, "the data could not be read"))
-        if pair := self._lookalikes.find(self._documents, with_facts=assumes != "any"):
-            reason = f"`{pair[0]}` and `{pair[1]}` are one value here, but two to the engine"
-            gaps.append(Gap(GapKind.MERGED_VALUES, reason))
-        return gaps
+        written = self._of_rules if assumes == "any" else self._with_facts
+        return gaps + written.gaps(self._documents)
 
 
 def _file_of_facts(spec: str | DataSource, base: Path | None) -> Path | None:

@@ -47,7 +47,7 @@ def duckdb_table(
         f"escape = '\"', columns = {{{types}}}, compression = '{compression}', "
         f"hive_partitioning = false{empty_is_text})"
     )
-    columns = [Column(names[i], "text") for i in (range(width) if kept is None else kept)]
+    columns = [Column(names[i], "field") for i in (range(width) if kept is None else kept)]
     queries = Queries(DUCKDB, source, columns, options.nulls_equal)
     # A local file cannot hang, so only cancellation ends the scan.
     return SqlRelation(

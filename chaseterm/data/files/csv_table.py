@@ -73,7 +73,7 @@ class CsvRelation(Relation):
             f"or choose columns with `{key}.columns`, in chaseterm.toml)"
         )
 
-    def stream(self, constants: Collection[str], job: Job) -> Iterator[Row]:
+    def stream(self, job: Job) -> Iterator[Row]:
         if self._layout.codec is None and not self._codec_guessed:
             self._settle_codec(job)
         return self._all_rows(job)
@@ -81,7 +81,7 @@ class CsvRelation(Relation):
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
         def scan(most: int | None = None) -> Found:
             return self._retrying(
-                lambda: row_scan.shapes_of(islice(self._all_rows(job), most), constants)
+                lambda: self.shapes_among(islice(self._all_rows(job), most), constants)
             )
 
         below = self._suits_duckdb() and self._by_duckdb(lambda t: t.shapes(constants, job), job)
@@ -93,7 +93,7 @@ class CsvRelation(Relation):
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
         def scan(patterns: Collection[Shape], most: int | None = None) -> Found:
             return self._retrying(
-                lambda: row_scan.patterns_matched(islice(self._all_rows(job), most), patterns)
+                lambda: self.matching_among(islice(self._all_rows(job), most), patterns)
             )
 
         found = None
@@ -111,6 +111,11 @@ class CsvRelation(Relation):
             if possible := {p for p, r in relaxed.items() if r in (*loose.counts, *loose.doubtful)}:
                 found = merged([found, doubted(possible, self._encoding_doubt())])
         return found
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        texts = [value for row in rows for value in row if isinstance(value, str)]
+        unsure = self._unsure_constants(texts)
+        return [Gap(GapKind.DOUBTFUL_ROWS, self._encoding_doubt())] if unsure else []
 
     def _retrying(self, scan: Callable[[], Found]) -> Found:
         """A file shows that it is not UTF-8 only at its first such byte, however late that is."""
@@ -134,7 +139,7 @@ class CsvRelation(Relation):
         """How many rows at the top are surely not data, and how many more may not be."""
         if self.options.header is not None:
             return int(self.options.header), 0
-        return reading.titles, csv_layout.rows_above_data(reading.body)
+        return 0, reading.titles + csv_layout.rows_above_data(reading.body)
 
     def _all_rows(self, job: Job) -> Iterator[Row]:
         rows = self._rows(self.reading, job)
@@ -173,10 +178,15 @@ class CsvRelation(Relation):
                     if len(row) != width:
                         if len(row) > width > 1 and not any(row[width:]):
                             del row[width:]  # a delimiter at the end of the line
+                        elif number < suspected:
+                            yield suspect(_padded(row, reading), self._header_doubt(reading))
+                            continue
                         elif "".join(row).strip():
                             raise self._ragged(row, reading, reader.line_num + offset)
+                        elif len(row) > 1:
+                            row[:] = [""] * width
                         else:
-                            continue
+                            continue  # a line of spaces
                     if number < suspected:
                         yield suspect(row, self._header_doubt(reading))
                     elif any(row) or blank_rows == "keep" or width == 1:
@@ -214,8 +224,11 @@ class CsvRelation(Relation):
 
         top = self.skipped + self.suspected
         table = duckdb_table(self.file, self.reading, top, self.kept, self.options, job)
+        if table is None:
+            return None
+        table.tolerant = self.tolerant
         try:
-            return ask(table) if table else None
+            return ask(table)
         except DataError:
             return None
 
@@ -260,6 +273,13 @@ class CsvRelation(Relation):
         return (
             f"{self.label} is not UTF-8, and was guessed to be Windows-1252 (set `data.encoding`)"
         )
+
+
+def _padded(title: Sequence[str], reading: Reading) -> Row:
+    """A short row as data. Above a header it is hardly that, so its gaps equal nothing."""
+    has_header = csv_layout.rows_above_data(reading.body)
+    gaps = (object() if has_header else "" for _ in range((reading.width or 0) - len(title)))
+    return (*title, *gaps)[: reading.width]
 
 
 def _without(pattern: Shape, constants: Collection[str]) -> Shape:

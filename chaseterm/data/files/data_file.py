@@ -14,6 +14,11 @@ from chaseterm.data.store import file_stamp
 from chaseterm.model.errors import DataError
 
 
+def is_bookkeeping(name: str) -> bool:
+    """Whether a name in a table's folder is such as `_SUCCESS`, and not such as `_day=7`."""
+    return name.startswith(".") or (name.startswith("_") and "=" not in name)
+
+
 class DataFile(NamedTuple):
     label: str
     path: Path

@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
 from chaseterm.data.files.csv_table import CsvRelation
-from chaseterm.data.files.data_file import DataFile
+from chaseterm.data.files.data_file import DataFile, is_bookkeeping
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_stamp
 from chaseterm.model.errors import DataError
@@ -18,7 +18,7 @@ from chaseterm.model.jobs import Job
 _TABLE = re.compile(r"(?is)(.+)\.(csv|tsv|parquet)(\.gz)?")
 # Not read unless a mapping names them, but a predicate with such a file is not called empty.
 _OTHER_DATA = re.compile(
-    r"(?is)(.+?)(?:\.(?:[cdpt]sv|parquet|txt|dat|data|tab|tbl|facts|xlsx?|ods|(?:nd)?jsonl?|xml"
+    r"(?is)(.+?)(?:\.(?:[cdpt]sv|parquet|txt|dat|data|tab|tbl|facts|xls[xmb]?|ods|(?:nd)?jsonl?|xml"
     r"|orc|avro|arrow|feather|nt|nq|ttl|gz|zip)(?:\..*)?)"
 )
 _DEEPEST_FOLDER = 2
@@ -123,7 +123,7 @@ def _is_parquet_table(folder: Path) -> bool:
 def _holds_parts(folder: Path) -> bool:
     """Whether it is one table in pieces, as Spark and DuckDB write them."""
     try:
-        names = [name for name in os.listdir(folder) if not name.startswith((".", "_"))]
+        names = [name for name in os.listdir(folder) if not is_bookkeeping(name)]
     except OSError:
         return False
     piece = re.compile(r"(?s)[^=]+=.*|(?:part|data)?[-_.]?\d.*\.parquet")

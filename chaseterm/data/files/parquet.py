@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from chaseterm.data.files.data_file import DataFile
+from chaseterm.data.files.data_file import DataFile, is_bookkeeping
 from chaseterm.data.options import DataOptions
 from chaseterm.data.sql.dialects import DUCKDB
 from chaseterm.data.sql.duck import DuckSession
@@ -64,8 +64,7 @@ class ParquetRelation(SqlRelation):
         return sorted(
             path
             for path in folder.rglob("*")
-            if not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
-            and path.is_file()
+            if not any(map(is_bookkeeping, path.relative_to(folder).parts)) and path.is_file()
         )
 
     def offending_rows(self, pattern: Shape) -> str | None:

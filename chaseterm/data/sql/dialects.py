@@ -10,6 +10,11 @@ class Column(NamedTuple):
     # Two columns of one kind are equal as text exactly when they are equal as they are.
     kind: str | None = None
 
+    @property
+    def has_one_spelling(self) -> bool:
+        """Whether its type says that two texts are two values."""
+        return self.kind in ("integer", "text", "uuid")
+
 
 class Dialect(NamedTuple):
     name: str
@@ -21,6 +26,8 @@ class Dialect(NamedTuple):
     quotes: str = '""'
     backslash_escapes: bool = False  # in string literals
     most_parameters: int = 30_000
+    # True if two values may be one number. It only sifts, so it may be true of more.
+    near: str = "1 = 1"
 
     def quote(self, name: str) -> str:
         opening, closing = self.quotes[0], self.quotes[-1]
@@ -37,8 +44,24 @@ class Dialect(NamedTuple):
         return "'" + text.replace("'", "''") + "'"
 
 
-POSTGRESQL = Dialect("postgresql", 'CAST({0} AS text) COLLATE "C"', constant="CAST({} AS text)")
-SQLITE = Dialect("sqlite", "CAST({0} AS TEXT) COLLATE BINARY", same="{} IS {}")
+_NUMERAL = "'^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9][0-9]?[0-9]?)? *$'"
+_AS_DOUBLES = "TRY_CAST(CAST({0} AS STRING) AS DOUBLE) = TRY_CAST(CAST({1} AS STRING) AS DOUBLE)"
+
+POSTGRESQL = Dialect(
+    "postgresql",
+    'CAST({0} AS text) COLLATE "C"',
+    constant="CAST({} AS text)",
+    near=f'CASE WHEN CAST({{0}} AS text) COLLATE "C" ~ {_NUMERAL} '
+    f'AND CAST({{1}} AS text) COLLATE "C" ~ {_NUMERAL} '
+    "THEN CAST(CAST({0} AS text) AS numeric) = CAST(CAST({1} AS text) AS numeric) END",
+)
+SQLITE = Dialect(
+    "sqlite",
+    "CAST({0} AS TEXT) COLLATE BINARY",
+    same="{} IS {}",
+    # Beside a cast, a text is converted only if all of it is a number.
+    near="CAST({0} AS NUMERIC) = {1} AND CAST({1} AS NUMERIC) = {0}",
+)
 MYSQL = Dialect(
     "mysql",
     # Converting bytes to a character set would turn different ones into the same `?`.
@@ -48,12 +71,15 @@ MYSQL = Dialect(
     constant="CAST({} AS BINARY)",
     quotes="``",
     backslash_escapes=True,
+    near=f"CONCAT({{0}}) + 0e0 = CONCAT({{1}}) + 0e0 AND CAST({{0}} AS CHAR) REGEXP {_NUMERAL} "
+    f"AND CAST({{1}} AS CHAR) REGEXP {_NUMERAL}",
 )
 DUCKDB = Dialect(
     "duckdb",
     "encode(CAST({0} AS VARCHAR))",
     join_key="COALESCE(encode('v') || {}, encode('n'))",
     constant="encode(CAST({} AS VARCHAR))",
+    near=_AS_DOUBLES,
 )
 SPARK = Dialect(
     "spark",
@@ -62,4 +88,5 @@ SPARK = Dialect(
     join_key="COALESCE(CONCAT(X'76', {}), X'6E')",
     constant="CAST({} AS BINARY)",
     quotes="``",
+    near=_AS_DOUBLES,
 )

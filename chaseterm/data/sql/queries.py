@@ -11,8 +11,11 @@ from chaseterm.data.row_scan import comparisons
 from chaseterm.data.sql.dialects import Column, Dialect
 from chaseterm.model.rules import Atom, Variable
 from chaseterm.model.shapes import Shape, pattern_of_atom, renumber, shape_of_row
+from chaseterm.model.values import is_numeral
 
 _MARK = re.compile("\0([0-9]+)\0")
+# Truth values, dates, and tagged or typed literals have more spellings than SQL can list.
+_LITERAL = re.compile(r"(?si)true|false|\d{4}-\d\d-\d\d.*|.*\^\^.*|.*@[a-z0-9-]+")
 
 
 class Statement(NamedTuple):
@@ -62,6 +65,7 @@ class Queries(NamedTuple):
     columns: Sequence[Column]
     nulls_equal: bool
     alias: str = "t"
+    tolerant: bool = False  # whether `matches` lets through what may match in another spelling
 
     @property
     def rows(self) -> str:
@@ -93,8 +97,48 @@ class Queries(NamedTuple):
 
     def matches(self, pattern: Shape, bind: Bind) -> str:
         pairs, fixed = comparisons(pattern)
-        tests = [self.equal(left, right) for left, right in pairs]
-        return connect("AND", tests + [self.holds_constant(i, c, bind) for i, c in fixed])
+        tests = [self._or_near(self.equal(*pair), self.near(*pair)) for pair in pairs]
+        tests += [
+            self._or_near(self.holds_constant(i, c, bind), self.near_constant(i, c, bind))
+            for i, c in fixed
+        ]
+        return connect("AND", tests)
+
+    @staticmethod
+    def _or_near(exact: str, near: str) -> str:
+        return f"({exact} OR ({near}))" if near else exact
+
+    def near(self, left: int, right: int) -> str:
+        """Whether two texts may be one value. Empty where they never are."""
+        if not self.tolerant or all(self.columns[i].has_one_spelling for i in (left, right)):
+            return ""
+        return self.dialect.near.format(self.raw(left), self.raw(right))
+
+    def near_constant(self, column: int, constant: str, bind: Bind) -> str:
+        if not self.tolerant:
+            return ""
+        if is_numeral(constant):
+            return self.dialect.near.format(self.raw(column), self.dialect.literal(constant))
+        if _LITERAL.fullmatch(constant):
+            return "1 = 1"
+        return self.holds_constant(column, f"<{constant}>", bind) if ":" in constant else ""
+
+    def may_be_respelt(self, pattern: Shape) -> bool:
+        return self.matches(pattern, str) != self._replace(tolerant=False).matches(pattern, str)
+
+    def any_respelt(self, constants: Collection[str]) -> Statement | None:
+        """Has a row if one may have another shape in another spelling. None: none can."""
+        bind, columns = Parameters(), range(len(self.columns))
+        tests = [(self.near(*pair), self.equal(*pair)) for pair in combinations(columns, 2)]
+        tests += [
+            (near, self.holds_constant(i, constant, bind))
+            for i in columns
+            for constant in sorted(constants)
+            if (near := self.near_constant(i, constant, bind))
+        ]
+        differing = [f"(({near}) AND NOT ({exact}))" for near, exact in tests if near]
+        found = f"SELECT 1 AS found {self.where(connect('OR', differing))} LIMIT 1"
+        return bind.statement(found) if differing else None
 
     def first_equal(self, column: int, before: str = "") -> str:
         """The place of the first column that holds this one's value."""

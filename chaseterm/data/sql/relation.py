@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 
 from chaseterm.data import row_scan
 from chaseterm.data.options import Method
-from chaseterm.data.patterns import matching_in, may_match, relabelled
+from chaseterm.data.patterns import matching_in, may_match, merged, relabelled
 from chaseterm.data.row_scan import Row
 from chaseterm.data.sql import apriori
 from chaseterm.data.sql.queries import Queries, Statement, as_text
@@ -21,6 +21,7 @@ _PATTERNS_A_QUERY = 200
 # A query for all shapes has a comparison for each pair of columns; beyond this it is too long.
 _WIDEST_SCAN = 400
 
+Counts = dict[Shape, int | None]
 # The shapes that triggers have counted, and the constants that they are labelled with.
 KeptCounts = Callable[[Job], tuple[Found, frozenset[str]] | None]
 
@@ -46,9 +47,7 @@ class SqlRelation(Relation):
         job.progress(f"Reading {self.label}")
         return self.session.fetch(statement, self.label, job)
 
-    def stream(
-        self, constants: Collection[str], job: Job, limit: int | None = None
-    ) -> Iterator[Row]:
+    def stream(self, job: Job, limit: int | None = None) -> Iterator[Row]:
         job.progress(f"Reading {self.label}")
         statement = self.queries.all_values(limit if self.queries.dialect.text else None)
         for row in self.session.stream(statement, self.label, job):
@@ -59,9 +58,19 @@ class SqlRelation(Relation):
                 yield values
 
     def rows(self, limit: int, job: Job) -> list[Row] | None:
-        return row_scan.certain_rows(self.stream((), job, min(limit, 2**31 - 2) + 1), limit)
+        return row_scan.certain_rows(self.stream(job, min(limit, 2**31 - 2) + 1), limit)
+
+    @property
+    def _sieve(self) -> Queries:
+        """The database finds what may match in another spelling, and only that is judged here."""
+        return self.queries._replace(tolerant=self.tolerant)
 
     def shapes(self, constants: frozenset[str], job: Job) -> Found:
+        if self.tolerant:
+            if self.method == "memory" or not self.fits_one_query(constants):
+                return super().shapes(constants, job)
+            if (statement := self._sieve.any_respelt(constants)) and self.fetch(statement, job):
+                return super().shapes(constants, job)
         kept = self._kept_counts and self._kept_counts(job)
         if kept and (constants <= kept[1] or not kept[0].counts):
             return relabelled(kept[0], constants)
@@ -90,7 +99,7 @@ class SqlRelation(Relation):
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
         if self.method == "memory":
             return super().matching(patterns, job)
-        counts: dict[Shape, int | None] = {}
+        counts: Counts = {}
         asked = list(patterns)
         if kept := self._kept_counts and self._kept_counts(job):
             known, labels = kept
@@ -102,28 +111,38 @@ class SqlRelation(Relation):
                 if others.intersection(pattern)
                 and any(may_match(shape, pattern, others) for shape in known.counts)
             ]
-        for start in range(0, len(asked), _PATTERNS_A_QUERY):
-            counts.update(self._ask(asked[start : start + _PATTERNS_A_QUERY], job))
-        return Found(counts)
+        unsure = {p for p in patterns if p not in counts and self._sieve.may_be_respelt(p)}
+        hits = self._ask_all(self._sieve, list(dict.fromkeys([*asked, *unsure])), job)
+        counts |= {pattern: count for pattern, count in hits.items() if pattern not in unsure}
+        near = [pattern for pattern in hits if pattern in unsure]
+        counts |= self._ask_all(self.queries, near, job)
+        left = [pattern for pattern in near if pattern not in counts]
+        return merged([Found(counts), super().matching(left, job)]) if left else Found(counts)
 
-    def _ask(self, patterns: list[Shape], job: Job) -> dict[Shape, int | None]:
+    def _ask_all(self, queries: Queries, patterns: list[Shape], job: Job) -> Counts:
+        counts: Counts = {}
+        for start in range(0, len(patterns), _PATTERNS_A_QUERY):
+            counts |= self._ask(queries, patterns[start : start + _PATTERNS_A_QUERY], job)
+        return counts
+
+    def _ask(self, queries: Queries, patterns: list[Shape], job: Job) -> Counts:
+        def singly(patterns: list[Shape]) -> Counts:
+            return {p: None for p in patterns if self.fetch(queries.exists(p), job)}
+
         if self.method == "exists":
-            return self._ask_singly(patterns, job)
+            return singly(patterns)
         if self.method == "scan":
-            (totals,) = self.fetch(self.queries.count_matches(patterns), job)
+            (totals,) = self.fetch(queries.count_matches(patterns), job)
             return {p: total for p, total in zip(patterns, totals, strict=True) if total}
         # Each query stops at its first row, so only the last can read the whole table.
-        found: dict[Shape, int | None] = {}
-        while patterns and (rows := self.fetch(self.queries.first_match(patterns), job)):
+        found: Counts = {}
+        while patterns and (rows := self.fetch(queries.first_match(patterns), job)):
             hits = [p for p, flag in zip(patterns, rows[0], strict=True) if flag]
             if not hits:  # a view whose values change between two looks at one row
-                return found | self._ask_singly(patterns, job)
+                return found | singly(patterns)
             found.update(dict.fromkeys(hits))
             patterns = [pattern for pattern in patterns if pattern not in found]
         return found
-
-    def _ask_singly(self, patterns: list[Shape], job: Job) -> dict[Shape, int | None]:
-        return {p: None for p in patterns if self.fetch(self.queries.exists(p), job)}
 
     def offending_rows(self, pattern: Shape) -> str | None:
         return self.queries.offending_rows(pattern)
