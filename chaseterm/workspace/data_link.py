@@ -117,10 +117,11 @@ class DataLink:
             job.check()
         try:
             source = self._source
-            if source is None:
-                self._stamp = self.file and stamp_of(self.file)  # also of one that is refused
+            if source is None and lock is self._lock:
+                # A file that is missing, or is refused, is watched too.
+                self._stamp = self.file and (stamp_of(self.file),)
                 source = self._open()
-            if lock is not self._lock:
+            if source is None or lock is not self._lock:
                 raise Cancelled  # what was opened may be older than the refresh
             self._source = source
             yield source
@@ -226,7 +227,7 @@ class DataLink:
 
     def follow_files(self) -> bool:
         """Whether a file behind the answers has changed, so that they must be asked again."""
-        if self.file and self._stamp and stamp_of(self.file) != self._stamp:
+        if self.file and self._stamp and (stamp_of(self.file),) != self._stamp:
             self.refresh()
             return True
         if not self._lock.acquire(blocking=False):

@@ -62,9 +62,9 @@ def test_a_table_of_nearly_the_right_name(tmp_path, name, table, is_near):
 @pytest.mark.parametrize(
     ("content", "pattern"),
     [
-        ("Ann Lee\nBob,Cy\n", ("Ann Lee", 1)),
-        ("Ann Lee\nBob,Cy\n", (1, "")),
-        ("Staff list\n\n# Ann\nid,boss\nBob,Cy\n", ("# Ann", 1)),
+        ("Ann Lee\nBob,7\n", ("Ann Lee", 1)),
+        ("Ann Lee\nBob,7\n", (1, "")),
+        ("Staff list\n\n# Ann\nid,boss\nBob,7\n", ("# Ann", 1)),
     ],
 )
 def test_a_title_may_be_a_short_row(tmp_path, method, content, pattern):
@@ -110,9 +110,10 @@ def test_an_unread_table_of_a_snapshot_may_hold_any_constants(tmp_path):
     assert source.matching(R, [("k", "m")], Job()).doubtful == {("k", "m")}
 
 
-def test_a_mended_file_of_facts_is_read_again(tmp_path):
+@pytest.mark.parametrize("files", [{}, {"d.tgd": "R(a, "}])
+def test_a_mended_file_of_facts_is_read_again(tmp_path, files):
     rows = RowSources()
-    rows.connect(Connection("d.tgd", base=write(tmp_path, {"d.tgd": "R(a, "})), Limits())
+    rows.connect(Connection("d.tgd", base=write(tmp_path, files)), Limits())
     rows.data.task([R]).run(Job())()
     assert rows.data.error and not rows.data.follow_files()
     write(tmp_path, {"d.tgd": "R(a, b) ."})

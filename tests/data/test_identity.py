@@ -12,6 +12,8 @@ from chaseterm.model.rules import Atom, Predicate, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.model.values import Spellings, Value
 from chaseterm.syntax.reading import read_facts
+from chaseterm.workspace.loading import load_paths
+from chaseterm.workspace.options import Options
 from tests.support.command import run, write
 
 R, S = Predicate("R", 2), Predicate("S", 1)
@@ -201,7 +203,11 @@ def test_rules_against_data_and_against_its_snapshot(tmp_path, rules, facts, exp
 
 def test_rule_files_of_two_dialects(tmp_path):
     files = {"r.dlgp": dlgp("1.50"), "d.tgd": "s(k, 1.50) ."}
-    assert verdict(tmp_path, files, *files, "--assume", "data") == "unknown"
+    paths = [str(write(tmp_path, files) / name) for name in files]
+    rows = load_paths(paths, Options(), Job()).rows
+    ((kind, reason, *_),) = rows.gaps("data")
+    assert kind == GapKind.DOUBTFUL_ROWS and "`1.5` and `1.50`" in reason
+    assert not rows.gaps("any")
 
 
 def test_a_label_of_a_snapshot_may_be_another_spelling(tmp_path):
