@@ -12,7 +12,7 @@ from typing import Any
 from chaseterm.data.row_scan import Row, Suspect, suspect
 from chaseterm.model.errors import DataError
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.values import Spellings, keys_of, loose
+from chaseterm.model.values import Spellings, is_own_key, keys_of, loose
 
 _MOST_SPELLINGS = 10_000
 REASONS = {
@@ -70,8 +70,15 @@ def respelt(
     for key, texts in spellings.items():
         if all(loose(str(text)) != key for text in texts):
             texts.append(key)  # 1 may be `true`, and still equal 1.0
+    are_plain = all(texts == [key] for key, texts in spellings.items())
     for row in rows:
         yield row
+        if are_plain:  # then most rows can be passed over at a glance
+            for column in columns:
+                if not is_own_key(str(row[column])):
+                    break
+            else:
+                continue
         keys = [_key(row[column]) for column in columns]
         if len(set(keys)) == len(keys) and spellings.keys().isdisjoint(keys):
             continue

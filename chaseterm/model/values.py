@@ -19,7 +19,7 @@ _WRAPPED = r'(?s)<(.*)>|"(.*)"(?:\^\^.*)?|(.*?)\^\^.*'
 _TAGGED = r'(?s)("?)(.*)\1(@[A-Za-z]+(?:-[A-Za-z0-9]+)*)'
 _TIME = r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.0+)?"
 _TRUTH_VALUES = {"true": ("1", "t"), "false": ("0", "f")}
-_is_own_key = re.compile(_OWN_KEY).fullmatch
+is_own_key = re.compile(_OWN_KEY).fullmatch
 
 
 def is_numeral(text: str) -> bool:
@@ -28,7 +28,7 @@ def is_numeral(text: str) -> bool:
 
 def loose(text: str) -> str:
     """The same for any two texts that an engine might convert to one value."""
-    if _is_own_key(text):
+    if is_own_key(text):
         return text
     text = text.strip()
     if wrapped := re.fullmatch(_WRAPPED, text):

@@ -167,6 +167,8 @@ def _read_sample(
         rows.pop()  # it may be cut short
     if header is not None:
         titles = min(max(header - 1, 0), len(rows))
+        if header and len(rows) > header and len(rows[titles]) == 1 < len(rows[header]):
+            titles += 1  # there is no row of names
         return Reading(delimiter, quoted, tuple(rows), titles), well_formed
     titles = next((i for i, row in enumerate(rows[: _MOST_TITLES + 1]) if len(row) > 1), 0)
     if not all(_is_prose(row[0]) for row in rows[:titles]) and not (

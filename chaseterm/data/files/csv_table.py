@@ -55,7 +55,7 @@ class CsvRelation(Relation):
         if not reading.sample or not reading.is_even:
             list(islice(self._rows(reading, Job()), 1000))  # names the line at fault, if any
 
-        names = reading.body[0] if options.header and reading.body else ()
+        names = reading.body[0] if (options.header or 0) > reading.titles and reading.body else ()
         self.kept: tuple[int, ...] | None = None
         self.width, self.columns = reading.width, tuple(names)
         if wanted is not None and reading.width is not None:
