@@ -11,6 +11,7 @@ from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataImport
+from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.statements import Statement, syntax_error
 from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.files import RuleFile, read_text
@@ -33,7 +34,10 @@ class Members:
             self._read_directives(file)
 
     def _read_companion(self, file: RuleFile, store: FileStore) -> None:
-        dialect = file.document.dialect
+        dialect, rival = file.document.dialect, file.detected.rival
+        if file.path and rival and (name := dialect_named(rival).companion):
+            self.other_paths.add(file.path.with_name(name))  # the other reading rests on it
+            store.watch(file.path.with_name(name))
         if dialect.companion is None or file.path is None:
             return
         path = file.path.with_name(dialect.companion)

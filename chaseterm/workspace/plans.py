@@ -22,6 +22,7 @@ class Plan(NamedTuple):
     name: str
     paths: tuple[Path, ...]
     options: Options
+    is_open_ended: bool = False  # a file that appears on disk may join it
 
 
 def configured_plan(
@@ -77,4 +78,5 @@ def _plan(name: str, entries: Sequence[Entry], options: Options, name_of: Namer)
     paths: dict[str, Path] = {}
     for path in (entry.path for entry in entries if not entry.doubt):
         paths.setdefault(identity_of(path), path)
-    return Plan(name, tuple(paths.values()), options.with_gaps(gaps_of(entries, name_of)))
+    options = options.with_gaps(gaps_of(entries, name_of))
+    return Plan(name, tuple(paths.values()), options, is_open_ended=True)

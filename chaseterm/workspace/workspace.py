@@ -48,11 +48,9 @@ class Workspace:
     @property
     def rests_on_closed_files(self) -> bool:
         """Whether a file that changes or appears on disk is likely to matter."""
-        return any(
-            rule_set.members.other_paths
-            or len(rule_set.files) > 1
-            or any(f.path and (self.claims(f.path) or rule_set.links) for f in rule_set.files)
-            for rule_set in self.rule_sets
+        return any(plan.is_open_ended for plan in (self._planned or {}).values()) or any(
+            len(s.files) > 1 or s.members.other_paths or s.links or s.options.gaps
+            for s in self.rule_sets
         )
 
     def sets_of(self, file: RuleFile) -> list[RuleSet]:
@@ -206,7 +204,7 @@ class Workspace:
     def _carry_out(self, plans: dict[Hashable, Plan], earlier: dict[Hashable, RuleSet]) -> None:
         """Takes the rule sets that it keeps out of `earlier`."""
         reread: set[RuleFile] = set()
-        for key, (name, paths, options) in plans.items():
+        for key, (name, paths, options, _) in plans.items():
             roots = [self._member(path, options) for path in paths] or [self.open_files[str(key)]]
             if (source := _path_of(options.data)) and specs.kind_of(str(source)) == "facts":
                 self._store.watch(source)  # the other kinds watch their own files

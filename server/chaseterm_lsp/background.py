@@ -79,6 +79,8 @@ class Background:
 
     def _stop(self, rule_set: RuleSet) -> None:
         running = self._running.pop(rule_set)
+        if not running.task.is_wanted():  # its result is not taken, so it may rightly come again
+            self.start_afresh()
         running.job.cancel()
         running.timer.cancel()
         running.progress.end()

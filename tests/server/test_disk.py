@@ -72,6 +72,12 @@ CASES = {
         {"todo": OTHER_HALF},
         ENDLESS,
     ),
+    "unread-format-appears": Case(
+        HALF | {"chaseterm.toml": 'files = "."'},
+        "terminates",
+        {"loop.n3": "{ ?x a :P } => { ?x :parent [ a :P ] } ."},
+        "unknown",
+    ),
     "sibling-appears": Case(
         {"x.st-tgds.txt": HALF["a.tgd"]}, "terminates", {"x.t-tgds.txt": OTHER_HALF}, ENDLESS
     ),

@@ -92,7 +92,9 @@ def test_what_may_hold_rules_is_a_gap_until_it_is_excluded(tmp_path, name, conte
     files, (gap,) = found_by_all(tmp_path)
     assert (files, gap.kind) == (set(), GapKind.PASSED_OVER_FILE)
     assert all(word in gap.reason for word in (f"`rules/{name}`", cause, "`exclude`"))
-    assert name in run("check", "rules").out
+    result = run("check", "rules")
+    assert (result.code, name in result.out) == (3, True)
+    assert in_the_editor(tmp_path).assessment().verdict == "unknown"
     assert load_paths(["rules/a.tgd"], Options()).options.gaps == ()
 
     for config in ('files = ["rules"]\n', '[rule-sets.all]\nfiles = ["rules"]\n'):
