@@ -5,14 +5,12 @@ import sys
 import pytest
 
 from chaseterm.workspace.workspace import Workspace
-from tests.server.test_survival import ENDLESS, FINITE, TOP, sabotaged
+from tests.server.test_survival import ENDLESS, FINITE, TOP, sabotaged, sabotaged_work
 from tests.support.lsp import Client
 
 JOIN = "R(x, y), C(y) -> R(y, z) .\n"
-_FOREVER = "args[1] != 'oblivious' and any(args[3].check() for _ in iter(int, 1))"
 _FAULTS = [
     sabotaged("chaseterm.workspace.config", "find_config", when="(args[0] / 'trap').exists()"),
-    sabotaged("chaseterm.analysis.ladder.decide", "decide", when=_FOREVER),
     sabotaged("chaseterm.workspace.data_link", "DataLink._learn"),
 ]
 
@@ -23,7 +21,7 @@ def _faulty():
     start = "chaseterm_lsp.main()"
     plants = "".join(f"exec({fault[-1].removesuffix(start)!r}, {{}})\n" for fault in _FAULTS)
     command = [sys.executable, "-c", f"{plants}import chaseterm_lsp\n{start}"]
-    with Client(options={"settings": {"budget": 600}}, command=command) as client:
+    with Client(command=command) as client:
         yield client
 
 
@@ -66,11 +64,14 @@ def test_a_lost_edit_or_a_failed_grouping_voids_the_verdict_until_it_is_mended(c
     client.status(uri, verdict="does-not-terminate")
 
 
-def test_work_on_rules_that_were_read_anew_is_dropped(client):
-    uri = client.open("a.tgd", JOIN)
-    client.status(uri, busy=True)
-    client.change(uri, "% chaseterm: chase=oblivious\n", TOP)
-    client.status(uri, chase="oblivious")
+def test_work_on_rules_that_were_read_anew_is_dropped(tmp_path):
+    with Client(
+        tmp_path, options={"settings": {"budget": 600}}, command=sabotaged_work()
+    ) as client:
+        uri = client.open("a.tgd", JOIN)
+        client.status(uri, busy=True)
+        client.change(uri, "% chaseterm: chase=oblivious\n", TOP)
+        client.status(uri, chase="oblivious")
 
 
 def test_a_result_that_cannot_be_taken_in_ends_the_wait(client, tmp_path):

@@ -26,6 +26,13 @@ def sabotaged(module, name, fault="RuntimeError('planted')", when="True"):
     return [sys.executable, "-c", script]
 
 
+def sabotaged_work(fault="RuntimeError('planted')", when="any(real(*args) for _ in iter(int, 1))"):
+    """A server whose first task in the background raises, or else runs until it is cancelled."""
+    is_polite = "type(args[0]) is not module.Job"
+    is_first = f"{is_polite} and args[0] is globals().setdefault('first', args[0])"
+    return sabotaged("chaseterm.model.jobs", "Job.check", fault, f"{is_first} and {when}")
+
+
 def refusal(client, method, params=None):
     with pytest.raises(ResponseError) as error:
         client.request(method, params)
@@ -105,7 +112,8 @@ def test_a_fault_in_a_feature_costs_that_reply(tmp_path):
 
 
 def test_a_fault_in_the_analysis_leaves_no_stale_verdict(tmp_path):
-    command = sabotaged("chaseterm.analysis.engine", "classify")
+    is_endless = "real(*args).verdict != 'terminates'"
+    command = sabotaged("chaseterm.workspace.rule_set", "RuleSet.assessment", when=is_endless)
     with Client(tmp_path, command=command) as client:
         uri = client.open("a.tgd", FINITE)
         client.status(uri, verdict="terminates")
@@ -125,15 +133,14 @@ def test_a_fault_in_an_update_falls_back_on_a_fresh_analysis(tmp_path, place):
 
 
 def test_a_worker_that_dies_leaves_unknown(tmp_path):
-    command = sabotaged("chaseterm.analysis.ladder.decide", "decide", "SystemExit()")
+    command = sabotaged_work("SystemExit()", when="True")
     with Client(tmp_path, command=command) as client:
         uri = client.open("a.tgd", "R(x, y), C(y) -> R(y, z) .")
         assert "fault in chaseterm" in client.status(uri, verdict="unknown")["summary"]
 
 
 def test_endless_work_shows_progress_holds_up_no_edit_and_can_be_cancelled(tmp_path):
-    forever = "any(args[3].check() for _ in iter(int, 1))"
-    command = sabotaged("chaseterm.analysis.ladder.decide", "decide", when=forever)
+    command = sabotaged_work()
     capabilities, options = {"window": {"workDoneProgress": True}}, {"settings": {"budget": 600}}
     with Client(tmp_path, capabilities, options, command) as client:
         uri = client.open("a.tgd", "R(x, y), C(y) -> R(y, z) .\n")
