@@ -1,0 +1,138 @@
+"""The three chases, with EGDs, stratified negation and comparisons, as a textbook has them."""
+
+from collections import defaultdict, deque
+
+from tests.soundness.logic import Value, strata, substituted, terms_of
+
+# No finite chase of the generated cases comes near either. If one did, a test would fail.
+MAX_DEPTH, MAX_STEPS = 20, 50_000
+# Firings in a fair order. Then the newest goes first, so that an endless chase soon gets deep.
+_FAIR_FIRINGS = 30
+
+
+class _Unfinished(Exception):
+    pass
+
+
+def finishes(rules, facts, variant, rng):
+    """Whether one run reaches its fixpoint. The rules without existentials go first.
+
+    Engines differ on whether a negation of a table needs a later stratum, so `rng` chooses that,
+    and the order.
+    """
+    levels = strata(rules, least_with_negation=rng.randrange(2))
+    order = rng.sample(range(len(rules)), len(rules))
+    run = _Run(rng.sample(list(facts), len(facts)), variant)
+    try:
+        for level in sorted(set(levels)):
+            run.saturate({n: rules[n] for n in order if levels[n] <= level})
+    except _Unfinished:
+        return False
+    return True
+
+
+def _is_true(operator, left, right):
+    if operator == "<":
+        are_numbers = all(isinstance(v, Value) and v.kind == "number" for v in (left, right))
+        return are_numbers and float(left.text) < float(right.text)
+    return (left == right) == (operator == "=")
+
+
+def _unified(atom, row, binding):
+    binding = dict(binding)
+    for term, value in zip(atom.terms, row, strict=True):
+        if (binding.setdefault(term, value) if isinstance(term, str) else term) != value:
+            return None
+    return binding
+
+
+class _Run:
+    def __init__(self, facts, variant):
+        self.facts, self.variant = dict.fromkeys(facts), variant
+        self.fired, self.depths, self.steps = set(), [], 0
+
+    def saturate(self, rules):
+        self.rules, self.existentials = rules, {n: rule.existentials for n, rule in rules.items()}
+        self._start_over(self.facts)
+        while self.copying or self.inventing:
+            if self.copying:
+                self._fire(*self.copying.popleft())
+            elif len(self.depths) < _FAIR_FIRINGS:
+                self._fire(*self.inventing.popleft())
+            else:
+                self._fire(*self.inventing.pop())
+
+    def _start_over(self, facts):
+        self.facts, self.rows = {}, defaultdict(list)
+        self.copying, self.inventing = deque(), deque()
+        for fact in facts:
+            self._add(fact)
+
+    def _matches(self, atoms, binding):
+        self.steps += 1
+        if self.steps > MAX_STEPS:
+            raise _Unfinished
+        if not atoms:
+            yield binding
+            return
+        name, terms = atoms[0]
+        known = [(name, n, binding.get(term, term)) for n, term in enumerate(terms)]
+        tables = [self.rows[key] for key in known if not isinstance(key[2], str)]
+        for row in min(tables, key=len, default=self.rows[name]):
+            if (extended := _unified(atoms[0], row, binding)) is not None:
+                yield from self._matches(atoms[1:], extended)
+
+    def _holds(self, atoms, binding):
+        return next(self._matches(atoms, binding), None) is not None
+
+    def _add(self, fact):
+        if fact in self.facts:
+            return
+        self.facts[fact] = None
+        for key in (fact.name, *((fact.name, n, value) for n, value in enumerate(fact.terms))):
+            self.rows[key].append(fact.terms)
+        for number, rule in self.rules.items():
+            queue = self.inventing if self.existentials[number] else self.copying
+            for n, atom in enumerate(rule.body):
+                start = _unified(atom, fact.terms, {}) if atom.name == fact.name else None
+                if start is not None:
+                    for binding in self._matches(rule.body[:n] + rule.body[n + 1 :], start):
+                        queue.append((number, binding))
+
+    def _fire(self, number, binding):
+        rule = self.rules[number]
+        if any(self._holds([atom], binding) for atom in rule.negated):
+            return
+        if not all(_is_true(name, *pair) for name, pair in substituted(rule.comparisons, binding)):
+            return
+        if rule.equated:
+            self._merge(*(binding[variable] for variable in rule.equated))
+        elif not self.existentials[number] or self._invent(number, binding):
+            for fact in substituted(rule.head, binding):
+                self._add(fact)
+
+    def _invent(self, number, binding):
+        """Binds the existentials to new nulls, unless this chase passes the trigger over."""
+        rule = self.rules[number]
+        variables = terms_of(rule.body if self.variant == "oblivious" else rule.head, str)
+        key = tuple(binding[variable] for variable in variables if variable in binding)
+        if self.variant == "restricted":
+            if self._holds(rule.head, binding):
+                return False
+        elif (number, key) in self.fired:
+            return False
+        self.fired.add((number, key))
+        depth = 1 + max((self.depths[value] for value in key if isinstance(value, int)), default=0)
+        if depth > MAX_DEPTH:
+            raise _Unfinished
+        for variable in self.existentials[number]:
+            binding[variable] = len(self.depths)
+            self.depths.append(depth)
+        return True
+
+    def _merge(self, *pair):
+        """The younger null goes. Two constants clash, which a verdict takes no account of."""
+        kept, gone = sorted(pair, key=lambda value: value if isinstance(value, int) else -1)
+        if isinstance(gone, int) and gone != kept:
+            self.fired = {(n, tuple(kept if v == gone else v for v in k)) for n, k in self.fired}
+            self._start_over(substituted(self.facts, {gone: kept}))

@@ -1,0 +1,83 @@
+"""Rules and rows that are easy to overlook never end in a plain `terminates`."""
+
+import pytest
+
+import chaseterm
+from tests.support.command import write
+
+ENDLESS = "R(?x, ?y) -> R(?y, ?z) .\n"
+HARMLESS = "A(?x) -> B(?x) .\n"
+
+
+@pytest.mark.parametrize("assume", ["sources", "data"])
+@pytest.mark.parametrize("body", ["t(X)", "t(X), t(Z)"])
+def test_top_holds_of_tables_that_no_rule_mentions(tmp_path, assume, body):
+    write(tmp_path, {"other.csv": "a\n"})
+    rules = f"@top t\nr(X, Y) :- {body}.\n"
+    assert chaseterm.check(rules, tmp_path, assume=assume).verdict == "unknown"
+    assert chaseterm.check(rules + "s(a).", tmp_path, assume=assume).verdict == "does-not-terminate"
+    assert chaseterm.check(rules, assume="data").verdict == "terminates"
+
+
+def test_an_egd_on_top_merges_every_value():
+    report = chaseterm.check("@top t\nX = Y :- t(X), t(Y).\nr(Y, Z) :- r(X, Y).")
+    assert report.verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("d.rls", 'q(a) .\n@import r :- csv { resource = "r.csv" } .'),
+        ("d.rls", 'q(a) .\n@import "more.rls" .'),
+        ("d.rls", "q(a) .\nr(1 + 1, 2) ."),
+        ("d.dlgp", "r(a, b).\na = b."),
+    ],
+)
+def test_a_data_file_cannot_hide_rows(tmp_path, name, text):
+    write(tmp_path, {name: text, "r.csv": "a,a\n", "more.rls": "r(a, a) ."})
+    report = chaseterm.check("r(?x, ?x) -> r(?x, ?z), r(?z, ?z) .", tmp_path / name)
+    assert (report.verdict, report.exit_code) == ("unknown", 2)
+    assert "a data file holds facts" in report.to_json()
+
+
+@pytest.mark.parametrize("name", ["R", "R.tbl", "R.arrow"])
+def test_a_table_of_an_unread_type_is_not_empty(tmp_path, name):
+    write(tmp_path, {name: "a,b\n", "S.csv": "a\n"})
+    assert chaseterm.check(ENDLESS, tmp_path).exit_code == 2
+
+
+@pytest.mark.parametrize(("text", "verdict"), [("\n", "unknown"), ("", "terminates")])
+def test_a_blank_line_may_be_a_row_without_columns(tmp_path, text, verdict):
+    write(tmp_path, {"go.csv": text})
+    assert chaseterm.check("go() -> R(?x, ?y) .\n" + ENDLESS, tmp_path).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "exit_code"),
+    [
+        ("b.txt", "% licence\n" * 7000 + ENDLESS, 1),
+        ("b.txt", "R(a, b) .\n" * 7000 + ENDLESS, 1),
+        ("b.txt", "R(?x, ?y -> R(?y, ?z) .", 2),
+        ("b.txt", "My rules\n" + ENDLESS, 2),
+        ("b.rules", ENDLESS, 1),
+        ("b.nemo", "r(?y, !z) :- r(?x, ?y) .", 1),
+        ("b.txt", "Rules look like this:\n" + ENDLESS, 0),
+    ],
+    ids=["comments", "facts", "slip", "title", "rules", "nemo", "prose"],
+)
+def test_a_folder_passes_over_no_rule_file(tmp_path, name, text, exit_code):
+    write(tmp_path, {"a.tgd": HARMLESS, name: text})
+    assert chaseterm.check(tmp_path).exit_code == exit_code
+
+
+def test_links_to_folders_are_followed_once(tmp_path):
+    write(tmp_path, {"rules/a.tgd": HARMLESS, "common/b.tgd": ENDLESS})
+    (tmp_path / "rules/common").symlink_to(tmp_path / "common")
+    (tmp_path / "common/back").symlink_to(tmp_path / "rules")
+    report = chaseterm.check(tmp_path / "rules")
+    assert (report.verdict, report.rules) == ("does-not-terminate", 2)
+
+
+def test_a_no_break_space_is_no_part_of_a_datatype():
+    rules = 'r(Y,Z,"k"^^t\u00a0) :- r(X,Y,"k"^^t)\n'
+    assert chaseterm.check(rules, dialect="vlog").verdict == "does-not-terminate"
