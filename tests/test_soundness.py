@@ -24,7 +24,8 @@ def trials():
 
 
 def cases_with(verdict, trials):
-    return [case for case, trial in trials.items() if trial.report["verdict"] == verdict]
+    """Those on which all agree."""
+    return [case for case, t in trials.items() if t.report["verdict"] == verdict and not t.fault]
 
 
 def test_the_command_the_editor_and_the_naive_chase_agree(trials):

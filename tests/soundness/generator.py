@@ -71,7 +71,7 @@ class _Maker:
 
     def rules(self):
         rng = self.rng
-        rules = self.gated_loop() if self.chance(0.6) else [self.recursive_rule()]
+        rules = self.gated_loop() if self.chance(0.6) else [self.rule(is_looping=self.chance(0.7))]
         rules += [self.rule() for _ in range(rng.randint(0, max(4 - len(rules), 0)))]
         if self.dialect.egd and self.chance(0.2):
             rules += self.egds()
@@ -81,19 +81,15 @@ class _Maker:
         rng.shuffle(rules)
         return self.widened(rules) if self.chance(0.2) else tuple(rules)
 
-    def rule(self):
+    def rule(self, is_looping=False):
         rng = self.rng
         names = [*self.derived, *self.derived, _TABLES[0]]
         body = self.atoms(rng.randint(1, self.most_atoms), names, ["x", "y", "u", "v"])
         invented = rng.choice([[], [], ["z"], ["z"], ["z", "n"]])
         variables = terms_of(body, str) + invented or ["z"]
-        return Rule(body, self.atoms(rng.randint(1, 2), self.derived, variables))
-
-    def recursive_rule(self):
-        while True:
-            rule = self.rule()
-            if rule.existentials and {a.name for a in rule.body} & {a.name for a in rule.head}:
-                return rule
+        rule = Rule(body, self.atoms(rng.randint(1, 2), self.derived, variables))
+        loops = rule.existentials and {a.name for a in body} & {a.name for a in rule.head}
+        return self.rule(is_looping) if is_looping and not loops else rule
 
     def gated_loop(self):
         """An endless rule that some rows start, and others may stop, so that details matter."""

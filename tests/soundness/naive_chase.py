@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from tests.soundness.logic import Value, strata, substituted, terms_of
 
 # No finite chase of the generated cases comes near either. If one did, a test would fail.
-MAX_DEPTH, MAX_STEPS = 20, 50_000
+MAX_DEPTH, MAX_STEPS = 20, 30_000
 # Firings in a fair order. Then the newest goes first, so that an endless chase soon gets deep.
 _FAIR_FIRINGS = 30
 
@@ -68,10 +68,12 @@ class _Run:
         for fact in facts:
             self._add(fact)
 
-    def _matches(self, atoms, binding):
+    def _step(self):
         self.steps += 1
         if self.steps > MAX_STEPS:
             raise _Unfinished
+
+    def _matches(self, atoms, binding):
         if not atoms:
             yield binding
             return
@@ -79,6 +81,7 @@ class _Run:
         known = [(name, n, binding.get(term, term)) for n, term in enumerate(terms)]
         tables = [self.rows[key] for key in known if not isinstance(key[2], str)]
         for row in min(tables, key=len, default=self.rows[name]):
+            self._step()
             if (extended := _unified(atoms[0], row, binding)) is not None:
                 yield from self._matches(atoms[1:], extended)
 
@@ -88,6 +91,7 @@ class _Run:
     def _add(self, fact):
         if fact in self.facts:
             return
+        self._step()
         self.facts[fact] = None
         for key in (fact.name, *((fact.name, n, value) for n, value in enumerate(fact.terms))):
             self.rows[key].append(fact.terms)
