@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.benchmarks import page
+from tests.benchmarks import against, page
 from tests.benchmarks.measure import WrongAnswer
 from tests.benchmarks.parts import GROUPS, PARTS
 from tests.benchmarks.settings import SCALES, Settings
@@ -31,10 +31,23 @@ def _parse(arguments):
     add("--format", dest="formats", action="append", choices=("text", "json"), help="of check")
     add("--out", type=Path, metavar="FOLDER", help="for the tables and plots")
     add("--cache", type=Path, metavar="FOLDER", help="for the generated workloads")
-    add("--update-docs", action="store_true", help="rewrite these parts of docs/performance.md")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--update-docs", action="store_true", help="rewrite these parts' figures in docs/")
+    add("--against", metavar="REF", help="compare this checkout with that commit")
     args = parser.parse_intermixed_args(arguments)
     for name in set(args.names) - set(names):
         parser.error(f"there is no part {name}; choose from {', '.join(names)}")
+    known = against.SUBJECTS if args.against else PARTS
+    for name in set(args.names) & set(PARTS) - set(known):
+        parser.error(f"{name} cannot be compared; choose from {', '.join(known)}")
+    chosen = (part for name in args.names or known for part in GROUPS.get(name, [name]))
+    args.names = [part for part in dict.fromkeys(chosen) if part in known]
+    if args.against:
+        args.formats = args.formats or ["text"]
+        try:
+            args.against = against.exported(args.against, _settings(args).cache)
+        except LookupError as error:
+            parser.error(str(error))
     for size, least in _SIZES.items():
         if getattr(args, size) is not None and getattr(args, size) < least:
             parser.error(f"--{size.replace('_', '-')} must be at least {least}")
@@ -55,37 +68,45 @@ def _options(args):
 
 
 def _run(name, settings, args):
-    folder = settings.out
-    for stale in folder.glob(f"{name}.*"):
+    stem = f"{name}-against" if args.against else name
+    for stale in settings.out.glob(f"{stem}.*"):
         stale.unlink()
-    markdown = "\n\n".join(table.markdown() for table in PARTS[name](settings))
+    if args.against:
+        results = [against.compare(name, settings, args.against)]
+    else:
+        results = PARTS[name](settings)
+    markdown = "\n\n".join(result.markdown() for result in results)
     print(markdown, flush=True)
-    (folder / f"{name}.md").write_text(markdown + "\n")
+    (settings.out / f"{stem}.md").write_text(markdown + "\n")
     if args.update_docs:
         note = f"`{_options(args)}`; {page.hardware()}; load average {os.getloadavg()[0]:.1f}."
-        page.update(name, f"{markdown}\n\n{note}", folder.glob(f"{name}.png"))
+        if not page.update(name, results, settings.out.glob(f"{name}.png"), note):
+            print("\nThe docs have no place for these.")
+    return results
 
 
 def main(arguments=None):
     args = _parse(arguments)
-    settings, wrong = _settings(args), []
+    settings, wrong, results = _settings(args), [], []
     settings.out.mkdir(parents=True, exist_ok=True)
-    names = [part for name in args.names or PARTS for part in GROUPS.get(name, [name])]
     # pip does this on installing, and an editable install may be set never to.
-    for package in ("chaseterm", "server"):
-        compileall.compile_dir(ROOT / package, quiet=1)
+    for tree in filter(None, (ROOT, args.against)):
+        for package in ("chaseterm", "server", "grammars"):
+            compileall.compile_dir(tree / package, quiet=1)
     print(page.hardware())
-    for name in dict.fromkeys(names):
+    for name in args.names:
         print(f"\n## {name}\n", flush=True)
         started = time.perf_counter()
         try:
-            _run(name, settings, args)
+            results += _run(name, settings, args)
         except pytest.skip.Exception as skipped:
             print(f"Skipped: {skipped}")
         except WrongAnswer as error:
             print(f"WRONG ANSWER: {error}")
             wrong.append(name)
         print(f"\n({time.perf_counter() - started:.0f} s)", flush=True)
+    if args.against and results:
+        print(f"\n{against.summary(results)}")
     print(f"\nThe tables and plots are in {settings.out}")
     if wrong:
         print(f"Wrong answers in: {', '.join(wrong)}", file=sys.stderr)

@@ -6,15 +6,16 @@ import json
 import re
 import tarfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.model.rules import Predicate
-from tests.benchmarks.measure import CHASETERM, expect, run_process
+from tests.benchmarks.measure import BRIEF_REPEATS, CHASETERM, expect, run_process
 from tests.benchmarks.paper_data import find_shapes
 from tests.benchmarks.paper_rules import PHASES, phase_times
 from tests.benchmarks.reference import numbered
-from tests.benchmarks.tables import Table
+from tests.benchmarks.tables import Figure, Table
 from tests.support.environment import corpus
 
 _ATOM = re.compile(r"(\w+)\s*\(([^)]*)\)")
@@ -79,22 +80,34 @@ def _counted_shapes(data):
     )
 
 
-def _check(paths, data, repeats):
+def _files(scenario):
+    paths = sorted(corpus("chasebench", scenario.folder, "dependencies").glob("*tgds.txt"))
+    return paths, scenario.data and corpus("chasebench", scenario.data)
+
+
+def _check(paths, data, settings):
     command = [*CHASETERM, "check", *paths, "--format", "json", "--stats"]
-    runs = [run_process([*command, *(["--data", data] if data else [])]) for _ in range(repeats)]
+    command += ["--data", data] if data else []
+    runs = [run_process(command, settings.tree) for _ in range(BRIEF_REPEATS * settings.repeats)]
     expect({run.code for run in runs}, {0}, f"exit code on {paths[0]}")
     best = min(runs)
     return best.seconds, json.loads(best.output)
 
 
+def subjects(_):
+    def whole_process(name, settings):
+        return [Figure(name, _check(*_files(_SCENARIOS[name]), settings)[0])]
+
+    return [partial(whole_process, name) for name in _SCENARIOS]
+
+
 def scenarios(settings):
     counts, times = [], []
     for name, scenario in _SCENARIOS.items():
-        paths = sorted(corpus("chasebench", scenario.folder, "dependencies").glob("*tgds.txt"))
-        data = scenario.data and corpus("chasebench", scenario.data)
+        paths, data = _files(scenario)
         rules = list(_sides(paths))
         predicates = sorted({atom for rule in rules for side in rule for atom in side})
-        seconds, report = _check(paths, data, settings.repeats)
+        seconds, report = _check(paths, data, settings)
         stats = report["stats"]
         found = report["verdict"], report["rules"], stats["n_predicates"]
         expect(found, ("terminates", len(rules), len(predicates)), name)

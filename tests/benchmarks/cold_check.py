@@ -4,9 +4,9 @@ import sys
 from functools import cache
 from typing import NamedTuple
 
-from tests.benchmarks.measure import CHASETERM, expect, run_process, scan_seconds
+from tests.benchmarks.measure import BRIEF_REPEATS, CHASETERM, expect, run_process, scan_seconds
 from tests.benchmarks.reference import blamed_dlgp_lines
-from tests.benchmarks.tables import JUDGED, Marks, Table, judged, megabytes
+from tests.benchmarks.tables import JUDGED, Figure, Marks, Table, judged, megabytes
 from tests.benchmarks.workloads import Workload, kept_path
 from tests.support.environment import corpus_text
 
@@ -33,38 +33,43 @@ class Timing(NamedTuple):
     def cells(self, marks):
         return self.seconds, megabytes(self.peak), self.unit, *judged(self.ratio, marks)
 
+    def figure(self, name, rules, output, unit="scans"):
+        what = f"{name}, {rules:,} rules{', as JSON' * (output == 'json')}"
+        return Figure(what, self.seconds, self.ratio, unit, self.peak)
 
-def time_check(load, output, repeats, unit=scan_seconds):
+
+def time_check(tree, load, output, repeats, unit=scan_seconds):
     """The two sides take turns, so that a busy spell of the machine slows both."""
     text, runs, units = load.path.read_text(), [], []
     for _ in range(repeats):
         units.append(unit(text))
-        finished = run_process([*CHASETERM, "check", load.path, "--format", output])
+        finished = run_process([*CHASETERM, "check", load.path, "--format", output], tree)
         (load.verify_json if output == "json" else load.verify_text)(finished)
         runs.append(finished[:2])
     return Timing(*map(min, zip(*runs, strict=True)), min(units), load.path.stat().st_size)
 
 
 @cache
-def _family_timing(settings, family, rules, output):
+def family_timing(settings, family, rules, output):
     """Several parts show the same runs. A large file that has no marks is run only once."""
     repeats = settings.repeats if family in _MARKS or rules < settings.rules else 1
-    return time_check(settings.workload(family, rules), output, repeats)
+    return time_check(settings.tree, settings.workload(family, rules), output, repeats)
 
 
 def large_files(settings):
-    rows = []
+    rows, figures = [], []
     for family in settings.families:
         for output in settings.formats:
-            timing = _family_timing(settings, family, settings.rules, output)
+            timing = family_timing(settings, family, settings.rules, output)
             rows.append((family, output, settings.rules, *timing.cells(_MARKS.get(family))))
-    return [Table(("family", *_COLUMNS, "scans", *JUDGED), rows)]
+            figures.append(timing.figure(family, settings.rules, output))
+    return [Table(("family", *_COLUMNS, "scans", *JUDGED), rows, figures)]
 
 
 def peak_memory(settings):
     rows = []
     for family in settings.families:
-        timings = [_family_timing(settings, family, settings.rules, f) for f in settings.formats]
+        timings = [family_timing(settings, family, settings.rules, f) for f in settings.formats]
         peak, size = max(timing.peak for timing in timings), timings[0].size
         ratio = judged(peak / size, _MEMORY_MARKS if family == "SL" else None)
         rows.append((family, settings.rules, megabytes(size), megabytes(peak), *ratio))
@@ -74,7 +79,7 @@ def peak_memory(settings):
 def growth(settings):
     rows, sizes = [], (settings.medium_rules, settings.rules)
     for family in settings.families:
-        few, many = (_family_timing(settings, family, n, settings.formats[0]) for n in sizes)
+        few, many = (family_timing(settings, family, n, settings.formats[0]) for n in sizes)
         size, time, memory = many.size / few.size, many.seconds / few.seconds, many.peak / few.peak
         faster = [name for name, factor in (("time", time), ("memory", memory)) if factor > size]
         figures = few.seconds, many.seconds, megabytes(few.peak), megabytes(many.peak)
@@ -88,11 +93,13 @@ def real_file(settings):
     path = kept_path(settings.cache, "G.dlp")
     text = corpus_text("graal", "agosuv", "G.dlp.gz")
     path.write_text(text)
-    load, rows = Workload(path, text.count(":-"), blamed_dlgp_lines(text.split("\n"))), []
+    load = Workload(path, text.count(":-"), blamed_dlgp_lines(text.split("\n")))
+    rows, figures = [], []
     for output in settings.formats:
-        timing = time_check(load, output, settings.repeats)
+        timing = time_check(settings.tree, load, output, BRIEF_REPEATS * settings.repeats)
         rows.append(("G.dlp", output, load.rules, *timing.cells(Marks(None, 6, 3))))
-    return [Table(("file", *_COLUMNS, "scans", *JUDGED), rows)]
+        figures.append(timing.figure("G.dlp", load.rules, output))
+    return [Table(("file", *_COLUMNS, "scans", *JUDGED), rows, figures)]
 
 
 def _import_lark(_):
@@ -102,20 +109,21 @@ def _import_lark(_):
 
 
 def small_file(settings):
-    rows = []
+    rows, figures, unit, repeats = [], [], "imports of lark", BRIEF_REPEATS * settings.repeats
     for family in settings.among("SL", "L", "terminating"):
         load = settings.workload(family, 50, predicates=10)
         for output in settings.formats:
-            timing = time_check(load, output, settings.repeats, _import_lark)
+            timing = time_check(settings.tree, load, output, repeats, _import_lark)
             rows.append((family, load.verdict, output, 50, *timing.cells(Marks(4, 2, 1))))
-    return [Table(("family", "verdict", *_COLUMNS, "imports of lark", *JUDGED), rows)]
+            figures.append(timing.figure(family, 50, output, unit))
+    return [Table(("family", "verdict", *_COLUMNS, unit, *JUDGED), rows, figures)]
 
 
 def baseline(settings):
     rows = []
     for rules in (min(settings.medium_rules, 100_000) // n for n in (10, 1)):
         load = settings.workload("SL", rules)
-        ours = _family_timing(settings, "SL", rules, "text")
+        ours = family_timing(settings, "SL", rules, "text")
         plain = run_process([sys.executable, "-m", "tests.benchmarks.plain_checker", load.path])
         expect(plain.output.split(), list(map(str, load.blamed)), f"the baseline{plain.errors}")
         expect(plain.code, 0, f"the baseline's exit code{plain.errors}")

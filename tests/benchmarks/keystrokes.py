@@ -5,8 +5,9 @@ from statistics import median
 from typing import NamedTuple
 
 from tests.benchmarks import reference
-from tests.benchmarks.measure import best_scan, expect, percentile
-from tests.benchmarks.tables import JUDGED, Marks, Table, judged, megabytes
+from tests.benchmarks.cold_check import family_timing
+from tests.benchmarks.measure import best_scan, expect, percentile, timed
+from tests.benchmarks.tables import JUDGED, Figure, Marks, Table, judged, megabytes
 from tests.benchmarks.typist import typist_in
 
 MARKS = Marks(1, 0.3, 0.1)
@@ -18,8 +19,7 @@ DELAY_COLUMNS = ("median ms", "p95 ms", "worst ms")
 class Session(NamedTuple):
     delays: list
     cycle_delays: list  # of the keys that close or open a cycle
-    scan: float
-    opening_seconds: float
+    opening_seconds: float  # to the verdict
     resident: int
 
     @property
@@ -80,8 +80,8 @@ def verify_afresh(typist):
 def _session(settings, family, rules):
     load = settings.workload(family, rules)
     text = load.path.read_text()
-    with typist_in(settings.cache, text) as typist:
-        typist.expect_verdict(load.verdict)
+    with typist_in(settings, text) as typist:
+        opening = typist.opening_seconds + timed(lambda: typist.expect_verdict(load.verdict))[0]
         if rules > settings.medium_rules:
             progress = [m for m in typist.client.received if m["method"] == "$/progress"]
             expect(bool(progress) or len(text) < 2e6, True, "progress while a long file opens")
@@ -91,32 +91,38 @@ def _session(settings, family, rules):
         if rules <= settings.medium_rules:
             verify_afresh(typist)
         resident = typist.resident_bytes()
-    return Session(typist.delays, cycle_delays, best_scan(text), typist.opening_seconds, resident)
+    return Session(typist.delays, cycle_delays, opening, resident)
 
 
 def _table(settings, families, rules, unit, ratio_of, marks):
-    rows = []
+    rows, figures = [], []
     for family in settings.among(*families):
         session = _session(settings, family, rules)
         opening = session.opening_seconds, megabytes(session.resident)
         delays = *delay_cells(session.delays), 1000 * median(session.cycle_delays)
         ratio = judged(ratio_of(family, session), marks if family in _JUDGED_FAMILIES else None)
         rows.append((family, rules, *opening, len(session.delays), *delays, *ratio))
+        what, seconds = f"{family}, {rules:,} rules", session.opening_seconds
+        checks = seconds / family_timing(settings, family, rules, settings.formats[0]).seconds
+        figures.append(Figure(f"opening {what}", seconds, checks, "checks", session.resident))
+        figures.append(Figure(f"a key in {what}", session.p95, ratio[0], unit))
     delays = (*DELAY_COLUMNS, "cycle keys, median ms")
-    return [Table(("family", "rules", "open, s", "MB", "keys", *delays, unit, *JUDGED), rows)]
+    header = ("family", "rules", "open, s", "MB", "keys", *delays, f"p95, {unit}", *JUDGED)
+    return [Table(header, rows, figures)]
 
 
 def medium_files(settings):
-    def scans(_, session):
-        return session.p95 / session.scan
+    def scans(family, session):
+        text = settings.workload(family, settings.medium_rules).path.read_text()
+        return session.p95 / best_scan(text)
 
     families = (*_JUDGED_FAMILIES, "terminating")
-    return _table(settings, families, settings.medium_rules, "p95, scans", scans, MARKS)
+    return _table(settings, families, settings.medium_rules, "scans", scans, MARKS)
 
 
 def large_files(settings):
     def slowdown(family, session):
         return session.p95 / _session(settings, family, settings.medium_rules).p95
 
-    unit = f"p95 over that of {settings.medium_rules:,}"
+    unit = f"keys in {settings.medium_rules:,}"
     return _table(settings, _JUDGED_FAMILIES, settings.rules, unit, slowdown, _LARGE_MARKS)

@@ -1,6 +1,7 @@
 """Clocks: the unit of one scan, and the time and peak memory of a whole process."""
 
 import math
+import os
 import re
 import subprocess
 import sys
@@ -8,7 +9,10 @@ import tempfile
 import time
 from typing import NamedTuple
 
+from tests.support.environment import ROOT
+
 CHASETERM = [sys.executable, "-m", "chaseterm"]
+BRIEF_REPEATS = 3  # a run of under a second is the noisiest, so it gets so many times the repeats
 _PIECE = 1 << 16
 # Linux counts a parent's memory towards its child's peak, so a small process does the starting.
 _LAUNCHER = """
@@ -38,10 +42,17 @@ class Finished(NamedTuple):
     errors: str
 
 
-def run_process(command):
+def inside(tree):
+    """Options for a process that is to import this tree's packages, and no installed ones."""
+    folders = os.pathsep.join(str(tree / folder) for folder in ("", "server", "grammars"))
+    return {"cwd": tree, "env": os.environ | {"PYTHONPATH": folders}}
+
+
+def run_process(command, tree=ROOT):
     with tempfile.TemporaryFile() as output:
         launcher = [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)]
-        done = subprocess.run(launcher, stdout=output, stderr=subprocess.PIPE, check=True)
+        streams = {"stdout": output, "stderr": subprocess.PIPE}
+        done = subprocess.run(launcher, check=True, **streams, **inside(tree))
         *errors, seconds, peak, code = done.stderr.decode().splitlines()
         output.seek(0)
         text = output.read().decode()

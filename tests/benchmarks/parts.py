@@ -8,6 +8,7 @@ from tests.benchmarks import (
     paper_rules,
     responsiveness,
     scripts,
+    shapes,
 )
 
 GROUPS = {
@@ -36,4 +37,4 @@ GROUPS = {
     },
 }
 PARTS = {name: part for group in GROUPS.values() for name, part in group.items()}
-PARTS |= {"shapes": scripts.table_shapes, "oxford": scripts.oxford}
+PARTS |= {"shapes": shapes.table_shapes, "oxford": scripts.oxford}

@@ -11,7 +11,7 @@ from tests.benchmarks.keystrokes import (
     verify_afresh,
 )
 from tests.benchmarks.measure import best_scan, expect, percentile, timed
-from tests.benchmarks.tables import JUDGED, Marks, Table, judged, megabytes
+from tests.benchmarks.tables import JUDGED, Figure, Marks, Table, judged, megabytes
 from tests.benchmarks.typist import position, typist_in
 
 _BRIEF_MARKS, _FIX_MARKS = Marks(None, 0.2, 0.05), Marks(None, 3, 1)
@@ -108,10 +108,10 @@ def _apply(typist, fix):
 
 
 def requests(settings):
-    rows, count = [], settings.typed_rules
+    rows, figures, count = [], [], settings.typed_rules
     for family in settings.among("SL", "L"):
         text = settings.workload(family, settings.medium_rules).path.read_text()
-        with typist_in(settings.cache, text) as typist:
+        with typist_in(settings, text) as typist:
             measured = [
                 ("hover", list(_hovers(typist, 4 * count)), _BRIEF_MARKS),
                 ("completion", list(_completions(typist, 4 * count)), _BRIEF_MARKS),
@@ -119,12 +119,14 @@ def requests(settings):
             ]
         scan = best_scan(text)
         for name, delays, marks in measured:
-            ratio = judged(percentile(delays, 0.95) / scan, marks)
+            p95 = percentile(delays, 0.95)
+            ratio, what = judged(p95 / scan, marks), f"{family}, {settings.medium_rules:,} rules"
+            figures.append(Figure(f"{name} in {what}", p95, p95 / scan, "scans"))
             rows.append(
                 (name, family, settings.medium_rules, len(delays), *delay_cells(delays), *ratio)
             )
     header = ("request", "family", "rules", "asked", *DELAY_COLUMNS, "p95, scans", *JUDGED)
-    return [Table(header, rows)]
+    return [Table(header, rows, figures)]
 
 
 def _progress(typist):
@@ -138,11 +140,11 @@ def _is_working(typist):
 
 def while_busy(settings):
     """Before each key, the server has shown that its background work is under way."""
-    rows = []
+    rows, figures, unit = [], [], f"scans of {settings.medium_rules:,}"
     # Beside a proven cycle, no costly criterion would be started.
     text = settings.workload("terminating", settings.medium_rules).path.read_text()
     for rules in ("", text):
-        with typist_in(settings.cache, _COSTLY + rules) as typist:
+        with typist_in(settings, _COSTLY + rules) as typist:
             line = len(typist.lines) - 1
             for column, key in enumerate(
                 "Knows(?a, ?b) -> Met(?b, ?a) ."[: 5 * settings.typed_rules]
@@ -152,10 +154,11 @@ def while_busy(settings):
                 typist.edit(key, (line, column), (line, column))
                 typist.expect_code(line, "syntax-error", key != ".")
         # The marks are for a file of this size, so the small one is held to the same delay.
-        ratio = judged(percentile(typist.delays, 0.95) / best_scan(text), MARKS)
+        p95 = percentile(typist.delays, 0.95)
+        ratio = judged(p95 / best_scan(text), MARKS)
+        figures.append(Figure(f"a key in {line:,} rules, during a search", p95, ratio[0], unit))
         rows.append((line, len(typist.delays), *delay_cells(typist.delays), *ratio))
-    unit = f"p95, scans of {settings.medium_rules:,}"
-    return [Table(("rules", "keys", *DELAY_COLUMNS, unit, *JUDGED), rows)]
+    return [Table(("rules", "keys", *DELAY_COLUMNS, f"p95, {unit}", *JUDGED), rows, figures)]
 
 
 def _edit_in_bursts(typist, edits, serial):
@@ -182,7 +185,7 @@ def memory_over_edits(settings):
     rows = []
     for family in settings.among("SL", "L"):
         text = settings.workload(family, settings.medium_rules).path.read_text()
-        with typist_in(settings.cache, text) as typist:
+        with typist_in(settings, text) as typist:
             serial, sizes = iter(range(1, 1 << 30)), [typist.resident_bytes()]
             for _ in range(2):
                 _edit_in_bursts(typist, settings.edits / 2, serial)

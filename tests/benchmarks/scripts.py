@@ -1,26 +1,24 @@
-"""The benchmarks that are programs of their own. Their output is shown as it is."""
+"""The benchmark that is a program of its own, in each commit. Its output is shown as it is."""
 
+import re
 import sys
 
 from tests.benchmarks.measure import expect, run_process
-from tests.benchmarks.tables import Printed
-from tests.support.databases import Postgres
+from tests.benchmarks.tables import Figure, Printed
 from tests.support.environment import corpus
 
+_TOTAL = re.compile(r"^(\S+): \d+ of (\d+) decided\n.*\n *([\d.]+) s of processor", re.MULTILINE)
 
-def _printed(module, *arguments):
-    finished = run_process([sys.executable, "-m", f"tests.benchmarks.{module}", *arguments])
+
+def oxford(settings):
+    corpus("oxford")
+    finished = run_process([sys.executable, "-m", "tests.benchmarks.oxford"], settings.tree)
     if finished.code:
         print(finished.output, finished.errors)
-    expect(finished.code, 0, f"exit code of {module}")
-    return finished.output
-
-
-def table_shapes(settings):
-    Postgres().find_programs()
-    return [Printed(f"{settings.rows:,} rows\n{_printed('shapes', '--rows', settings.rows)}")]
-
-
-def oxford(_):
-    corpus("oxford")
-    return [Printed(_printed("oxford"))]
+    expect(finished.code, 0, "exit code of oxford")
+    figures = [
+        Figure(f"{count} ontologies, {chase}", float(seconds))
+        for chase, count, seconds in _TOTAL.findall(finished.output)
+    ]
+    expect(len(figures), 2, "chases timed")
+    return [Printed(finished.output, figures)]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tests.benchmarks import workloads
+from tests.support.environment import ROOT
 
 
 class Settings(NamedTuple):
@@ -21,6 +22,8 @@ class Settings(NamedTuple):
     formats: tuple = ("text", "json")
     out: Path = Path(tempfile.gettempdir(), "chaseterm-benchmarks", "results")
     cache: Path = Path(tempfile.gettempdir(), "chaseterm-benchmarks", "workloads")
+    tree: Path = ROOT  # the files of the chaseterm that is timed
+    turn: int = 0  # parts share a run only within one turn
 
     @property
     def medium_rules(self):

@@ -3,13 +3,27 @@
 from typing import NamedTuple
 
 
+class Figure(NamedTuple):
+    """What docs/performance.md shows of a result, and what is compared between commits."""
+
+    what: str
+    seconds: float
+    ratio: float | None = None
+    unit: str = ""  # of the ratio
+    memory: int = 0  # bytes
+
+    def cells(self):
+        ratio = self.ratio and f"{cell(self.ratio)} {self.unit}"
+        return self.what, self.seconds, ratio, megabytes(self.memory) or None
+
+
 class Table(NamedTuple):
     header: tuple
     rows: list
+    figures: list = ()
 
     def markdown(self):
-        lines = [self.header, ["---"] * len(self.header), *self.rows]
-        return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines)
+        return "\n".join(map(table_line, [self.header, ["---"] * len(self.header), *self.rows]))
 
     def column(self, name):
         return [row[self.header.index(name)] for row in self.rows]
@@ -17,6 +31,7 @@ class Table(NamedTuple):
 
 class Printed(NamedTuple):
     text: str
+    figures: list = ()
 
     def markdown(self):
         return f"```\n{self.text.strip()}\n```"
@@ -49,6 +64,10 @@ def cell(value):
     if isinstance(value, int):
         return f"{value:,}"
     return "" if value is None else str(value)
+
+
+def table_line(values):
+    return f"| {' | '.join(map(cell, values))} |"
 
 
 def megabytes(size):

@@ -3,7 +3,7 @@
 import time
 from contextlib import contextmanager
 
-from tests.benchmarks.measure import expect, resident_bytes
+from tests.benchmarks.measure import expect, inside, resident_bytes
 from tests.support.lsp import Client
 
 _PATIENCE = 600
@@ -23,8 +23,8 @@ def position(line, character=0):
 
 
 @contextmanager
-def typist_in(folder, text):
-    with Client(folder, _CAPABILITIES) as client:
+def typist_in(settings, text):
+    with Client(settings.cache, _CAPABILITIES, **inside(settings.tree)) as client:
         yield Typist(client, text)
 
 
