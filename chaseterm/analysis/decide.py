@@ -14,6 +14,7 @@ from chaseterm.analysis.result import BUDGET, UNDECIDED, Failure, Result
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
 from chaseterm.analysis.search.race import race
 from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.proofs import Variant
 from chaseterm.model.templates import CompactRule
@@ -92,9 +93,7 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
         else:
             attempt.settle(variant)
         if not attempt.found.settles(variant):
-            failure = attempt.found.failure or Failure(
-                UNDECIDED, _why_open(attempt.inquiry, variant)
-            )
+            failure = attempt.found.failure or _why_open(attempt.inquiry, variant, limits)
             attempt.found = attempt.found._replace(failure=failure)
     except BudgetSpent as spent:
         return attempt.found._replace(failure=Failure(BUDGET, str(spent)))
@@ -135,7 +134,13 @@ def _add_remarks(
         attempt.try_restricted()
 
 
-def _why_open(inquiry: Inquiry, variant: Variant) -> str:
+def _why_open(inquiry: Inquiry, variant: Variant, limits: Limits) -> Failure:
+    if inquiry.needs_shapes and inquiry.focus.is_linear:
+        return Failure(BUDGET, f"the rules have more shapes than {limits.describe('shapes')}")
+    return Failure(UNDECIDED, _what_is_in_the_way(inquiry, variant))
+
+
+def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
     if not any(criteria_for(Pace.RACED, inquiry.features)):
         return "no criterion is made for such rules"
     if inquiry.computes_recursively:

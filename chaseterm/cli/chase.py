@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         if args.max_atoms > max(limits.chase_atoms, _DEFAULT_ATOMS):
             raise LimitError(f"--max-atoms is more than {limits.describe('chase_atoms')}")
         for id_, problem in rule_set.problems():
-            if problem.blocks_verdict:
+            if problem.gap:
                 located = statements.locate(id_)
                 raise InputError(problem.message, located.document.name, located.line)
         most = min(args.max_atoms, limits.chase_atoms)

@@ -47,7 +47,8 @@ def add_rule_set_arguments(parser: argparse.ArgumentParser) -> None:
         "--budget",
         type=_seconds,
         metavar="SECONDS",
-        help=f"time for the costly criteria (default: {DEFAULT_BUDGET:g})",
+        help=f"time for the costly criteria (default: {DEFAULT_BUDGET:g}); "
+        "if given, also for the whole of fix or chase",
     )
 
 
@@ -63,11 +64,9 @@ def loaders(args: argparse.Namespace, options: Options, job: Job) -> list[Callab
     return configured_loaders(options, job)
 
 
-def sound_rule_sets(
-    args: argparse.Namespace, job: Job, editable: bool = False
-) -> Iterator[RuleSet]:
+def sound_rule_sets(args: argparse.Namespace, job: Job) -> Iterator[RuleSet]:
     """For commands that have nothing to say about bad input, other than the first fault."""
-    for load in loaders(args, options_of(args)._replace(editable=editable), job):
+    for load in loaders(args, options_of(args), job):
         rule_set = load()
         try:
             refuse_bad_input(rule_set)
@@ -82,12 +81,11 @@ def worst(codes: Iterable[int]) -> int:
 
 
 def refuse_bad_input(rule_set: RuleSet) -> None:
-    from chaseterm.assist.diagnostics.inputs import input_diagnostics
+    from chaseterm.assist.diagnostics import first_bad_input
 
     if rule_set.data and rule_set.data.error:
         raise rule_set.data.error
-    for diagnostic in input_diagnostics(rule_set) if rule_set.has_bad_input() else ():
-        if diagnostic.severity == "error":
-            document, span = diagnostic.place
-            line, column = document.text.position(span.start)
-            raise InputError(diagnostic.message, document.name, line + 1, column + 1)
+    if rule_set.has_bad_input() and (diagnostic := first_bad_input(rule_set)):
+        document, span = diagnostic.place
+        line, column = document.text.position(span.start)
+        raise InputError(diagnostic.message, document.name, line + 1, column + 1)

@@ -14,7 +14,7 @@ from chaseterm.assist.diagnostics.cycles import CODES
 from chaseterm.assist.fixes import Fix, cycle_fixes
 from chaseterm.cli.common import add_rule_set_arguments, refuse_bad_input, sound_rule_sets, worst
 from chaseterm.cli.progress import terminal_job
-from chaseterm.model.jobs import Job
+from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.saving import save
 
@@ -29,10 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Exits as `check` would on the result."""
     codes = []
-    for rule_set in sound_rule_sets(args, Job(), editable=True):
+    for rule_set in sound_rule_sets(args, Job()):
         originals = {file: file.document.full_text() for file in rule_set.files}
-        with terminal_job() as job:
-            applied = list(_repair(rule_set, args.unsafe, job))
+        lines, ending = [], ""
+        try:
+            with terminal_job() as job, job.within(rule_set.options.budget):
+                for line in _repair(rule_set, args.unsafe, job):
+                    lines.append(f"{'would fix' if args.diff else 'fixed'} {line}")
+        except BudgetSpent as spent:
+            ending = f"no more fixes were tried: {spent}"  # each so far was checked, and is kept
         for file, original in originals.items():
             text = file.document.full_text()
             if args.diff:
@@ -42,9 +47,8 @@ def run(args: argparse.Namespace) -> int:
             elif text != original:
                 save(file, text)
         assessment = rule_set.assessment()
-        lines = [f"{'would fix' if args.diff else 'fixed'} {line}" for line in applied]
         if assessment.findings and assessment.verdict != "terminates":
-            lines.append(_why_not_fixed(rule_set, args.unsafe))
+            lines.append(ending or _why_not_fixed(rule_set, args.unsafe))
         print(
             *lines,
             f"{assessment.verdict}: {phrases.summary(assessment)}",
@@ -71,7 +75,8 @@ def _repair(rule_set: RuleSet, unsafe: bool, job: Job) -> Iterator[str]:
             for done, id_ in enumerate(culprits):
                 job.progress("Trying fixes", done / len(culprits))
                 exists = id_ in rule_set.statements.engine.rules
-                fix = next(cycle_fixes(rule_set, id_, allow_unsafe), None) if exists else None
+                fixes = cycle_fixes(rule_set, id_, allow_unsafe, job) if exists else iter(())
+                fix = next(fixes, None)
                 if fix is None:
                     hopeless.add(id_)
                     continue
