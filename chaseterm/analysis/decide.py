@@ -83,7 +83,7 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
     must include whatever can derive one.
     """
     limits, variant = wish.setting.limits, Variant.of(wish.chase)
-    compiled = Compiled(rules, wish.chase, Meter(job), limits)
+    compiled = Compiled(rules, wish, Meter(job))
     attempt = _Attempt(Inquiry(compiled, start, wish.needs_shapes), wish.skolem_diverges)
     try:
         if wish.setting.materialise:

@@ -136,19 +136,19 @@ class Engine:
     def _wish(self, focus: Focus, evidence: Evidence) -> Wish | None:
         """What the costly criteria could add."""
         setting, quick, verdict = focus.setting, evidence.quick, evidence.verdict_on_rules()
-        core = focus.core
+        core, features = focus.core, self.index.features
         if setting.materialise:
             core = set(self.positions.states.values()) - {self.positions.states[ALWAYS]}
         elif verdict == "terminates":
             return None
         elif verdict == "does-not-terminate":
-            is_small = len(self.rules) <= _ASIDE_RULES
-            return Wish("restricted", setting, core, skolem_diverges=True) if is_small else None
-        elif not evidence.suspects and setting.chase != "restricted":
+            aside = Wish("restricted", setting, core, features, skolem_diverges=True)
+            return aside if len(self.rules) <= _ASIDE_RULES else None
+        elif quick.findings and not evidence.suspects and setting.chase != "restricted":
             return None
         diverges = any(finding.proof for finding in quick.findings)
         needs_shapes = bool(quick.graph and not (quick.graph.is_complete or diverges))
-        return Wish(setting.chase, setting, core, diverges, needs_shapes)
+        return Wish(setting.chase, setting, core, features, diverges, needs_shapes)
 
     def question(self) -> Question | None:
         """What the last evidence lacks."""

@@ -12,7 +12,7 @@ from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.answers import Chase
-from chaseterm.model.rules import Predicate
+from chaseterm.model.rules import Feature, Predicate
 from chaseterm.model.templates import CompactRule, head_predicates, predicates_of
 
 
@@ -22,6 +22,7 @@ class Wish(NamedTuple):
     chase: Chase
     setting: Setting
     core: Collection[int]  # the states of the position graph that it is about
+    features: frozenset[Feature]  # of all the rules: what is not understood may matter anywhere
     skolem_diverges: bool = False  # that is proven already
     needs_shapes: bool = False  # the linear rules have more shapes than are kept
 
@@ -34,7 +35,7 @@ class Wish(NamedTuple):
     def terms(self) -> tuple[object, ...]:
         setting = self.setting
         asked = setting.chase, setting.assumes, setting.rows_version, setting.limits
-        return self.chase, self.skolem_diverges, self.needs_shapes, *asked
+        return self.chase, self.features, self.skolem_diverges, self.needs_shapes, *asked
 
 
 class Question(NamedTuple):

@@ -27,7 +27,7 @@ def dense(rules=400):
     """Linear rules over two predicates, all of them on one cycle."""
     rng = random.Random(0)
     bodies = ["x, y, y", "x, x, y", "x, y, w"]
-    heads = ["y, y, z", "z, z, x", "x, x, y", "y, z, x"]
+    heads = ["y, y, z", "z, z, x", "x, x, y", "y, z, x", "x, x, x"]
 
     def atom(arguments):
         return f"P{rng.randrange(2)}({rng.choice(arguments)})"
@@ -56,6 +56,12 @@ def equal_pairs(count):
     )
 
 
+# They make the critical instance huge, and endless if they are taken for one.
+_COLUMNS = ", ".join(f"?x{n}" for n in range(15))
+CONSTANTS = f"""
+R({_COLUMNS}, "a", ?y, ?w) -> R({_COLUMNS}, "b", ?w, ?z) .
+R({", ".join(['"k"'] * 18)}) -> R({", ".join(['"k"'] * 18)}) .
+"""
 DISTINCT = [f"c{n}" for n in range(12)]
 EXAMPLES = [
     ("weak_acyclicity", "A(x), B(x) -> R(x, z) .", STOPS),
@@ -69,7 +75,7 @@ EXAMPLES = [
     ("shapes_from_rows", DATA + wide(12, "?z", "?x0", fact=DISTINCT), STOPS),
     ("live_rules", DATA + GUARDED + "R(a, b) .", STOPS),
     ("joint_acyclicity", "R(x, y), C(y) -> R(y, z) .", STOPS),
-    ("shapes_backwards", equal_pairs(9).replace("?z", '?z) , K("k"'), STOPS),
+    ("shapes_backwards", equal_pairs(8) + CONSTANTS, STOPS),
     ("critical_instance", "A(x) -> R(x, z), B(z) . R(x, y), C(x) -> A(y) .", STOPS),
     ("data_chase", DATA + GUARDED + "R(a, b) . C(a) .", STOPS),
     ("rmfa", RESTRICTED + BOSS + "boss(x, y) -> boss(y, x) .", STOPS),
@@ -108,6 +114,7 @@ def provers(monkeypatch):
 
 def in_the_editor(text):
     workspace = Workspace()
+    workspace.settings[None] = Options(budget=100)
     workspace.open("untitled:a", None, text, "tgd")
     (rule_set,) = workspace.rule_sets
     return rule_set

@@ -46,7 +46,7 @@ BLOCKED = [
     ("UNSUPPORTED_CONSTRUCT", {"a.dlog": "p(X) :- owl:sameAs(X,Y)\n"}),
     ("PASSED_OVER_FILE", {"a.tgd": HARMLESS, "b.n3": "{ ?x a :P } => { ?x :q [ a :P ] } ."}),
     ("GUESSED_DIALECT", {"a.rules": "r(Y,z) :- r(X,Y).\n"}),
-    ("DOUBTFUL_ROWS", {"a.tgd": BOSS + HARMLESS, "data/bosss.csv": "a,b\n", "data/A.csv": "a\n"}),
+    ("DOUBTFUL_ROWS", {"a.dlgp": "@top t\nr(X, Y) :- t(X).", "data/other.csv": "a\n"}),
     ("MERGED_VALUES", {"a.rls": ON_DATA + 'r(?y, !z) :- r(?x, ?y) .\nr(a, "a") .'}),
     ("MERGED_VALUES", {"a.rls": 'r(?y, !z, "k") :- r(?x, ?y, k) .'}),
     (

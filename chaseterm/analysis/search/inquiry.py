@@ -11,6 +11,7 @@ from chaseterm.analysis.findings import DerivedFinding
 from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.linear.focus import Focus
+from chaseterm.analysis.questions import Wish
 from chaseterm.analysis.result import Result, stopping
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.columns import Columns
@@ -20,7 +21,6 @@ from chaseterm.analysis.search.world import World, rows_of
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.answers import Chase
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Diverges, Method, Stops, Variant
 from chaseterm.model.rules import Feature, Rule
@@ -30,12 +30,9 @@ from chaseterm.model.templates import CompactRule, expand
 class Compiled:
     """The rules, ready for questions about any start. Guards are ignored unless asked about."""
 
-    def __init__(
-        self, given: Mapping[int, CompactRule], chase: Chase, meter: Meter, limits: Limits
-    ) -> None:
-        self.given, self.chase, self.meter, self.limits = given, chase, meter, limits
-        templates = {rule[0] for rule in given.values()}
-        self.features = frozenset[Feature]().union(*(t.features for t in templates))
+    def __init__(self, given: Mapping[int, CompactRule], wish: Wish, meter: Meter) -> None:
+        self.given, self.meter = given, meter
+        self.chase, self.features, self.limits = wish.chase, wish.features, wish.setting.limits
 
     @cached_property
     def rules(self) -> list[Rule]:

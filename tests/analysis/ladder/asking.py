@@ -5,6 +5,7 @@ from typing import NamedTuple
 from chaseterm.analysis.certificates import replay
 from chaseterm.analysis.decide import decide
 from chaseterm.analysis.evidence import Evidence
+from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.questions import Wish
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
@@ -33,7 +34,8 @@ class Outcome(NamedTuple):
 def ask(rules, chase="semi-oblivious", start=ANY, job=None, aside=False, **settings):
     rules = dict(enumerate(map(compact, read_rules(rules) if isinstance(rules, str) else rules)))
     setting = Setting(chase, start.assumes, **settings)
-    wish = Wish("restricted" if aside else chase, setting, (), skolem_diverges=aside)
+    features = RuleIndex(rules).features
+    wish = Wish("restricted" if aside else chase, setting, (), features, skolem_diverges=aside)
     result = decide(rules, wish, start, job or Job())
     assessment = Evidence(setting, Result(), costly=result).assessment()
     proven = [finding for finding in assessment.findings if finding.kind == "proven"]
