@@ -41,7 +41,7 @@ class Engine:
         self.egds: dict[int, Egd] = {}
         self.oblivious, self._order = oblivious, order
         self.positions = PositionGraph(rules, oblivious)
-        self.shapes = self.simplifier = KeptShapes()
+        self.shapes = KeptShapes()
         self._questions = Questions(self.positions, order)
         self.seconds = time.perf_counter() - started
 

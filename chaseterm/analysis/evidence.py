@@ -41,17 +41,18 @@ class Evidence(NamedTuple):
         gaps = sorted((*setting.gaps, *more), key=lambda gap: gap.kind.value)
         verdict, proof, gap = conclude(setting.variant, proofs, gaps)
         failure = self._failure(verdict)
-        reason = ""
+        findings, reason = self._findings([gap for gap in gaps if gap.kind not in _PASSING]), ""
         if verdict == "unknown":
             gap = gap or next((gap for gap in gaps if gap.kind in ABOUT_TEXT), None)
-            reason = gap.reason if gap else failure.reason
+            reasons = (finding.reason for finding in _of_kind("unproven", findings))
+            reason = gap.reason if gap else min(reasons, default=failure.reason)
         other = Variant.of("semi-oblivious" if setting.chase == "restricted" else "restricted")
         return Assessment(
             verdict,
             setting.chase,
             setting.assumes,
             *(proof.method if proof else failure.method),
-            self._findings([gap for gap in gaps if gap.kind not in _PASSING]),
+            findings,
             reason,
             gap,
             conclude(other, proofs, gaps).verdict,

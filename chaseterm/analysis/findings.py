@@ -14,7 +14,7 @@ from chaseterm.analysis.linear.shape_graph import ShapeGraph
 from chaseterm.analysis.linear.simplification import precondition
 from chaseterm.analysis.linear.support import Support
 from chaseterm.model.answers import Assumption, Chase, Verdict
-from chaseterm.model.gaps import ABOUT_ROWS, Gap
+from chaseterm.model.gaps import Gap
 from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.proofs import Diverges
 from chaseterm.model.rules import Atom, Predicate, Rule
@@ -44,10 +44,6 @@ class Finding(ABC):
     known = False  # data that is really there starts it
     reason = ""  # why it is unproven, as a clause
     gap: Gap | None = None  # if that is why
-
-    @property
-    def lacks_data(self) -> bool:
-        return self.gap is not None and self.gap.kind in ABOUT_ROWS
 
     def but(self, **changes: Any) -> Finding:
         changed = copy(self)

@@ -113,7 +113,7 @@ def choose_cycles(rule_set: RuleSet) -> Choice:
     are_few = index.size <= _FEW
     # Most keystrokes fall in a half-typed statement, and change no rule.
     rules_version = rule_set.view.version if are_few else None
-    context = assessment.chase, assessment.assumes, rule_set.setting().rows_version, rules_version
+    context = assessment.chase, assessment.assumes, rule_set.rows_version(), rules_version
     found = _still_true(rule_set, index, last.explained) if context == last.context else {}
     for id_ in index.rules() if are_few else _worth_explaining(rule_set, index, found):
         if id_ not in found and (shown := explain_rule(rule_set, id_, index)):

@@ -50,7 +50,6 @@ class RuleSet:
         self.rows = RowSources()
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0
-        self.memo: dict[str, Any] = {}  # for what others work out from it, and want to keep
         self._rival: tuple[object, RivalReading] | None = None
         self._assessment: Assessment | None = None
         self._remembered: dict[type[Any], Any] = {}
@@ -104,7 +103,6 @@ class RuleSet:
         self.rows.follow([file.document for file in files], self.members.imports)
         self.statements = Statements(files, self.chase == "oblivious", self.options.editable)
         self.revision += 1
-        self.memo.clear()
         self._remembered.clear()
         self.invalidate()
 
@@ -172,7 +170,7 @@ class RuleSet:
         has_unread_tables = self.assumes == "sources" or (self.assumes == "data" and self.links)
         return self.statements.tops if has_unread_tables else frozenset()
 
-    def _rows_version(self) -> object:
+    def rows_version(self) -> object:
         facts = self.statements.contents.facts
         return facts.version, self._open_tops(), *(link.version for link in self.links)
 
@@ -183,7 +181,7 @@ class RuleSet:
             self.assumes,
             self.rows.own_rows(facts, tops),
             self.data.rows if self.data else None,
-            self._rows_version(),
+            self.rows_version(),
             self.options.limits,
             self.options.materialise,
             tuple(self._gaps()),
@@ -199,7 +197,7 @@ class RuleSet:
         return self._assessment
 
     def _rival_reading(self) -> RivalReading:
-        basis = self.revision, self.options, self._rows_version()
+        basis = self.revision, self.options, self.rows_version()
         if self._rival is None or self._rival[0] != basis:
             self._rival = basis, RivalReading(self.files)
         return self._rival[1]

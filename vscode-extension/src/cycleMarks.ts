@@ -6,11 +6,11 @@ export function cycleMarks(uri: vscode.Uri): vscode.Diagnostic[] {
   return vscode.languages.getDiagnostics(uri).filter(isAboutCycle);
 }
 
+const CYCLE_CODES = new Set(["non-terminating-cycle", "latent-cycle", "unproven-cycle"]);
+
 function isAboutCycle({ source, code }: vscode.Diagnostic): boolean {
-  return (
-    source === "chaseterm" &&
-    String(typeof code === "object" ? code.value : code).endsWith("-cycle")
-  );
+  const name = String(typeof code === "object" ? code.value : code);
+  return source === "chaseterm" && CYCLE_CODES.has(name);
 }
 
 /** Keeps the list of files whose menus offer "Show the Cycle". */

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import sys
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
+
+from chaseterm.analysis.graph.walks import nearest_first
 
 # For each node, a flat list `[neighbour, label, neighbour, label, ...]`. Appending to one is
 # several times faster than counting edges in a dictionary, and slicing it runs at C speed.
@@ -142,13 +144,13 @@ def search_tree(
     edges: Adjacency, starts: Iterable[int], order: Callable[[int], Any] | None = None
 ) -> dict[int, int | None]:
     """Each node that the starts reach, nearest first, with the one that it is reached from."""
-    parents: dict[int, int | None] = dict.fromkeys(sorted(starts, key=order))
-    pending = deque(parents)
-    while pending:
-        node = pending.popleft()
-        found = sorted(set(edges[node][::2]).difference(parents), key=order)
-        parents.update(dict.fromkeys(found, node))
-        pending += found
+    parents: dict[int, int | None] = {}
+
+    def unseen(node: int) -> list[int]:
+        return sorted(set(edges[node][::2]).difference(parents), key=order)
+
+    for node, parent in nearest_first(sorted(starts, key=order), unseen):
+        parents[node] = parent
     return parents
 
 

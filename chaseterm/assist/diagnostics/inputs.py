@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.model.answers import Severity
 from chaseterm.model.gaps import Gap
@@ -41,9 +39,3 @@ def from_readers(rule_set: RuleSet) -> dict[str, list[Diagnostic]]:
         found = Diagnostic(problem.code, problem.severity, place, problem.message, statement=id_)
         by_code.setdefault(problem.code, []).append(found)
     return by_code
-
-
-def input_diagnostics(rule_set: RuleSet) -> Iterator[Diagnostic]:
-    from chaseterm.assist.diagnostics import first_bad_input
-
-    return filter(None, [first_bad_input(rule_set)])

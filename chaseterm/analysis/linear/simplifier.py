@@ -1,3 +1,0 @@
-from chaseterm.analysis.setting import Setting
-
-__all__ = ["Setting"]
