@@ -42,8 +42,8 @@ class Detected(NamedTuple):
 
 
 def detect_dialect(name: str, text: str) -> Detected:
-    sample = Sample(name, text)
-    owners = owners_of(sample.suffix)
+    owners = owners_of(suffix_of(name))
+    sample = Sample(name, text, is_owned=bool(owners))
     fits = dict.fromkeys(owners, Fit.MARKED) if len(owners) == 1 else _fits(sample, owners)
     ranked = sorted(fits, key=lambda dialect: -fits[dialect])
     best = fits[ranked[0]]

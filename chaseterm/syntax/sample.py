@@ -48,8 +48,9 @@ def code_in(text: str, comment: str) -> str:
 
 
 class Sample:
-    def __init__(self, name: str, text: str) -> None:
+    def __init__(self, name: str, text: str, is_owned: bool) -> None:
         self.name, self.suffix, self.text = name, suffix_of(name), text
+        self.is_owned = is_owned  # only the dialects that own its suffix are asked
 
     @cached_property
     def code(self) -> str:
@@ -73,7 +74,7 @@ class Sample:
     def has_marked_variables(self) -> bool:
         """Or the directives that go with `?x` and `!y`."""
         marks = r"[(,]\s*[?!][A-Za-z]|@(?:source|import|export|parameter)\b"
-        return self.suffix == ".rls" or (self.has(marks) and self.has(r":-|@\w"))
+        return self.has(marks) and self.has(r":-|@\w")
 
     @cached_property
     def rules(self) -> str:

@@ -1,7 +1,10 @@
 import pytest
 
 import chaseterm
+from chaseterm.assist.editing.formatting import formatting_edits
+from chaseterm.assist.editing.symbols import outline
 from chaseterm.syntax.foreign import foreign_format
+from chaseterm.workspace.files import RuleFile
 
 PREFIX = "@prefix : <http://example.org/> .\n"
 RULES = [
@@ -74,3 +77,12 @@ def test_plain_datalog_stays_read(name, text, tmp_path):
 
 def test_a_named_dialect_is_believed(tmp_path):
     assert errors_in(tmp_path / "r.pl", "n(Y) :- n(X), succ(X, Y).", dialect="dlgp") == []
+
+
+def test_an_edit_can_show_a_file_to_be_foreign_and_undo_that():
+    file = RuleFile("r.dl", None, "n(x) :- m(x).\n")
+    file.edit(0, 0, ".decl n(x: number)\n")
+    assert [located.statement.kind for located in file.document.statements()] == ["broken"]
+    assert (formatting_edits(file), outline(file.document)) == ([], [])
+    file.edit(0, len(".decl n(x: number)\n"), "")
+    assert next(file.document.statements()).statement.kind == "rule"

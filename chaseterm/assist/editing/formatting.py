@@ -68,7 +68,7 @@ def _is_broken(entry: Entry) -> bool:
 
 
 def _is_plain(entry: Entry) -> bool:
-    """Whether `_verify` sees all that it says. A rule's comparisons, for one, are not kept."""
+    """Whether `_verify` sees all that it says. An expression's spelling, for one, is not kept."""
     if isinstance(entry, Statement):
         return entry.kind == "blank"
     return isinstance(entry, Atom) or not (entry[0].filtered or entry[0].computed)

@@ -86,7 +86,7 @@ class Nemo(TurtleDialect):
     negation = "~"
 
     def fit(self, sample: Sample) -> Fit:
-        if not sample.has_marked_variables:
+        if not (sample.is_owned or sample.has_marked_variables):
             return Fit.NONE
         # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
         code = re.sub(r"%[^\r\n]*", "", sample.whole_code)

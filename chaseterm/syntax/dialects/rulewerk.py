@@ -70,10 +70,11 @@ class Rulewerk(TurtleDialect):
     negation = "~"
 
     def fit(self, sample: Sample) -> Fit:
-        code = sample.whole_code if sample.has_marked_variables else ""
+        code = sample.whole_code if sample.is_owned or sample.has_marked_variables else ""
         if re.search(_OWN, code) and "/*" not in code:
             return Fit.MARKED
-        if code and ('\\"' in sample.text or re.search(_TYPICAL, code)):
+        may_be_typical = re.search(r"-(?<=\w-)|\.\w|_:|@prefix", code)  # a far quicker search
+        if (code and '\\"' in sample.text) or (may_be_typical and re.search(_TYPICAL, code)):
             return Fit.TYPICAL
         return Fit.POSSIBLE if re.search(_READ_APART, code) else Fit.NONE
 
