@@ -10,7 +10,7 @@ from chaseterm.model.templates import compact
 from chaseterm.syntax.bulk import BulkReader
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
 from chaseterm.syntax.foreign import language_of, shares_suffix
-from chaseterm.syntax.sample import ARROW, TOP, Fit, Sample, base_name, code_in
+from chaseterm.syntax.sample import ARROW, BLOCK_COMMENT, TOP, Fit, Sample, base_name, code_in
 from chaseterm.syntax.sample import scenario_of as scenario_of
 from chaseterm.syntax.sample import suffix_of as suffix_of
 from chaseterm.syntax.statements import Statement
@@ -101,7 +101,7 @@ def is_rule_file(name: str, top: str) -> bool:
 def _holds_rules(name: str, top: str) -> bool:
     if re.match(r"[\s\ufeff]*@(?:facts|rules)\s", top):
         return True
-    code = code_in(top[:TOP], r"/\*[\s\S]*?\*/|(?:[%#@]|//)[^\r\n]*").lstrip("\ufeff \t\r\n")
+    code = code_in(top[:TOP], rf"{BLOCK_COMMENT}|(?:[%#@]|//)[^\r\n]*").lstrip("\ufeff \t\r\n")
     if len(top) > TOP // 4 and len(code) < 100:
         return True  # the comments fill all that was read, which those of prose do not
     short = "\n".join(line[:2000] for line in code.splitlines()[:2000])

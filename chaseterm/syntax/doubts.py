@@ -24,7 +24,9 @@ _BUILT_IN_NAMESPACES = (
 
 
 def is_built_in(spelling: str, name: str) -> bool:
-    return spelling in BUILT_IN_WORDS or name.startswith(_BUILT_IN_NAMESPACES)
+    if name.startswith(_BUILT_IN_NAMESPACES):
+        return not name.endswith(("args", "Args"))  # SWRL describes its built-ins with these
+    return spelling in BUILT_IN_WORDS
 
 
 def with_doubts(statement: Statement, text: str) -> Statement:

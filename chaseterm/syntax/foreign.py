@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from chaseterm.syntax.dialect import Dialect, match_end
-from chaseterm.syntax.sample import TOP, code_in, suffix_of
+from chaseterm.syntax.sample import BLOCK_COMMENT, TOP, code_in, suffix_of
 from chaseterm.syntax.statements import Span, Statement, syntax_error
 
 
@@ -22,7 +22,7 @@ class Language(NamedTuple):
 
 # `#` starts a comment, but for clingo's keywords.
 _CLINGO = r"#(?:show|const|minimi[sz]e|maximi[sz]e|program|external|include|defined|script)\b"
-_COMMENT = rf"/\*[\s\S]*?\*/|(?:%|(?!{_CLINGO})#|//)[^\r\n]*"
+_COMMENT = rf"{BLOCK_COMMENT}|(?:%|(?!{_CLINGO})#|//)[^\r\n]*"
 _PREFIX = r"^[ \t]*(?i:prefix)[ \t]+[\w.-]*:[ \t]*iri"
 _JENA_TERM = r"""(?:\?\w+|[\w-]*:[\w-]+|iri|""\S*|'[^'\n]*'|\d+)"""
 _JENA_TRIPLE = rf"\([ \t]*{_JENA_TERM}(?:[ \t]+{_JENA_TERM}){{2}}[ \t]*\)"
@@ -57,10 +57,10 @@ LANGUAGES = (
     Language(
         "RDFox",
         r"\[\s*\?\w+\s*(?:,[^\[\]\n]*)?\]\s*(?::-|[,.])|:-\s*(?:[\w-]*:[\w-]+|iri)?\[\s*\?"
-        rf"|{_PREFIX}(?=[^{{]*?:-)|\bNOT\s+EXISTS?\s+\?\w+[^\n]*\bIN\b"
-        r"|(?:,|:-)\s*(?:BIND\s*\([^\n]*\bAS\s+\?|FILTER\s*\(\s*\?\w+\s*[<>=!])",
+        rf"|\A(?=[^{{]*?:-)[^{{]*?{_PREFIX}|\bNOT\s+EXISTS?\s+\?\w+.{{0,200}}\bIN\b"
+        r"|(?:,|:-)\s*(?:BIND\s*\(.{0,200}\bAS\s+\?|FILTER\s*\(\s*\?\w+\s*[<>=!])",
         suffixes=(".dlog", ".datalog"),
-        hint=r"^[ \t]*@prefix\b(?=[^{]*?\b(?:SKOLEM|BIND|FILTER|AGGREGATE|NOT)\b)",
+        hint=r"\A\s*@(?:prefix|base)\b[^{]*?\b(?:SKOLEM|BIND|FILTER|AGGREGATE|NOT)\b",
     ),
     Language(
         "SPARQL",
@@ -81,7 +81,7 @@ LANGUAGES = (
         "clingo",
         r"^[ \t]*#(?:show(?:\s+-?\w+/\d+)?|const\s+\w+\s*=\s*\S+|program\s+\w+\S*)\s*\.\s*$"
         r"|^[ \t]*#m(?:in|ax)imi[sz]e\s*\{|^[ \t]*:~|\w\((?:\w+,)*\d+\.\.\w+\)\."
-        r"|^[ \t]*(?:\d+\s*)?\{\s*\w+\([^{}]*\}\s*(?:=?\s*\d+\s*)?(?::-|\.)",
+        r"|^[ \t]*(?:\d+\s*)?\{\s*\w+\([^{}]{0,500}\}\s*(?:=?\s*\d+\s*)?(?::-|\.)",
         rule=r":-|[{;]",
         suffixes=(".lp", ".asp"),
         hint=rf"^[ \t]*(?:\{{|{_CLINGO}[^\n]*\.\s*$)|\)\s*;\s*\w+\(",
@@ -91,7 +91,7 @@ LANGUAGES = (
         r"^:-\s*(?:(?:use_)?module\(|(?:dynamic|table|discontiguous)\s+\w+/\d)|\\\+\s*\w+\("
         r"|(?:,|:-)\s*[A-Z]\w*\s+is\s+[\w(-]",
         suffixes=(".pl", ".pro", ".prolog"),
-        hint=r"\A(?![\s\S]*^(?:succ|plus)\()[\s\S]*:-[^.]*\b(?:succ|plus|atom_concat)\(|\[\w+\|",
+        hint=r"\A(?![\s\S]*^(?:succ|plus)\()[\s\S]*(?:,|:-)\s*(?:succ|plus|atom_concat)\(|\[\w+\|",
     ),
 )
 

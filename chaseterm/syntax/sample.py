@@ -10,6 +10,7 @@ TOP = 1 << 16
 
 # The patterns of detection are left to `re` to compile, since most runs need none of them.
 ARROW = r"->|[→⟶⇒]"
+BLOCK_COMMENT = r"/\*(?:[^*/]|\*(?!/)|/(?!\*))*\*/"
 _QUOTED = r'"""[\s\S]*?"""|"(?:[^"\\\r\n]|\\.)*"|<(?![?$=-])[^\x00- <>"]*>'
 _ANY_COMMENT = r"(?:%|#(?![FT\[])|//|(?<!\S)--\s)[^\r\n]*"
 

@@ -64,7 +64,8 @@ class Paper(ClausalDialect):
     def fit(self, sample: Sample) -> Fit:
         if sample.has_marked_variables or not sample.has(r":-|@\w"):
             return Fit.NONE
-        if sample.has(r"@parameters\b|(?m:^!\w+[ ,])"):
+        has_sections = sample.has(_SECTION) and not sample.has(r"[(,]\s*[A-Z]")
+        if has_sections or sample.has(r"@parameters\b|(?m:^!\w+[ ,])"):
             return Fit.TYPICAL
         # Every term is a variable here, and in the other dialects only one with a capital.
         is_usual = sample.suffix == ".txt" and not sample.has(r'[(,]\s*(?:""|iri|_)\s*[,)]')

@@ -93,7 +93,7 @@ class Vadalog(ClausalDialect):
     def fit(self, sample: Sample) -> Fit:
         if sample.has(r"@(?:input|output|bind|qbind)\s*\(|#F\s*:-"):
             return Fit.MARKED
-        conditions = r"\bnot\s+\w|[<>]|[(,]\s*_\s*[,)]|:-.*(?:!=|=[^,\n]*[-+*/(])"
+        conditions = r"\bnot\s+\w|[<>]|[(,]\s*_\s*[,)]|!=|=[^,:=\n]*[-+*/(]"
         is_likely = re.search(conditions, sample.rules) and re.search(r"(?m)\.\s*$", sample.rules)
         return Fit.LIKELY if is_likely else Fit.NONE
 
