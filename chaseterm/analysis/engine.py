@@ -78,7 +78,7 @@ class Engine:
             self.apply([id_ for id_, _ in added], originals)
             self._questions = questions
 
-    def prepare_for_edits(self, setting: Setting = Setting()) -> None:  # noqa: B008
+    def prepare_for_edits(self, setting: Setting) -> None:
         """Builds now the graphs and indexes that the first edit would otherwise wait for."""
         focus = Focus(self.index, self.positions, setting, self._order)
         shapes = None if focus.is_simple else self.shapes.update(focus)

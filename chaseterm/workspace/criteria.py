@@ -33,7 +33,7 @@ def criteria_task(
         budget = min(budget, 1 + len(question.rules) / 200)
 
     def answer(job: Job) -> Result:
-        from chaseterm.analysis.ladder.decide import decide
+        from chaseterm.analysis.decide import decide
 
         start = Start(unconstrained[wish.setting.assumes], facts, unknown)
         with job.within(budget), ExitStack() as stack:

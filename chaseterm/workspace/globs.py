@@ -13,7 +13,7 @@ _SKIPPED_FOLDERS = {"node_modules", "__pycache__", "site-packages"}
 
 
 def is_skipped(name: str) -> bool:
-    """Whether neither a folder nor a wildcard stands for what has this name."""
+    """Whether a folder does not stand for what has this name."""
     return name.startswith(".") or name in _SKIPPED_FOLDERS
 
 
@@ -36,11 +36,11 @@ class Glob:
                 states.add(state + 1)
         return frozenset(states)
 
-    def step(self, states: States, name: str, skipped_too: bool = False) -> States:
+    def step(self, states: States, name: str, hidden_too: bool = False) -> States:
         name, after = os.path.normcase(name), set()
         for state in states - {len(self.parts)}:
             part = self.parts[state]
-            if skipped_too or not is_skipped(name) or part == name or part.startswith("."):
+            if hidden_too or part.startswith(".") or not name.startswith("."):
                 if part == "**":
                     after.add(state)
                 elif fnmatchcase(name, part):
@@ -55,18 +55,18 @@ class Glob:
         """A file that matches is taken whatever it holds, unless `**` is at the end."""
         return self.parts[-1:] != ["**"]
 
-    def names_below(self, path: Path, skipped_too: bool = False) -> tuple[str, ...] | None:
+    def names_below(self, path: Path, hidden_too: bool = False) -> tuple[str, ...] | None:
         """The end of the path that follows its longest start to match, if any does."""
         if not path.is_relative_to(self.base):
             return None
         names, states = path.relative_to(self.base).parts, self.start
         below = names if self.is_matched(states) else None
         for used, name in enumerate(names, 1):
-            states = self.step(states, name, skipped_too)
+            states = self.step(states, name, hidden_too)
             if self.is_matched(states):
                 below = names[used:]
         return below
 
 
 def is_excluded(exclude: Sequence[Glob], path: Path) -> bool:
-    return any(glob.names_below(path, skipped_too=True) is not None for glob in exclude)
+    return any(glob.names_below(path, hidden_too=True) is not None for glob in exclude)

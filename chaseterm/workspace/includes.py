@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,9 +12,6 @@ from chaseterm.model.paths import is_network_path
 from chaseterm.syntax.statements import Problem, Statement, syntax_error
 from chaseterm.workspace.files import RuleFile, identity_of
 from chaseterm.workspace.store import FileStore
-
-# With a function, the included files are read afresh and not tracked.
-FileOpener = FileStore | Callable[[Path, str], RuleFile]
 
 
 class Included(NamedTuple):

@@ -22,7 +22,7 @@ from chaseterm.workspace.files import RuleFile, identity_of, unpack
 from chaseterm.workspace.folders import Entry, gaps_of, walk
 from chaseterm.workspace.globs import Glob, is_excluded
 from chaseterm.workspace.options import Connection, Options
-from chaseterm.workspace.plans import configured_plan, nothing_found, scenario_plan
+from chaseterm.workspace.plans import configured_plan, nothing_found
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.store import FileStore
 
@@ -75,20 +75,18 @@ def each_file(paths: Sequence[str], options: Options) -> Iterator[RuleFile]:
 def _configured(options: Options, names: Sequence[str], store: FileStore) -> Options:
     paths = [Path(name).absolute() for name in names if name != "-" and not _is_database(name)]
     config = nearest_config(paths[0].parent if paths else Path.cwd(), store)
+    if config is None:
+        return options
+    holding = config.sets_for(paths[0]) if paths else []
     given = set(map(identity_of, paths))
-    holding = config.sets_for(paths[0]) if config and paths else []
-    if not (config and holding):
-        options = options.over(config, config.defaults) if config else options
-        plans = [scenario_plan(path, options, _shown) for path in paths[:1]]
-    else:
-        plans = [configured_plan(config, rule_set, options, _shown) for rule_set in holding]
-        for rule_set, plan in zip(holding, plans, strict=True):
-            if given.issuperset(map(identity_of, plan.paths)):
-                return options.over(config, rule_set)
-        # Without the rules that load it, the set's data would seem to start nothing.
-        options = options.over(config, holding[0]._replace(data=None, assume=None))
-    unnamed = (path for plan in plans[:1] for path in plan.paths if identity_of(path) not in given)
-    return options._replace(unnamed=tuple(map(_shown, unnamed)))
+    for rule_set in holding:
+        members = configured_plan(config, rule_set, options, _shown).paths
+        if given.issuperset(map(identity_of, members)):
+            return options.over(config, rule_set)
+    if not holding:
+        return options.over(config, config.defaults)
+    # Without the rules that load it, the set's data would seem to start nothing.
+    return options.over(config, holding[0]._replace(data=None, assume=None))
 
 
 def configured_loaders(options: Options, job: Job | None = None) -> list[Callable[[], RuleSet]]:

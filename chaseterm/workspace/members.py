@@ -15,13 +15,12 @@ from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.statements import Statement, syntax_error
 from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.files import RuleFile, read_text
-from chaseterm.workspace.includes import FileOpener, follow_includes
+from chaseterm.workspace.includes import follow_includes
 from chaseterm.workspace.store import FileStore
 
 
 class Members:
-    def __init__(self, roots: Sequence[RuleFile], store: FileOpener, limits: Limits) -> None:
-        store = store if isinstance(store, FileStore) else FileStore()
+    def __init__(self, roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> None:
         # Each problem comes with its statement's id.
         self.files, self.problems, sought = follow_includes(roots, store, limits)
         # What else they rest on: companions, and includes that are missing or have two paths.

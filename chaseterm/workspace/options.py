@@ -39,9 +39,8 @@ class Options(NamedTuple):
     budget: float | None = None
     limits: Limits = Limits()
     materialise: bool = False
-    editable: bool = False  # it is worth the time to make later edits quick
+    stays_open: bool = False  # so that a message should say when its data was read
     gaps: tuple[Gap, ...] = ()  # why the files may not be those that the user means
-    unnamed: tuple[str, ...] = ()  # the rest of the set or scenario, if the user named a part
     trusted: bool = True  # a configured source may be connected, and read the environment
 
     def with_gaps(self, gaps: Iterable[Gap]) -> Options:

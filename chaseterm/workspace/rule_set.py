@@ -23,12 +23,12 @@ from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.criteria import criteria_task
 from chaseterm.workspace.data_link import DataLink
 from chaseterm.workspace.files import RuleFile
-from chaseterm.workspace.includes import FileOpener
 from chaseterm.workspace.members import Members
 from chaseterm.workspace.options import DEFAULT_BUDGET, Options
 from chaseterm.workspace.rivals import BEING_TRIED, RivalReading
 from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
+from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
 
 Kept = TypeVar("Kept")
@@ -38,14 +38,10 @@ _UNSUPPORTED = "a construct is not supported"
 
 class RuleSet:
     def __init__(
-        self,
-        name: str,
-        roots: Sequence[RuleFile],
-        options: Options,
-        open_file: FileOpener,
+        self, name: str, roots: Sequence[RuleFile], options: Options, store: FileStore
     ) -> None:
         self.name, self.roots = name, roots
-        self._open_file = open_file
+        self._store = store
         self.options = options
         self.rows = RowSources()
         self.revision = 0  # changes with the text
@@ -98,10 +94,10 @@ class RuleSet:
 
     def reload(self) -> None:
         """For when a file has been read anew."""
-        self.members = Members(self.roots, self._open_file, self.options.limits)
+        self.members = Members(self.roots, self._store, self.options.limits)
         files = self.members.files
         self.rows.follow([file.document for file in files], self.members.imports)
-        self.statements = Statements(files, self.chase == "oblivious", self.options.editable)
+        self.statements = Statements(files, self.chase == "oblivious", self.options.stays_open)
         self.revision += 1
         self._remembered.clear()
         self.invalidate()
@@ -251,7 +247,7 @@ class RuleSet:
         reading, options = self._rival_reading(), self.options._replace(chase=self.chase)
 
         def check(files: Sequence[RuleFile], job: Job) -> Verdict | None:
-            other = RuleSet(self.name, files, options, lambda path, name: RuleFile(name, path))
+            other = RuleSet(self.name, files, options, FileStore())
             with closing(other):
                 return None if other.has_bad_input() else other.settle(job).verdict
 

@@ -270,7 +270,7 @@ class Workspace:
         return options._replace(
             dialect=self._language_dialects[key],
             data=self.connections.get(folder),
-            editable=True,
+            stays_open=True,
             trusted=self.trusted,
         )
 

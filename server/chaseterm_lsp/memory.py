@@ -29,8 +29,8 @@ class Freezer:
             self._frozen.add(rule_set.statements)
             self._count += 1
             with collector_paused():
+                rule_set.prepare_for_edits()
                 rule_set.assessment()
-                rule_set.statements.engine.prepare_for_edits()
                 # A full collection would walk every rule, and would come in the middle of typing.
                 gc.freeze()
 

@@ -82,9 +82,16 @@ def test_the_nearest_configuration_is_found(tmp_path):
 
 
 def test_listing_files_and_placing_one_agree(tmp_path):
-    inside = ["staff/a.tgd", "staff/x/y/b.tgd", "shared.tgd", "demo/c.tgd", "demo/z/d.tgd"]
+    inside = [
+        "staff/a.tgd",
+        "staff/node_modules/i.tgd",
+        "staff/x/y/b.tgd",
+        "shared.tgd",
+        "demo/c.tgd",
+        "demo/z/d.tgd",
+    ]
     outside = ["staff/old/e.tgd", "staff/.git/f.tgd", "staff/g.md", "demo/data/R.csv", "h.tgd"]
-    outside += ["staff/node_modules/i.tgd", "demo/site-packages/j.tgd", "demo/.k.tgd"]
+    outside += ["demo/site-packages/j.tgd", "demo/.k.tgd"]
     touch(tmp_path, *inside, *outside)
     (tmp_path / "staff/x/loop").symlink_to(tmp_path / "staff")
     config = load_config(tmp_path / "chaseterm.toml", FULL)

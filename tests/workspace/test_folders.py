@@ -189,8 +189,6 @@ def test_a_file_that_two_sets_read_differently_is_a_gap_in_the_editor(tmp_path):
 @pytest.mark.parametrize(
     "names", [("rules/a.tgd", "rules/b.tgd"), ("x.st-tgds.txt", "x.t-tgds.txt")]
 )
-def test_a_named_part_is_checked_alone_and_knows_the_rest(tmp_path, names):
+def test_a_named_part_is_checked_alone(tmp_path, names):
     write(tmp_path, dict(zip(names, (HALF, OTHER_HALF), strict=True)))
     assert run("check", names[0]).code == 0
-    assert load_paths(names[:1], Options()).options.unnamed == names[1:]
-    assert load_paths(names, Options()).options.unnamed == ()

@@ -121,6 +121,6 @@ def _how_it_starts(rule_set: RuleSet, shown: Shown, document: Document) -> list[
         queries = (link.offending_rows(predicate, pattern) for link in rule_set.links)
         notes += [f"to find them: {query}" for query in filter(None, queries)][:1]
         notes += dict.fromkeys(gap.reason for gap in found.gaps)
-    if rule_set.options.editable and found and found.read_at:
+    if rule_set.options.stays_open and found and found.read_at:
         notes[0] += f" (read {age_text(found.read_at)})"
     return [*notes, _chain(rule_set, shown.cycle, witness, document)]

@@ -1,1 +1,0 @@
-"""Criteria for rules with joins and for the restricted chase, cheapest first."""

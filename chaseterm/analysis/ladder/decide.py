@@ -1,3 +1,0 @@
-from chaseterm.analysis.decide import decide
-
-__all__ = ["decide"]
