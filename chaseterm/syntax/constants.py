@@ -25,6 +25,8 @@ class WrittenValues:
     def __init__(self, with_facts: bool) -> None:
         self._with_facts = with_facts
         self._known: dict[Block, tuple[list[Entry], set[Value]]] = {}
+        self._judged: list[set[Value]] = []
+        self._gaps: list[Gap] = []
 
     def by_block(self, documents: Iterable[Document]) -> list[set[Value]]:
         known, self._known = self._known, {}
@@ -40,17 +42,12 @@ class WrittenValues:
         """One for constants such as `a` and `"a"`, and one for `1.5` and `1.50` in two dialects."""
         if not any(map(values_dialect, documents)):
             return []
-        values: set[Value] = set().union(*self.by_block(documents))
-        gaps: dict[GapKind, Gap] = {}
-        for clash in sorted(clashes(values), key=sorted):
-            one, other = map(_spelling, sorted(clash))
-            reason = (
-                f"`{one}` and `{other}` are one value here, but two to the engine"
-                if clash.kind == GapKind.MERGED_VALUES
-                else f"`{one}` and `{other}` are in files of two dialects, and may be one value"
-            )
-            gaps.setdefault(clash.kind, Gap(clash.kind, reason))
-        return list(gaps.values())
+        blocks = self.by_block(documents)
+        if blocks != self._judged:
+            found = sorted(map(sorted, clashes(set().union(*blocks))), reverse=True)
+            first_of_kind = {gap.kind: gap for gap in (_gap(*pair) for pair in found)}
+            self._judged, self._gaps = blocks, list(first_of_kind.values())
+        return self._gaps
 
     def _read(self, document: Document, block: Block) -> set[Value]:
         dialect = values_dialect(document)
@@ -68,6 +65,16 @@ class WrittenValues:
         constants = (t for atom in atoms for t in atom.terms if isinstance(t, Constant))
         spelt = {(t.text, t.kind if dialect else "") for t in constants}
         return {Value(text, kind, dialect) for text, kind in spelt}
+
+
+def _gap(one: Value, other: Value) -> Gap:
+    pair = f"`{_spelling(one)}` and `{_spelling(other)}`"
+    if one.text == other.text:
+        return Gap(GapKind.MERGED_VALUES, f"{pair} are one value here, but two to the engine")
+    # Not a doubt about rows: even the worst case of the tables takes the two for different.
+    return Gap(
+        GapKind.GUESSED_DIALECT, f"{pair} are in files of two dialects, and may be one value"
+    )
 
 
 def _spelling(value: Value) -> str:

@@ -12,9 +12,8 @@ from chaseterm.model.rules import Atom, Predicate, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.model.values import Spellings, Value
 from chaseterm.syntax.reading import read_facts
-from chaseterm.workspace.loading import load_paths
-from chaseterm.workspace.options import Options
 from tests.support.command import run, write
+from tests.support.lsp import Client
 
 R, S = Predicate("R", 2), Predicate("S", 1)
 X, Y = Variable("x"), Variable("y")
@@ -203,11 +202,36 @@ def test_rules_against_data_and_against_its_snapshot(tmp_path, rules, facts, exp
 
 def test_rule_files_of_two_dialects(tmp_path):
     files = {"r.dlgp": dlgp("1.50"), "d.tgd": "s(k, 1.50) ."}
-    paths = [str(write(tmp_path, files) / name) for name in files]
-    rows = load_paths(paths, Options(), Job()).rows
-    ((kind, reason, *_),) = rows.gaps("data")
-    assert kind == GapKind.DOUBTFUL_ROWS and "`1.5` and `1.50`" in reason
-    assert not rows.gaps("any")
+    assert verdict(tmp_path, files, *files, "--assume", "data") == "unknown"
+    assert verdict(tmp_path, {"d.tgd": "s(k, 1.6) ."}, *files, "--assume", "data") == "terminates"
+
+
+@pytest.mark.parametrize(
+    ("body", "s", "t", "expected"),
+    [
+        ("s(X, Y), t(Y)", "k,1.50", "1.5", "unknown"),
+        ("s(X, Y), t(Y)", "k,1.50", "1.50", "does-not-terminate"),
+        ("s(X, Y), t(Y)", "k,1.50", "1.6", "terminates"),
+        ("s(X, 1.5), t(X)", "k,1.50", "k", "unknown"),
+        ("s(X, Y), t(Y)", "k,true", "TRUE", "unknown"),
+    ],
+)
+def test_a_join_of_two_tables(tmp_path, body, s, t, expected):
+    rules = f"p(X) :- {body}.\nr(X, Y), p(Y) :- p(X).\n"
+    files = {"r.dlgp": rules, "d/s.csv": f"{s}\n", "d/t.csv": f"{t}\n"} | NO_HEADER
+    assert verdict(tmp_path, files, "r.dlgp", "--data", "d") == expected
+
+
+def test_an_edit_of_a_constant_reaches_the_file_of_facts(tmp_path):
+    files = {"r.dlgp": dlgp("a"), "d.dlgp": "s(k, a)."}
+    write(tmp_path, files | {"chaseterm.toml": 'files = ["r.dlgp"]\ndata = "d.dlgp"\n'})
+    with Client(tmp_path) as editor:
+        uri = editor.open("r.dlgp")
+        assert editor.status(uri)["verdict"] == "does-not-terminate"
+        editor.change(uri, '"a"', (0, 13), (0, 14))
+        assert editor.status(uri)["verdict"] == "unknown"
+        editor.change(uri, "a", (0, 13), (0, 16))
+        assert editor.status(uri)["verdict"] == "does-not-terminate"
 
 
 def test_a_label_of_a_snapshot_may_be_another_spelling(tmp_path):
