@@ -223,14 +223,17 @@ def test_a_join_of_two_tables(tmp_path, body, s, t, expected):
 
 
 def test_an_edit_of_a_constant_reaches_the_file_of_facts(tmp_path):
+    def at(column):
+        return {"line": 0, "character": column}
+
     files = {"r.dlgp": dlgp("a"), "d.dlgp": "s(k, a)."}
     write(tmp_path, files | {"chaseterm.toml": 'files = ["r.dlgp"]\ndata = "d.dlgp"\n'})
     with Client(tmp_path) as editor:
         uri = editor.open("r.dlgp")
         assert editor.status(uri)["verdict"] == "does-not-terminate"
-        editor.change(uri, '"a"', (0, 13), (0, 14))
+        editor.change(uri, '"a"', at(13), at(14))
         assert editor.status(uri)["verdict"] == "unknown"
-        editor.change(uri, "a", (0, 13), (0, 16))
+        editor.change(uri, "a", at(13), at(16))
         assert editor.status(uri)["verdict"] == "does-not-terminate"
 
 
