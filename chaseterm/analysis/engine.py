@@ -29,11 +29,7 @@ _ASIDE_RULES = 2000
 
 class Engine:
     def __init__(
-        self,
-        rules: dict[int, CompactRule],
-        oblivious: bool = False,
-        editable: bool = True,
-        order: RuleOrder = int,
+        self, rules: dict[int, CompactRule], oblivious: bool = False, order: RuleOrder = int
     ) -> None:
         started = time.perf_counter()
         self.index = RuleIndex(rules)

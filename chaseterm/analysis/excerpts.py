@@ -10,8 +10,8 @@ from chaseterm.analysis.graph.cycles import Cycle, RuleOrder
 from chaseterm.analysis.graph.digraph import Adjacency, path_to_root
 from chaseterm.analysis.graph.flow_graph import FlowGraph
 from chaseterm.analysis.graph.positions import PositionGraph
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.walks import nearest_first
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import body_predicates

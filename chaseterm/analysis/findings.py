@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple
 from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import Cycle, CycleFinder
 from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
-from chaseterm.analysis.linear.simplification import precondition
-from chaseterm.analysis.linear.support import Support
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
+from chaseterm.analysis.graph.simplification import precondition
+from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Verdict
 from chaseterm.model.gaps import Gap
 from chaseterm.model.outcome import Certificate, Divergence

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from chaseterm.analysis.findings import Finding
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.verdict import conclude
 from chaseterm.model.gaps import Gap
 from chaseterm.model.proofs import Diverges, Method, Proof, Stops, Variant

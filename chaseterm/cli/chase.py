@@ -6,7 +6,7 @@ import argparse
 import sys
 
 from chaseterm.analysis.chase import run_chase
-from chaseterm.analysis.linear.firings import constants_in
+from chaseterm.analysis.firings import constants_in
 from chaseterm.assist.phrases import plural
 from chaseterm.cli.common import add_rule_set_arguments, sound_rule_sets
 from chaseterm.cli.progress import terminal_job

@@ -74,7 +74,7 @@ def _repair(rule_set: RuleSet, unsafe: bool, job: Job) -> Iterator[str]:
         while culprits := [id_ for id_ in _culprits(rule_set, job) if id_ not in hopeless]:
             for done, id_ in enumerate(culprits):
                 job.progress("Trying fixes", done / len(culprits))
-                exists = id_ in rule_set.statements.engine.rules
+                exists = id_ in rule_set.view.rules
                 fixes = cycle_fixes(rule_set, id_, allow_unsafe, job) if exists else iter(())
                 fix = next(fixes, None)
                 if fix is None:

@@ -6,14 +6,14 @@ import argparse
 import re
 from collections.abc import Iterator
 
-from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, derive
-from chaseterm.analysis.linear.shape_graph import ShapeKey
-from chaseterm.analysis.linear.simplification import instances, specialise
+from chaseterm.analysis.firings import constants_in, dangerous_patterns, derive
+from chaseterm.analysis.graph.shape_graph import ShapeKey
+from chaseterm.analysis.graph.simplification import specialise
 from chaseterm.cli.common import add_rule_set_arguments, sound_rule_sets
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Rule, Variable
-from chaseterm.model.shapes import Shape, renumber
+from chaseterm.model.shapes import Shape, instances, renumber
 from chaseterm.model.templates import Arguments, CompactRule
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.workspace.rule_set import RuleSet

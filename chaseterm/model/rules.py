@@ -108,11 +108,14 @@ class Feature(Enum):
     DISJUNCTION = auto()
 
 
+LINEAR = frozenset({Feature.REPEATED_VARIABLE, Feature.CONSTANT})  # all that a linear rule may use
+
+
 def features_of(
     body: Sequence[Sequence[object]],
     constants: Collection[object],
     negated: object,
-    filtered: object,
+    conditions: object,
     computed: object,
     choices: object,
 ) -> frozenset[Feature]:
@@ -121,12 +124,13 @@ def features_of(
     for arguments in body:
         variables = [a for a in arguments if a not in constants] if constants else arguments
         repeats = repeats or len(set(variables)) < len(variables)
-    used = repeats, constants, len(body) > 1, not body, negated, filtered, computed, choices
+    used = repeats, constants, len(body) > 1, not body, negated, conditions, computed, choices
     return _features(*map(bool, used))
 
 
 @cache
 def _features(*used: bool) -> frozenset[Feature]:
+    """Takes a flag for each feature, in their order."""
     return frozenset(compress(Feature, used))
 
 
@@ -136,7 +140,6 @@ class Rule(NamedTuple):
     body: tuple[Atom, ...]
     head: tuple[Atom, ...]  # the atoms of all its alternatives
     negated: tuple[Atom, ...] = ()
-    filtered: bool = False  # whether it has conditions
     computed: tuple[Computed, ...] = ()
     # They can only make the rule fire less often. An `=` may define a variable for the others.
     conditions: tuple[Expression, ...] = ()
@@ -153,7 +156,7 @@ class Rule(NamedTuple):
         constants = {term for term in terms if isinstance(term, Constant)}
         body = [atom.terms for atom in self.body]
         return features_of(
-            body, constants, self.negated, self.filtered, self.computed, self.choices
+            body, constants, self.negated, self.conditions, self.computed, self.choices
         )
 
     @property
@@ -170,7 +173,7 @@ class Rule(NamedTuple):
     @property
     def is_pure(self) -> bool:
         """Whether body and head say all that there is to say about the rule."""
-        return not (self.negated or self.filtered or self.computed or self.choices)
+        return not (self.negated or self.conditions or self.computed or self.choices)
 
 
 def strengthened(rule: Rule) -> Rule:
@@ -180,7 +183,7 @@ def strengthened(rule: Rule) -> Rule:
 
 def weakened(rule: Rule) -> Rule | None:
     """A pure rule that this one implies: what it derives whichever alternative is chosen."""
-    if rule.negated or rule.filtered or rule.computed:  # a computation can fail, like a test
+    if rule.negated or rule.conditions or rule.computed:  # a computation can fail, like a test
         return None
     first, *others = rule.alternatives
     head = tuple(atom for atom in first if all(atom in other for other in others))

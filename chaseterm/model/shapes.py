@@ -9,7 +9,7 @@ and constants.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 
 from chaseterm.model.rules import Atom, Constant, Term
 
@@ -62,6 +62,19 @@ def matches(row: Sequence[Hashable], pattern: Shape) -> bool:
         if value != (wanted if isinstance(wanted, str) else seen.setdefault(wanted, value)):
             return False
     return True
+
+
+def instances(pattern: Shape, constants: Collection[str] = ()) -> Iterator[Shape]:
+    """Every shape that matches the pattern: exponentially many."""
+    count = len({value for value in pattern if isinstance(value, int)})
+    pending: list[Shape] = [()]
+    while pending:
+        chosen = pending.pop()
+        if len(chosen) == count:
+            yield tuple(v if isinstance(v, str) else chosen[v - 1] for v in pattern)
+            continue
+        used = max((value for value in chosen if isinstance(value, int)), default=0)
+        pending += [(*chosen, value) for value in (*constants, *range(1, used + 2))]
 
 
 def value_name(number: int) -> str:

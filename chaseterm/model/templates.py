@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from chaseterm.model.rules import (
+    LINEAR,
     Atom,
     Computed,
     Constant,
@@ -41,8 +42,8 @@ class Template:
         "choices",
         "computed",
         "features",
-        "filtered",
         "formulas",
+        "has_conditions",
         "has_constants",
         "head",
         "invents",
@@ -56,29 +57,29 @@ class Template:
         body: tuple[Arguments, ...],
         head: tuple[Arguments, ...],
         negated: tuple[Arguments, ...] = (),
-        filtered: bool = False,
         computed: Computations = (),
         formulas: tuple[Formula, ...] = (),  # of each computed value, and then of each condition
         choices: tuple[int, ...] = (),
     ) -> None:
         self.body, self.head, self.negated = body, head, negated
-        self.filtered, self.computed = filtered, computed
+        self.computed, self.has_conditions = computed, len(formulas) > len(computed)
         self.formulas, self.choices = formulas, choices
         self.arities = tuple(map(len, body + head + negated))
         in_body, in_head = set().union(*body), set().union(*head)
         self.has_constants = str in map(type, in_body | in_head)
         self.invents = int in map(type, in_head - in_body)
-        self.is_linear = len(body) == 1 and not (negated or filtered or computed or choices)
+        constants = {a for a in in_body | in_head if type(a) is str} if self.has_constants else ()
+        self.features = features_of(
+            body, constants, negated, self.has_conditions, computed, choices
+        )
+        self.is_linear = self.features <= LINEAR
         # Fires on every row of its body's predicate.
         self.is_simple = (
             self.is_linear and len(in_body) == len(body[0]) and str not in map(type, in_body)
         )
 
-        constants = {a for a in in_body | in_head if type(a) is str} if self.has_constants else ()
-        self.features = features_of(body, constants, negated, filtered, computed, choices)
-
     def key(self) -> tuple[object, ...]:
-        parts = self.body, self.head, self.negated, self.filtered, self.computed
+        parts = self.body, self.head, self.negated, self.computed
         return *parts, self.formulas, self.choices
 
 
@@ -111,7 +112,7 @@ def compact(rule: Rule) -> CompactRule:
         computed = tuple((number(c.variable), tuple(map(number, c.inputs))) for c in rule.computed)
         negated = arguments(rule.negated)
         formulas = tuple(map(formula, (*[c.expression for c in rule.computed], *rule.conditions)))
-        template = template_of(body, head, negated, rule.filtered, computed, formulas, rule.choices)
+        template = template_of(body, head, negated, computed, formulas, rule.choices)
     return (template, *[atom.name for atom in rule.body + rule.head + rule.negated])
 
 
@@ -137,7 +138,7 @@ def expand(rule: CompactRule) -> Rule:
     atoms = tuple(map(Atom, rule[1:], map(_terms, every)))
     head_start = len(template.body)
     head_end = head_start + len(template.head)
-    if not (template.formulas or template.filtered or template.choices):
+    if not (template.formulas or template.choices):
         return Rule(atoms[:head_start], atoms[head_start:head_end], atoms[head_end:])
     expressions = map(_expression, template.formulas)
     computed = tuple(
@@ -148,7 +149,6 @@ def expand(rule: CompactRule) -> Rule:
         atoms[:head_start],
         atoms[head_start:head_end],
         atoms[head_end:],
-        template.filtered,
         computed,
         tuple(expressions),
         template.choices,

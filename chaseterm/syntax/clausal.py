@@ -281,7 +281,7 @@ class ClausalDialect(Dialect, ABC):
         return self._print_clause(self.falsity, Rule(tuple(body), ()), scope, label)
 
     def _print_clause(self, head: str, rule: Rule, scope: Scope, label: str | None) -> str:
-        if rule.filtered or rule.computed:
+        if rule.conditions or rule.computed:
             raise CannotPrint("comparisons or computed values")
         if rule.choices:
             raise CannotPrint("disjunction")

@@ -291,7 +291,7 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     tests += [UNKNOWN] if clause.problems else []
     conditions = tuple([with_terms(test, body.unifier.find) for test in tests])
     head, absent = body.unifier.atoms(clause.head), body.unifier.atoms(negated)
-    rule = Rule(body.atoms, head, absent, bool(tests), computed, conditions, _choices(clause))
+    rule = Rule(body.atoms, head, absent, computed, conditions, _choices(clause))
     kind: Kind = "rule" if clause.head else "egd" if clause.head_equalities else "constraint"
     return Statement(
         kind,

@@ -10,9 +10,17 @@ from chaseterm.model.templates import compact
 from chaseterm.syntax.bulk import BulkReader
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
 from chaseterm.syntax.foreign import language_of, shares_suffix
-from chaseterm.syntax.sample import ARROW, BLOCK_COMMENT, TOP, Fit, Sample, base_name, code_in
-from chaseterm.syntax.sample import scenario_of as scenario_of
-from chaseterm.syntax.sample import suffix_of as suffix_of
+from chaseterm.syntax.sample import (
+    ARROW,
+    BLOCK_COMMENT,
+    TOP,
+    Fit,
+    Sample,
+    base_name,
+    code_in,
+    scenario_of,
+    suffix_of,
+)
 from chaseterm.syntax.statements import Statement
 
 _TRIAL_STEP = 1 << 12  # short, since a wrong dialect is slow to fail on each statement

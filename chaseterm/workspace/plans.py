@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.model.gaps import Gap, GapKind
-from chaseterm.syntax.detection import scenario_of
+from chaseterm.syntax.sample import scenario_of
 from chaseterm.workspace.config import Config, RuleSetConfig
 from chaseterm.workspace.files import identity_of
 from chaseterm.workspace.folders import Entry, gaps_of, selects, walk

@@ -97,7 +97,7 @@ class RuleSet:
         self.members = Members(self.roots, self._store, self.options.limits)
         files = self.members.files
         self.rows.follow([file.document for file in files], self.members.imports)
-        self.statements = Statements(files, self.chase == "oblivious", self.options.stays_open)
+        self.statements = Statements(files, self.chase == "oblivious")
         self.revision += 1
         self._remembered.clear()
         self.invalidate()

@@ -27,7 +27,7 @@ def rule_of(entry: Entry) -> CompactRule | None:
 
 
 class Statements:
-    def __init__(self, files: Sequence[RuleFile], oblivious: bool, editable: bool) -> None:
+    def __init__(self, files: Sequence[RuleFile], oblivious: bool) -> None:
         self.files = files
         self.contents = Contents()
         self.recent: deque[int] = deque(maxlen=8)  # the rules last typed
@@ -50,7 +50,7 @@ class Statements:
                     rules.update(self._add_part(id_, part) for part in entry.parts)
                     if entry.egd:
                         egds[id_] = entry.egd
-        self.engine = Engine(rules, oblivious, editable, self.order)
+        self.engine = Engine(rules, oblivious, self.order)
         self.engine.egds = egds
         self.arities = Arities(chain(self.engine.positions.states, self.contents.mentions))
         self._imply_top_rules()

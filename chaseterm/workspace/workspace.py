@@ -12,7 +12,7 @@ from chaseterm.data import specs
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.syntax.detection import scenario_of
+from chaseterm.syntax.sample import scenario_of
 from chaseterm.workspace.config import Config, expand_environment, nearest_config
 from chaseterm.workspace.files import RuleFile
 from chaseterm.workspace.globs import is_skipped

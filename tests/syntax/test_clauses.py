@@ -68,14 +68,14 @@ def test_a_computed_value_lists_all_that_it_depends_on(dialect, text, inputs):
 )
 def test_what_can_only_hold_a_rule_back_is_a_filter(body):
     rule = only(f"r(?x) :- p(?x), {body} .", "nemo").rule
-    assert (rule.filtered, rule.negated, rule.computed) == (True, (), ())
+    assert (bool(rule.conditions), rule.negated, rule.computed) == (True, (), ())
     assert {atom.name for atom in rule.body} == {"p"}
 
 
 def test_each_wildcard_is_a_variable_of_its_own():
     rule = only("r(?x) :- p(?x, _, _), ~q(?x, _) .", "nemo").rule
     assert len({*rule.body[0].terms, *rule.negated[0].terms}) == 4
-    assert not rule.filtered
+    assert not rule.conditions
 
 
 def test_every_occurrence_of_a_variable_is_found():

@@ -56,7 +56,7 @@ def test_a_computed_value_keeps_its_expression(dialect, written, tree):
 )
 def test_conditions_are_kept_as_trees(dialect, text, trees):
     rule = rule_of(text, dialect)
-    assert (list(map(shown, rule.conditions)), rule.filtered) == (trees, bool(trees))
+    assert list(map(shown, rule.conditions)) == trees
 
 
 def test_an_expression_too_deep_to_walk_is_unknown_and_keeps_its_inputs():

@@ -17,9 +17,20 @@ from chaseterm.analysis.certificates.instance import Instance
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Certificate, Firing
-from chaseterm.model.rules import Atom, Constant, Predicate, Rule, Term, Variable, variables_of
+from chaseterm.model.rules import (
+    LINEAR,
+    Atom,
+    Constant,
+    Feature,
+    Predicate,
+    Rule,
+    Term,
+    Variable,
+    variables_of,
+)
 
 _RESTRICTED_LAPS = 3
+_REPLAYED = LINEAR | {Feature.JOIN, Feature.EMPTY_BODY, Feature.NEGATION}
 
 
 class InvalidCertificate(Exception):
@@ -66,7 +77,7 @@ def _check_guards(rules: Sequence[Rule], certificate: Certificate, job: Job) -> 
         job.check()
         _require(0 <= index < len(rules), f"there is no rule {index}")
         rule = rules[index]
-        _require(not rule.filtered and not rule.computed, f"rule {index} filters or computes")
+        _require(rule.features <= _REPLAYED, f"rule {index} filters, computes or chooses")
         negated.update(atom.predicate for atom in rule.negated)
     filled = {atom.predicate for atom in certificate.database}
     size = -1

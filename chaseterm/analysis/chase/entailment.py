@@ -8,17 +8,18 @@ from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.program import Network, Program
 from chaseterm.analysis.chase.saturation import Full, Saturation
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Rule
+from chaseterm.model.rules import Rule, weakened
 
 
 def entails(rules: Sequence[Rule], rule: Rule, max_atoms: int, job: Job) -> bool:
     """True only if proven: the chase of the rule's frozen body holds its head.
 
-    Only pure rules serve as premises, and the rule's own guards are not assumed.
+    The premises serve only for what they are sure to derive, and the rule's own guards are not
+    assumed.
     """
     if rule.computed:
         return False
-    premises = [premise for premise in rules if premise.is_pure]
+    premises = list(filter(None, map(weakened, rules)))
     program = Program([*premises, rule], "restricted", Meter(job))
     goal = program.rules[-1]
     frozen = tuple(program.terms.fresh() for _ in range(goal.width))

@@ -18,9 +18,14 @@ from chaseterm.model.classes import Classes
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
+from chaseterm.model.rules import Atom, Constant, Egd, Feature, Helper, Predicate, Rule
 
 _EQUAL = Helper("equal")
+_NOT_RUN = {
+    Feature.COMPUTATION: "computes a value",
+    Feature.CONDITION: "has a comparison or a filter",
+    Feature.DISJUNCTION: "has alternatives",
+}
 
 
 class TraceStep(NamedTuple):
@@ -68,10 +73,9 @@ def run_chase(
 
 def _refuse_unsupported(rules: Sequence[Rule], egds: Sequence[Egd]) -> None:
     for rule in rules:
-        if rule.filtered or rule.computed:
-            what = "computes a value" if rule.computed else "has a comparison or a filter"
+        if refused := [what for feature, what in _NOT_RUN.items() if feature in rule.features]:
             which = f"a rule for `{rule.head[0].name}`" if rule.head else "a rule"
-            raise InputError(f"the chase cannot be run here: {which} {what}")
+            raise InputError(f"the chase cannot be run here: {which} {refused[0]}")
         if rule.negated and egds:
             raise InputError("the chase cannot be run here: the rules mix negation with EGDs")
 

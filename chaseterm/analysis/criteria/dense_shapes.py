@@ -4,10 +4,10 @@ could, the rest has nothing to add.
 
 from __future__ import annotations
 
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.following import result_of_shapes, seed_core, shape_graph
 from chaseterm.analysis.linear.kept import KeptShapes
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
 from chaseterm.analysis.result import Result
 
 # Rules for each predicate, past which a few shapes are likely to put every rule on a cycle.

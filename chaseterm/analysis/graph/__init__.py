@@ -1,1 +1,1 @@
-"""The maintained position graph, its components and its cycles."""
+"""The maintained graphs of positions and of shapes, with their components and cycles."""

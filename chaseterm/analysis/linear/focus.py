@@ -10,7 +10,7 @@ from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import RuleOrder
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
-from chaseterm.analysis.linear.support import Asks, Starts, assumed_seeds, found_seeds
+from chaseterm.analysis.graph.support import Asks, Starts, assumed_seeds, found_seeds
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.proofs import Variant
 from chaseterm.model.rules import Predicate

@@ -11,9 +11,9 @@ from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import CycleFinder
 from chaseterm.analysis.graph.digraph import closure
 from chaseterm.analysis.graph.flow_graph import FlowGraph
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
+from chaseterm.analysis.graph.support import Seed, Starts, Support
 from chaseterm.analysis.linear.focus import Focus
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
-from chaseterm.analysis.linear.support import Seed, Starts, Support
 from chaseterm.analysis.result import Result
 from chaseterm.model.gaps import ABOUT_ROWS, SURPLUS, Gap, GapKind
 from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Diverges, Method, Stops

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from chaseterm.analysis.chase.meter import Meter
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.following import few_shapes
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
 
 _STRIDE = 2_000  # positions between two pauses
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from chaseterm.analysis.graph.cycles import SMALL_GRAPH
 from chaseterm.analysis.graph.positions import PositionGraph
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.following import few_shapes, seed_core, shape_graph
-from chaseterm.analysis.linear.shape_graph import ShapeGraph
 
 # Past this many rules, asking the data for all its shapes is cheaper than working out patterns.
 _MANY_RULES = 1000

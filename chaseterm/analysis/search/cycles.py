@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from chaseterm.analysis.chase.joins import Pattern
 from chaseterm.analysis.chase.program import Program
 from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.model.rules import Predicate
+from chaseterm.model.rules import Predicate, strengthened
 from chaseterm.model.templates import CompactRule, compact
 
 Position = tuple[int, int]  # a predicate, and a column counted from 1
@@ -30,7 +30,7 @@ class Cycles:
         rules: dict[int, CompactRule] = {}
         self._graph = graph = PositionGraph(rules, program.chase == "oblivious")
         for index in meter.each(live, 30):
-            rules[index] = compact(program.source[index])
+            rules[index] = compact(strengthened(program.source[index]))
             graph.add(index)
         special = graph.find_components(meter.job.check).special
         # The rules with a special edge inside a component, and those components' positions.

@@ -125,7 +125,7 @@ class Inquiry:
             index
             for index in self.meter.each(self.live, 1)
             if index < len(self.rules)
-            and not (self.rules[index].filtered or self.rules[index].computed)
+            and not (self.rules[index].conditions or self.rules[index].computed)
             and not any(pattern[0] in filled for pattern in self.program.rules[index].negated)
         }
 

@@ -71,7 +71,7 @@ def _is_plain(entry: Entry) -> bool:
     """Whether `_verify` sees all that it says. An expression's spelling, for one, is not kept."""
     if isinstance(entry, Statement):
         return entry.kind == "blank"
-    return isinstance(entry, Atom) or not (entry[0].filtered or entry[0].computed)
+    return isinstance(entry, Atom) or not (entry[0].has_conditions or entry[0].computed)
 
 
 def _same_tokens(dialect: Dialect, old: str, new: str) -> bool:

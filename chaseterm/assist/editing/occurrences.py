@@ -79,7 +79,7 @@ def _candidates(block: Block, name: str) -> Iterator[int]:
                 yield index
             elif may_hide:
                 text = block.text[block.start_of(index) : block.ends[index]]
-                negates = entry[0].filtered and ("~" in text or "not" in text)
+                negates = entry[0].has_conditions and ("~" in text or "not" in text)
                 if negates or f'"{name}"' in text:
                     yield index
         elif isinstance(entry, Atom):

@@ -7,11 +7,10 @@ from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
-from chaseterm.analysis.linear.firings import constants_in, dangerous_patterns, derive
-from chaseterm.analysis.linear.simplification import instances
+from chaseterm.analysis.firings import constants_in, dangerous_patterns, derive
 from chaseterm.analysis.view import RuleView, shapes_on_cycles
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape, all_equal, matches, most_general
+from chaseterm.model.shapes import Shape, all_equal, instances, matches, most_general
 from chaseterm.model.source import Found
 from chaseterm.model.templates import CompactRule, body_predicates, head_predicates
 from chaseterm.workspace.rule_set import RuleSet

@@ -95,11 +95,10 @@ def _rank(name: str, query: str) -> tuple[bool, ...]:
 
 
 def _places(rule_set: RuleSet, predicate: Predicate) -> Iterator[Place]:
-    statements = rule_set.statements
-    engine = statements.engine
-    using = engine.index.mentions.get(predicate, [])[:_RULES_TRIED]
+    statements, view = rule_set.statements, rule_set.view
+    using = view.mentions.get(predicate, [])[:_RULES_TRIED]
     using = [id_ for id_ in using if id_ not in statements.implied]
-    writing = (id_ for id_ in using if predicate in head_predicates(engine.rules[id_]))
+    writing = (id_ for id_ in using if predicate in head_predicates(view.rules[id_]))
     for id_ in chain(writing, statements.contents.mentions.get(predicate, ()), using):
         here = occurrences_in(statements.locate(id_), predicate.name)
         fitting = (found for found in here if found.arity == predicate.arity)

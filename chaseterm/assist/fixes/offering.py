@@ -36,7 +36,7 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
     located = rule_set.statements.locate(shown.cycle.steps[0].rule)
     assert located.statement.rule is not None
     culprit = Culprit(rule_set, located, located.statement.rule, shown.cycle, group, inventors)
-    return culprit if culprit.editable(located.id) else None
+    return culprit if culprit.rewritable(located.id) else None
 
 
 def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from chaseterm.analysis.graph.cycles import Cycle
+from chaseterm.analysis.view import Cycle
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.model.rules import Rule, Variable
 from chaseterm.syntax.document import Located
@@ -68,10 +68,10 @@ class Culprit(NamedTuple):
 
     def rules_on_cycle(self, most: int = 6) -> list[tuple[Located, Rule]]:
         """Those that a fix may rewrite, the culprit first."""
-        found = map(self.editable, self.cycle.rules[:most])
+        found = map(self.rewritable, self.cycle.rules[:most])
         return [pair for pair in found if pair]
 
-    def editable(self, id_: int) -> tuple[Located, Rule] | None:
+    def rewritable(self, id_: int) -> tuple[Located, Rule] | None:
         statements = self.rule_set.statements
         located = statements.locate(id_)
         statement = located.statement

@@ -29,7 +29,7 @@ def comment_out_fewest(culprit: Culprit, job: Job) -> Iterator[Proposal]:
         return
     rules = {id_: rule_set.view.rules[id_] for id_ in suspects}
     ids, is_least = fewest_to_remove(rules, rule_set.chase == "oblivious", culprit.located.id, job)
-    found = [pair[0] for pair in map(culprit.editable, ids) if pair]
+    found = [pair[0] for pair in map(culprit.rewritable, ids) if pair]
     if len(found) < len(ids):
         return
     lines = listing([Place.within(each).seen_from(culprit.located.document) for each in found])

@@ -27,7 +27,8 @@ def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
     carriers = [step for step in culprit.cycle.steps if not step.special]
     own = culprit.located, culprit.rule
     places: list[tuple[tuple[Located, Rule] | None, Collection[int]]] = [
-        (culprit.editable(step.rule), [step.head_atom]) for step in carriers[::-1][:_MOST_CARRIERS]
+        (culprit.rewritable(step.rule), [step.head_atom])
+        for step in carriers[::-1][:_MOST_CARRIERS]
     ]
     # Where the head also ties the value to the body's, renaming one of its atoms loses least.
     tied = sum(culprit.variable in atom.terms for atom in culprit.rule.head) > 1
@@ -65,7 +66,7 @@ def unroll(culprit: Culprit) -> Iterator[Proposal]:
     readers = set(chain.from_iterable(map(view.readers, copied)))
     if len(readers) > _MOST_COPIED or not all(map(view.is_linear, readers)):
         return
-    found = list(filter(None, map(culprit.editable, sorted(readers, key=statements.order))))
+    found = list(filter(None, map(culprit.rewritable, sorted(readers, key=statements.order))))
     if len(found) < len(readers):
         return
     for depth in _DEPTHS:

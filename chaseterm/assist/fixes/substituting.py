@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from chaseterm.analysis.linear.firings import constants_in
+from chaseterm.analysis.firings import constants_in
 from chaseterm.assist.diagnostics.likely_typo import variable_typos
 from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, rewrite, spelling_of

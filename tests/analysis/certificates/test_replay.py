@@ -2,7 +2,7 @@ import pytest
 
 from chaseterm.analysis.certificates import InvalidCertificate, from_linear_walk, replay
 from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Variable
+from chaseterm.model.rules import UNKNOWN, Atom, Constant, Variable
 from chaseterm.syntax.reading import read_facts, read_rules
 
 X, Y, Z, N1 = map(Variable, ["x", "y", "z", "n1"])
@@ -91,4 +91,4 @@ def test_guards_must_be_unable_to_touch_the_derivation():
     with pytest.raises(InvalidCertificate, match="may have rows"):
         replay([guarded, *read_rules("R(x, y) -> Stop(x).")], certificate, "semi-oblivious")
     with pytest.raises(InvalidCertificate, match="filters"):
-        replay([CHAIN[0]._replace(filtered=True)], certificate, "semi-oblivious")
+        replay([CHAIN[0]._replace(conditions=(UNKNOWN,))], certificate, "semi-oblivious")

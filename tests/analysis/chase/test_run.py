@@ -5,7 +5,7 @@ import pytest
 from chaseterm.analysis.chase import entails, run_chase
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Cancelled, Job
-from chaseterm.model.rules import Atom, Constant, Egd, Rule, Variable
+from chaseterm.model.rules import UNKNOWN, Atom, Constant, Egd, Rule, Variable
 from chaseterm.syntax.reading import read_facts, read_rules
 from tests.support import brute_force
 
@@ -95,7 +95,7 @@ def test_what_cannot_be_run_is_refused():
     with pytest.raises(InputError, match="its own negation"):
         run([unless("A(x) -> R(x, x).", "R")], "A(a).")
     with pytest.raises(InputError, match="a rule for `B` has a comparison"):
-        run([read_rules("A(x) -> B(x).")[0]._replace(filtered=True)], "A(a).")
+        run([read_rules("A(x) -> B(x).")[0]._replace(conditions=(UNKNOWN,))], "A(a).")
 
 
 def test_an_egd_merges_nulls_and_so_can_stop_the_chase():
@@ -179,5 +179,5 @@ def test_entailment(rules, rule, expected):
 
 def test_a_guarded_rule_is_no_premise():
     (rule,) = read_rules("A(x) -> B(x).")
-    assert entails([rule], rule._replace(filtered=True), 50, Job())
-    assert not entails([rule._replace(filtered=True)], rule, 50, Job())
+    assert entails([rule], rule._replace(conditions=(UNKNOWN,)), 50, Job())
+    assert not entails([rule._replace(conditions=(UNKNOWN,))], rule, 50, Job())

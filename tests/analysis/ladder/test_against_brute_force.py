@@ -12,7 +12,7 @@ from chaseterm.model.answers import CHASES
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
-from chaseterm.model.rules import Computed, Constant, Rule, variables_of
+from chaseterm.model.rules import UNKNOWN, Computed, Constant, Rule, variables_of
 from tests.analysis.ladder.asking import ask, source_of
 from tests.support import brute_force
 
@@ -114,7 +114,7 @@ def test_filtered_and_computed_rules(chase):
             ]
             meanings = [[*others, Rule(rule.body, head)] for head in heads]
         else:
-            asked, meanings = rule._replace(filtered=True), [others, [*others, rule]]
+            asked, meanings = rule._replace(conditions=(UNKNOWN,)), [others, [*others, rule]]
         databases = random_start(rng, rules, rng.choice(["any", "facts"]))
         outcome = ask([*others, asked], chase, databases[0])
         print(seed, outcome.verdict, outcome.method)

@@ -5,7 +5,7 @@ from chaseterm.model.errors import DataError
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start, Step
-from chaseterm.model.rules import Atom, Computed, Variable
+from chaseterm.model.rules import UNKNOWN, Atom, Computed, Variable
 from chaseterm.syntax.reading import read_facts, read_rules
 from tests.analysis.ladder.asking import ANY, ask, in_tables, on_facts
 
@@ -165,7 +165,7 @@ def test_a_witness_may_not_need_a_row_of_a_negated_predicate():
 
 @pytest.mark.usefixtures("impatient")
 def test_a_guarded_rule_may_or_may_not_satisfy_a_head():
-    rules = with_first(f"boss(x, y) -> boss(y, x). {BOSS}", filtered=True)
+    rules = with_first(f"boss(x, y) -> boss(y, x). {BOSS}", conditions=(UNKNOWN,))
     assert ask(rules, "restricted").verdict == OPEN
     assert ask(rules).verdict == LOOPS
 

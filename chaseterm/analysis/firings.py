@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 
 from chaseterm.analysis.engine import Engine
-from chaseterm.analysis.linear.shape_graph import ShapeKey
-from chaseterm.analysis.linear.simplification import head_shapes
+from chaseterm.analysis.graph.shape_graph import ShapeKey
+from chaseterm.analysis.graph.simplification import head_shapes
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, all_equal, matches

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-
 from chaseterm.model.classes import Classes
 from chaseterm.model.shapes import Shape, renumber
 from chaseterm.model.templates import Arguments, Template
@@ -53,16 +51,3 @@ def precondition(template: Template, head_atom: int, pattern: Shape) -> Shape | 
             return None
         merged.unite(one, other)
     return renumber(map(merged.find, body)) if merged else body
-
-
-def instances(pattern: Shape, constants: Collection[str] = ()) -> Iterator[Shape]:
-    """Every shape that matches the pattern: exponentially many."""
-    count = len({value for value in pattern if isinstance(value, int)})
-    pending: list[Shape] = [()]
-    while pending:
-        chosen = pending.pop()
-        if len(chosen) == count:
-            yield tuple(v if isinstance(v, str) else chosen[v - 1] for v in pattern)
-            continue
-        used = max((value for value in chosen if isinstance(value, int)), default=0)
-        pending += [(*chosen, value) for value in (*constants, *range(1, used + 2))]

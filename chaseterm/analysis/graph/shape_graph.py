@@ -19,7 +19,7 @@ from itertools import islice
 from chaseterm.analysis.graph.digraph import Adjacency, Digraph
 from chaseterm.analysis.graph.flow_graph import Application, FlowGraph
 from chaseterm.analysis.graph.flows import Flow, Flows
-from chaseterm.analysis.linear.simplification import head_shapes, precondition
+from chaseterm.analysis.graph.simplification import head_shapes, precondition
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, matches
 from chaseterm.model.templates import CompactRule, Template

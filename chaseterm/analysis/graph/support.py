@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import CycleFinder
 from chaseterm.analysis.graph.digraph import Digraph, path_to_root, search_tree
-from chaseterm.analysis.linear.shape_graph import ShapeKey
+from chaseterm.analysis.graph.shape_graph import ShapeKey
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, all_equal
