@@ -41,7 +41,7 @@ def storable(case, values):
     written = [*case.constants, *terms_of(case.facts)]
     by_text = {value.text: value for value in (*values, *written)}
     held = [by_text[value.text] for value in values]
-    return held + [SQL_NULL] * (len(held) if case.source == "sqlite" else 0)
+    return held + [SQL_NULL] * (len(held) if case.source in ("sqlite", "snapshot") else 0)
 
 
 class _Maker:

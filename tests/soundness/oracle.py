@@ -20,7 +20,7 @@ def objection(case, verdict, witness=()):
 
     if verdict == "terminates":
         # NULLs may be read as equal, but no proof that the chase stops may rest on that.
-        for nulls in dict.fromkeys([case.nulls, "distinct"] if case.source == "sqlite" else [""]):
+        for nulls in dict.fromkeys([case.nulls, "distinct"]):
             if endless := next(filter(is_endless, assumed_databases(case, nulls)), None):
                 return f"the chase does not finish on {', '.join(map(spelt, endless))}"
     if verdict == "does-not-terminate":

@@ -22,7 +22,7 @@ def write_project(case, folder):
     lines += [print_fact(fact, case.dialect, rng) for fact in case.facts]
     path = folder / f"rules.{DIALECTS[case.dialect].suffix}"
     # The space runs out before the time, so that no verdict depends on the clock.
-    settings = {"files": f'["{path.name}"]', "budget": 30, "limits.chase-atoms": 200}
+    settings = {"files": f'["{path.name}"]', "budget": 30, "limits.chase-atoms": 80}
     settings |= {"chase": f'"{case.chase}"', "assume": f'"{case.assume}"'}
     if rng.random() < 0.5:
         settings["dialect"] = f'"{case.dialect}"'

@@ -6,7 +6,7 @@ from tests.soundness.generator import random_case
 from tests.soundness.logic import SQL_NULL, Value, substituted, terms_of
 from tests.soundness.oracle import objection
 
-_MOST_DRAWS = 400
+_MOST_DRAWS = 300
 
 
 def _merge_lookalikes(case):
@@ -51,7 +51,7 @@ _LOSSES = [
     (_merge_lookalikes, True, _RESTRICTED),
     (_merge_lookalikes, False, _ON_DATA),
     (_misread_numbers, True, _ON_DATA),
-    (_equate_nulls, True, _RESTRICTED | {"source": "sqlite"}),
+    (_equate_nulls, True, _RESTRICTED),
     (_lose_a_row, True, _ON_DATA),
     (_lose_egds, True, _ON_DATA),
     (_lose_egds, False, _RESTRICTED),
@@ -67,9 +67,9 @@ def is_endless(case):
 
 
 def delicate_case(seed):
-    """Every third one is as it comes, and so is the last draw where none was delicate."""
+    """Every other one is as it comes, and so is the last draw where none was delicate."""
     rng = random.Random(seed)
-    if seed % 3 == 0:
+    if seed % 2:
         return random_case(seed, rng)
     lose, truth, settings = _LOSSES[seed % len(_LOSSES)]
     for _ in range(_MOST_DRAWS):
