@@ -23,7 +23,7 @@ def random_case(seed, rng, source=None, chase=None, assume=None):
     dialect = rng.choice([d for d in dialects if (d, source) != ("vlog", "inline")])
     chase = chase or rng.choice(CHASES)
     assume = assume or rng.choice(["any", "sources", "data"])
-    maker, nulls = _Maker(rng, DIALECTS[dialect]), rng.choice(["equal", "distinct"])
+    maker, nulls = _Maker(rng, DIALECTS[dialect]), rng.choice([None, None, "equal", "distinct"])
     case = Case(seed, dialect, chase, assume, maker.rules(), (), source, (), nulls)
     if source == "inline" or (dialect != "vlog" and rng.random() < 0.2):
         case = case._replace(facts=maker.facts(case, maker.values))
@@ -41,7 +41,9 @@ def storable(case, values):
     written = [*case.constants, *terms_of(case.facts)]
     by_text = {value.text: value for value in (*values, *written)}
     held = [by_text[value.text] for value in values]
-    return held + [SQL_NULL] * (len(held) if case.source in ("sqlite", "snapshot") else 0)
+    # In a CSV file, a lone empty field needs quotes, and is then no NULL but one value.
+    has_nulls = case.source != "csv" or case.nulls != "distinct"
+    return held + [SQL_NULL] * (len(held) // 2 if has_nulls else 0)
 
 
 class _Maker:

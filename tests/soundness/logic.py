@@ -55,7 +55,7 @@ class Case(NamedTuple):
     facts: tuple  # in the rule file
     source: str  # what holds the rows
     rows: tuple
-    nulls: str  # the setting
+    nulls: str | None  # the setting, if it is given
 
     @property
     def arities(self):

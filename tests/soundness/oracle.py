@@ -19,8 +19,8 @@ def objection(case, verdict, witness=()):
         return not finishes(case.rules, facts, case.chase, rng)
 
     if verdict == "terminates":
-        # NULLs may be read as equal, but no proof that the chase stops may rest on that.
-        for nulls in dict.fromkeys([case.nulls, "distinct"]):
+        # NULLs are equal by default, but no proof that the chase stops may rest on a default.
+        for nulls in [case.nulls] if case.nulls else ["equal", "distinct"]:
             if endless := next(filter(is_endless, assumed_databases(case, nulls)), None):
                 return f"the chase does not finish on {', '.join(map(spelt, endless))}"
     if verdict == "does-not-terminate":
@@ -68,11 +68,12 @@ def _samples(case):
     yield critical
     yield [fact for fact in critical if fact.name not in negated]
     for rule in case.rules:
-        variables = terms_of(rule.body, str)
-        yield substituted(rule.body, {v: Value("other", v) for v in variables})
-        for _ in range(3):
+        apart = {v: Value("other", v) for v in terms_of(rule.body, str)}
+        equated = (sides for operator, sides in rule.comparisons if operator == "=")
+        yield substituted(substituted(rule.body, dict(equated)), apart)
+        for _ in range(5):
             some = [*values, Value("other", "u"), Value("other", "v")]
-            yield substituted(rule.body, {v: rng.choice(some) for v in variables})
+            yield substituted(rule.body, {v: rng.choice(some) for v in apart})
 
 
 def _readings(case, witness):

@@ -31,7 +31,9 @@ def write_project(case, folder):
         lines[:0] = _imports(case, tables, folder, rng)
     elif case.source != "inline":
         source = _SOURCES[case.source](case, tables, folder, rng)
-        settings |= {"data.source": f'"{source}"', "data.nulls": f'"{case.nulls}"'}
+        settings["data.source"] = f'"{source}"'
+        if case.nulls:
+            settings["data.nulls"] = f'"{case.nulls}"'
         if rng.random() < 0.8:
             settings["data.header"] = "false"
     toml = "".join(f"{key} = {value}\n" for key, value in settings.items())
@@ -59,11 +61,9 @@ def _facts(case, _, folder, rng):
     return name
 
 
-def _csv_files(case, tables, folder, rng):
-    """A table's values are text, so each is spelt one way throughout."""
-    cells = {value: _cell(value, rng) for value in terms_of(case.rows)}
+def _csv_files(_, tables, folder, rng):
     for name, rows in tables.items():
-        _write_csv(folder / "data" / f"{name}.csv", ([cells[v] for v in row] for row in rows))
+        _write_csv(folder / "data" / f"{name}.csv", ([_cell(v, rng) for v in row] for row in rows))
     return "data"
 
 
@@ -107,7 +107,7 @@ def _nemo_import(name, rows, folder, rng):
     def format_of(column):
         if all(value.kind == "string" for value in column):
             return "string"
-        return "int" if set(column) == {("number", "7")} and rng.random() < 0.5 else "any"
+        return "int" if set(column) == {("number", "7")} else "any"
 
     def cell(value, form):
         return f'"{value.text}"' if (value.kind, form) == ("string", "any") else _cell(value, rng)

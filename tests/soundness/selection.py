@@ -49,6 +49,7 @@ _RESTRICTED = {"assume": "data", "chase": "restricted"}
 # A loss, whether the chase is to be endless without it, and where to look for such a case.
 _LOSSES = [
     (_merge_lookalikes, True, _RESTRICTED),
+    (_merge_lookalikes, True, _RESTRICTED | {"source": "import"}),
     (_merge_lookalikes, False, _ON_DATA),
     (_misread_numbers, True, _ON_DATA),
     (_equate_nulls, True, _RESTRICTED),
@@ -71,7 +72,7 @@ def delicate_case(seed):
     rng = random.Random(seed)
     if seed % 2:
         return random_case(seed, rng)
-    lose, truth, settings = _LOSSES[seed % len(_LOSSES)]
+    lose, truth, settings = _LOSSES[seed // 2 % len(_LOSSES)]
     for _ in range(_MOST_DRAWS):
         case = random_case(seed, rng, **settings)
         blurred = lose(case)
