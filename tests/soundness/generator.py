@@ -1,7 +1,7 @@
 """Random cases, small enough that each finite chase finishes."""
 
 from tests.soundness.dialects import DIALECTS
-from tests.soundness.logic import SQL_NULL, Atom, Case, Rule, strata, substituted, terms_of
+from tests.soundness.logic import SQL_NULL, Atom, Case, Rule, Value, strata, substituted, terms_of
 
 CHASES = ("semi-oblivious", "restricted", "oblivious")
 SOURCES = ("inline", "facts", "csv", "sqlite", "import", "snapshot")
@@ -38,7 +38,8 @@ def storable(case, values):
         return [value for value in values if value.kind in _IMPORTED[case.dialect]]
     if case.source == "facts":
         return values
-    written = [*case.constants, *terms_of(case.facts)]
+    unguarded = [atom for rule in case.rules for atom in rule.body + rule.head]
+    written = [*case.constants, *terms_of([*case.facts, *unguarded], Value)]
     by_text = {value.text: value for value in (*values, *written)}
     held = [by_text[value.text] for value in values]
     # In a CSV file, a lone empty field needs quotes, and is then no NULL but one value.
