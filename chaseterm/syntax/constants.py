@@ -58,7 +58,8 @@ class WrittenValues:
             elif isinstance(entry, Statement) or (dialect and entry[0].has_constants):
                 statement = document.locate(id_).statement
                 atoms += statement.facts if self._with_facts else ()
-                atoms += statement.rule.body + statement.rule.head if statement.rule else ()
+                for part in (statement, *statement.parts):
+                    atoms += part.rule.body + part.rule.head if part.rule else ()
             elif entry[0].has_constants:  # with no kinds to learn, it need not be parsed again
                 rule = expand(entry)
                 atoms += rule.body + rule.head

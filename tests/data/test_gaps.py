@@ -90,9 +90,11 @@ def test_listed_rows_rest_on_a_guessed_encoding(tmp_path):
     assert source.rows(R, 9, Job()) and "data.encoding" in source.gaps(R)[0].reason
 
 
-def test_a_partition_may_start_with_an_underscore(tmp_path):
+def test_a_partition_may_be_a_link_or_start_with_an_underscore(tmp_path):
     duckdb = pytest.importorskip("duckdb")
-    write(tmp_path, {"R.parquet/_SUCCESS": "", "R.parquet/_day=7/.crc": ""})
+    write(tmp_path, {"R.parquet/_SUCCESS": "", ".elsewhere/.crc": ""})
+    (tmp_path / "R.parquet/_day=7").symlink_to(tmp_path / ".elsewhere")
+    (tmp_path / ".elsewhere/loop").symlink_to(tmp_path / "R.parquet")
     duckdb.sql("SELECT '7' AS a").write_parquet(str(tmp_path / "R.parquet/_day=7/0.parquet"))
     assert matched(open_source(str(tmp_path)), "R", (1, 1))
 

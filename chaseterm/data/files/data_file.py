@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gzip
 import io
+import os
 import zlib
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -12,11 +13,26 @@ from typing import IO, NamedTuple, cast
 
 from chaseterm.data.store import file_stamp
 from chaseterm.model.errors import DataError
+from chaseterm.model.jobs import Job
 
 
 def is_bookkeeping(name: str) -> bool:
     """Whether a name in a table's folder is such as `_SUCCESS`, and not such as `_day=7`."""
     return name.startswith(".") or (name.startswith("_") and "=" not in name)
+
+
+def walk(folder: Path, enters: Callable[[Path], bool], job: Job) -> Iterator[Path]:
+    """All that it holds but hidden names. Links are followed, unless they lead back up."""
+    waiting = [(folder, {os.path.realpath(folder)})]
+    while waiting:
+        job.check()
+        current, above = waiting.pop()
+        for path in sorted(current.iterdir()):
+            if not path.name.startswith("."):
+                yield path
+                real = os.path.realpath(path) if os.path.isdir(path) else None
+                if real and real not in above and enters(path):
+                    waiting.append((path, above | {real}))
 
 
 class DataFile(NamedTuple):

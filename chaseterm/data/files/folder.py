@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 import zlib
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path, PurePosixPath
 
 from chaseterm.data.files.csv_table import CsvRelation
-from chaseterm.data.files.data_file import DataFile, is_bookkeeping
+from chaseterm.data.files.data_file import DataFile, is_bookkeeping, walk
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_stamp
 from chaseterm.model.errors import DataError
@@ -38,7 +38,8 @@ class FileStore(Store):
             files = self._members(job)
         elif self._kind == "folder" and not _is_parquet_table(self._path):
             self._watched = [self._path]
-            files = list(self._walk(self._path, "", job))
+            paths = walk(self._path, self._enters, job)
+            files = [DataFile(path.relative_to(self._path).as_posix(), path) for path in paths]
         else:
             files = [DataFile(self._path.name, self._path)]
         self._files = {entry: file for file in files if (entry := _entry(file))}
@@ -71,16 +72,11 @@ class FileStore(Store):
     def files(self) -> Sequence[Path]:
         return [file.path for file in self._files.values() if file.content is None]
 
-    def _walk(self, folder: Path, prefix: str, job: Job) -> Iterator[DataFile]:
-        job.check()
-        for path in sorted(folder.iterdir()):
-            if path.name.startswith("."):
-                continue
-            yield DataFile(prefix + path.name, path)
-            if prefix.count("/") < _DEEPEST_FOLDER and os.path.isdir(path):
-                self._watched.append(path)
-                if not _holds_parts(path) and os.access(path, os.R_OK):
-                    yield from self._walk(path, f"{prefix}{path.name}/", job)
+    def _enters(self, folder: Path) -> bool:
+        if len(folder.parts) - len(self._path.parts) > _DEEPEST_FOLDER:
+            return False
+        self._watched.append(folder)
+        return not _holds_parts(folder) and os.access(folder, os.R_OK)
 
     def _members(self, job: Job) -> list[DataFile]:
         import tarfile

@@ -7,9 +7,10 @@ import os
 import shutil
 import tempfile
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from chaseterm.data.files.data_file import DataFile, is_bookkeeping
+from chaseterm.data.files.data_file import DataFile, is_bookkeeping, walk
 from chaseterm.data.options import DataOptions
 from chaseterm.data.sql.dialects import DUCKDB
 from chaseterm.data.sql.duck import DuckSession
@@ -60,17 +61,13 @@ class ParquetRelation(SqlRelation):
         return f"read_parquet({file_literal(path)}, hive_partitioning = false)"
 
     def _parts(self) -> list[Path]:
-        folder = self._file.path
-        return sorted(
-            path
-            for path in folder.rglob("*")
-            if not any(map(is_bookkeeping, path.relative_to(folder).parts)) and path.is_file()
-        )
+        paths = walk(self._file.path, lambda folder: not is_bookkeeping(folder.name), Job())
+        return sorted(p for p in paths if not (is_bookkeeping(p.name) or os.path.isdir(p)))
 
     def offending_rows(self, pattern: Shape) -> str | None:
         return None if self._unpacked else super().offending_rows(pattern)
 
     def stamp(self) -> Hashable:
-        if os.path.isdir(self._file.path):
+        with suppress(OSError):  # it is one file, or reading it will say what is wrong
             return tuple((part, file_stamp(part)) for part in self._parts())
         return self._file.stamp()
