@@ -22,6 +22,7 @@ class GapKind(Enum):
     DOUBTFUL_ROWS = auto()
     GUESSED_ROWS = auto()  # rows that were counted and may be none, such as a header
     MERGED_VALUES = auto()  # one value here, and perhaps two to the engine: `a` and `"a"`
+    SPLIT_CONSTANTS = auto()  # two in the rules here, and perhaps one to the engine: 1.5 and 1.50
     EQUAL_NULLS = auto()  # SQL NULLs were taken for one value
 
     # No criterion applies EGDs.

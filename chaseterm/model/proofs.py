@@ -74,6 +74,7 @@ SURVIVED_BY_DIVERGENCE = frozenset(
         GapKind.PASSED_OVER_FILE,
         GapKind.DOUBTFUL_ROWS,
         GapKind.GUESSED_ROWS,
+        GapKind.SPLIT_CONSTANTS,
         GapKind.EQUAL_NULLS,
         GapKind.EGD_BEFORE_CYCLE,
         GapKind.EGD_ON_ROWS,

@@ -49,6 +49,7 @@ class Template:
         "invents",
         "is_linear",
         "is_simple",
+        "kinds",
         "negated",
     )
 
@@ -60,10 +61,11 @@ class Template:
         computed: Computations = (),
         formulas: tuple[Formula, ...] = (),  # of each computed value, and then of each condition
         choices: tuple[int, ...] = (),
+        kinds: frozenset[tuple[str, str]] = frozenset(),  # of its constants, if they were kept
     ) -> None:
         self.body, self.head, self.negated = body, head, negated
         self.computed, self.has_conditions = computed, len(formulas) > len(computed)
-        self.formulas, self.choices = formulas, choices
+        self.formulas, self.choices, self.kinds = formulas, choices, kinds
         self.arities = tuple(map(len, body + head + negated))
         in_body, in_head = set().union(*body), set().union(*head)
         self.has_constants = str in map(type, in_body | in_head)
@@ -86,8 +88,13 @@ class Template:
 template_of = lru_cache(maxsize=1 << 17)(Template)
 
 
-def compact(rule: Rule) -> CompactRule:
+def compact(rule: Rule, keep_kinds: bool = False) -> CompactRule:
     numbers: dict[Term, int] = {}
+    kinds: set[tuple[str, str]] = set()
+
+    def text(constant: Constant) -> str:
+        kinds.add((constant.text, constant.kind))
+        return constant.text
 
     def number(variable: Term) -> int:
         return numbers.setdefault(variable, len(numbers) + 1)
@@ -95,7 +102,7 @@ def compact(rule: Rule) -> CompactRule:
     def arguments(atoms: tuple[Atom, ...]) -> tuple[Arguments, ...]:
         return tuple(
             [
-                tuple([t.text if isinstance(t, Constant) else number(t) for t in atom.terms])
+                tuple([text(t) if isinstance(t, Constant) else number(t) for t in atom.terms])
                 for atom in atoms
             ]
         )
@@ -106,13 +113,14 @@ def compact(rule: Rule) -> CompactRule:
         return expression.text if isinstance(expression, Constant) else number(expression)
 
     body, head = arguments(rule.body), arguments(rule.head)
+    more = {"kinds": frozenset(kinds)} if keep_kinds and kinds else {}
     if rule.is_pure:
-        template = template_of(body, head)
+        template = template_of(body, head, **more)
     else:
         computed = tuple((number(c.variable), tuple(map(number, c.inputs))) for c in rule.computed)
         negated = arguments(rule.negated)
         formulas = tuple(map(formula, (*[c.expression for c in rule.computed], *rule.conditions)))
-        template = template_of(body, head, negated, computed, formulas, rule.choices)
+        template = template_of(body, head, negated, computed, formulas, rule.choices, **more)
     return (template, *[atom.name for atom in rule.body + rule.head + rule.negated])
 
 

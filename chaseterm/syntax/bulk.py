@@ -251,13 +251,14 @@ class BulkReader:
 
 
 def entry_of(statement: Statement) -> Entry:
-    return compact(statement.rule) if statement.rule and statement.is_only_a_rule else statement
+    rule = statement.rule
+    return compact(rule, keep_kinds=True) if rule and statement.is_only_a_rule else statement
 
 
 def _reusable(statement: Statement, places: list[tuple[int, int]]) -> _Reusable | None:
     """A template serves other names only if the names were cut out at exactly the atoms."""
     assert statement.rule
-    rule = compact(statement.rule)
+    rule = compact(statement.rule, keep_kinds=True)
     atoms = statement.atoms_in("body") + statement.atoms_in("head") + statement.atoms_in("negated")
     spans = [syntax.name_span for syntax in atoms]
     if sorted(spans) != places or len(places) < 2 or len(places) != len(rule) - 1:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.rules import Atom, Constant
-from chaseterm.model.templates import expand
 from chaseterm.model.values import EXACT_TEXT, Value, clashes
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
@@ -52,29 +51,26 @@ class WrittenValues:
     def _read(self, document: Document, block: Block) -> set[Value]:
         dialect = values_dialect(document)
         atoms: list[Atom] = []
-        for id_, entry in zip(block.ids, block.entries, strict=True):
+        spelt: set[tuple[str, str]] = set()
+        for entry in block.entries:
             if isinstance(entry, Atom):
                 atoms += [entry] if self._with_facts else []
-            elif isinstance(entry, Statement) or (dialect and entry[0].has_constants):
-                statement = document.locate(id_).statement
-                atoms += statement.facts if self._with_facts else ()
-                for part in (statement, *statement.parts):
+            elif isinstance(entry, Statement):
+                atoms += entry.facts if self._with_facts else ()
+                for part in (entry, *entry.parts):
                     atoms += part.rule.body + part.rule.head if part.rule else ()
-            elif entry[0].has_constants:  # with no kinds to learn, it need not be parsed again
-                rule = expand(entry)
-                atoms += rule.body + rule.head
-        constants = (t for atom in atoms for t in atom.terms if isinstance(t, Constant))
-        spelt = {(t.text, t.kind if dialect else "") for t in constants}
-        return {Value(text, kind, dialect) for text, kind in spelt}
+            else:
+                spelt |= entry[0].kinds
+        spelt.update((t.text, t.kind) for a in atoms for t in a.terms if isinstance(t, Constant))
+        return {Value(text, kind if dialect else "", dialect) for text, kind in spelt}
 
 
 def _gap(one: Value, other: Value) -> Gap:
     pair = f"`{_spelling(one)}` and `{_spelling(other)}`"
     if one.text == other.text:
         return Gap(GapKind.MERGED_VALUES, f"{pair} are one value here, but two to the engine")
-    # Not a doubt about rows: even the worst case of the tables takes the two for different.
     return Gap(
-        GapKind.GUESSED_DIALECT, f"{pair} are in files of two dialects, and may be one value"
+        GapKind.SPLIT_CONSTANTS, f"{pair} are in files of two dialects, and may be one value"
     )
 
 

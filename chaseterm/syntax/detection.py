@@ -6,7 +6,8 @@ import re
 from typing import NamedTuple
 
 from chaseterm.model.limits import Limits
-from chaseterm.model.templates import compact
+from chaseterm.model.rules import Atom
+from chaseterm.model.templates import CompactRule, compact
 from chaseterm.syntax.bulk import BulkReader
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
 from chaseterm.syntax.foreign import language_of, shares_suffix
@@ -86,15 +87,21 @@ def _reading(name: str, text: str) -> list[object] | None:
         for length, entry in zip(*reader.read(text, start, start + _TRIAL_STEP), strict=True):
             start += length
             if not isinstance(entry, Statement):
-                found.append(entry)
+                found.append(entry if isinstance(entry, Atom) else _without_kinds(entry))
                 continue
             if any(problem.gap for problem in entry.problems):
                 return None
-            found += filter(None, [entry.rule and compact(entry.rule), entry.egd, *entry.facts])
+            found += filter(
+                None, [entry.rule and _without_kinds(compact(entry.rule)), entry.egd, *entry.facts]
+            )
             if entry.declares:
                 reader = BulkReader(dialect, {**reader.scope, **dict(entry.declares)}, Limits())
                 break
     return found
+
+
+def _without_kinds(rule: CompactRule) -> object:
+    return rule[0].key(), *rule[1:]
 
 
 def is_rule_file(name: str, top: str) -> bool:

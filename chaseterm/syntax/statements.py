@@ -49,10 +49,6 @@ class Problem(NamedTuple):
     message: str
     gap: GapKind | None = None  # None: the statement's model says all that it means
 
-    @property
-    def blocks_verdict(self) -> bool:
-        return self.gap is not None
-
 
 def syntax_error(span: Span, message: str) -> Problem:
     return Problem("syntax-error", "error", span, message, GapKind.BAD_INPUT)

@@ -74,7 +74,7 @@ def _other_than_facts(entry: CompactRule | Statement) -> str:
         return "is an equality"
     if entry.imports or entry.includes:
         return "imports or computes them; name the file with the rules instead"
-    return "is not supported" if any(p.blocks_verdict for p in entry.problems) else ""
+    return "is not supported" if any(p.gap for p in entry.problems) else ""
 
 
 def label_of(connection: Connection) -> str:
@@ -96,7 +96,6 @@ class DataLink:
         self._before_asking = before_asking
         self._source: DataSource | None = None
         self._lock = threading.Lock()  # a source serves one thread at a time
-        self._stamp: object = None
         self._reset()
 
     def _reset(self) -> None:
@@ -118,8 +117,6 @@ class DataLink:
         try:
             source = self._source
             if source is None and lock is self._lock:
-                # A file that is missing, or is refused, is watched too.
-                self._stamp = self.file and (stamp_of(self.file),)
                 source = self._open()
             if source is None or lock is not self._lock:
                 raise Cancelled  # what was opened may be older than the refresh
@@ -227,9 +224,6 @@ class DataLink:
 
     def follow_files(self) -> bool:
         """Whether a file behind the answers has changed, so that they must be asked again."""
-        if self.file and self._stamp and (stamp_of(self.file),) != self._stamp:
-            self.refresh()
-            return True
         if not self._lock.acquire(blocking=False):
             return False
         try:
@@ -243,7 +237,7 @@ class DataLink:
     def refresh(self) -> None:
         """Starts again on a new connection, so that one that hangs holds nothing up."""
         source, lock = self._source, self._lock
-        self._source, self._lock, self._stamp = None, threading.Lock(), None
+        self._source, self._lock = None, threading.Lock()
         self._reset()
 
         def close() -> None:

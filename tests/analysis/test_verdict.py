@@ -38,6 +38,7 @@ BOSS = "boss(?x, ?y) -> boss(?y, ?z) .\n"
 ON_EQUAL = "S(?x, ?x) -> boss(?x, ?x) .\n" + BOSS
 ON_DATA = "% chaseterm: assume=data\n"
 RESTRICT = "% chaseterm: chase=restricted\n"
+FROM_S = "s(?x, ?y, 1.50) -> r(?x, ?y) .\n"
 HARMLESS = "A(?x) -> B(?x) .\n"
 # The files of a folder. Those under data/ are the source; SQL makes a SQLite database.
 BLOCKED = [
@@ -53,6 +54,7 @@ BLOCKED = [
         "EQUAL_NULLS",
         {"a.tgd": RESTRICT + BOSS, "data.db": "create table boss as select null, null"},
     ),
+    ("SPLIT_CONSTANTS", {"a.dlgp": "s(Y, Z, 1.5) :- r(X, Y).", "b.tgd": FROM_S}),
     ("EGD_ON_CYCLE", {"a.tgd": BOSS + "boss(?x, ?y) -> ?x = ?y ."}),
     ("EGD_BEFORE_CYCLE", {"a.tgd": "R(?x, ?x) -> R(?z, ?x) .\nR(?x, ?y) -> ?x = ?y ."}),
     ("EGD_BEFORE_CYCLE", {"a.dlgp": "r(Z, b), s(X, Z) :- r(X, a).\na = b."}),
@@ -64,6 +66,7 @@ BLOCKED = [
 ]
 KEY = "K(?k, ?a), K(?k, ?b) -> ?a = ?b .\n"
 SURVIVED = [
+    ({"a.dlgp": "s(X, Y, 1.5) :- t(X, Y).", "b.tgd": FROM_S}, STOPS),
     ({"a.tgd": HARMLESS + "B(?x), B(?y) -> ?x = ?y ."}, STOPS),
     ({"a.tgd": ON_DATA + BOSS + "boss(?x, ?y) -> ?x = ?y ."}, STOPS),
     ({"a.tgd": ON_DATA + "R(?x, ?x) -> R(?z, ?x) .\nR(a, a) .\n" + KEY}, STOPS),

@@ -173,7 +173,7 @@ def test_the_schema_has_the_readers_keys():
         (data, config_reader.DATA_KEYS),
     ]:
         assert table["properties"].keys() == keys.keys()
-    assert {*SCHEMA["definitions"]["dialect"]["enum"], "chasebench-query"} == set(DIALECT_NAMES)
+    assert set(SCHEMA["definitions"]["dialect"]["enum"]) == set(DIALECT_NAMES)
 
 
 def test_reader_and_schema_agree_on_damaged_files():

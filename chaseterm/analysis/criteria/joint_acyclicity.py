@@ -9,13 +9,14 @@ from chaseterm.analysis.result import Result
 from chaseterm.analysis.search.cycles import Cycles, Position, positions_of
 from chaseterm.analysis.search.graphs import on_cycles
 from chaseterm.analysis.search.inquiry import Inquiry
-from chaseterm.model.gaps import ABOUT_ROWS
+from chaseterm.model.gaps import ABOUT_ROWS, GapKind
 from chaseterm.model.proofs import Method
 
 JOINT_ACYCLICITY = Method(
     "joint-acyclicity",
     "No invented value can reach all the columns that a join needs to invent another like it.",
 )
+_SURVIVES = ABOUT_ROWS | {GapKind.SPLIT_CONSTANTS}
 _MOST_STEPS = 400_000  # later criteria prove all that this one does
 
 RuleVariable = tuple[int, int]
@@ -23,7 +24,7 @@ RuleVariable = tuple[int, int]
 
 def search(inquiry: Inquiry) -> Result | None:
     inquiry.suspects = _cyclic_rules(inquiry.program, inquiry.live, inquiry.cycles)
-    return None if inquiry.suspects else inquiry.skolem_stops(JOINT_ACYCLICITY, ABOUT_ROWS)
+    return None if inquiry.suspects else inquiry.skolem_stops(JOINT_ACYCLICITY, _SURVIVES)
 
 
 def _cyclic_rules(program: Program, rules: Iterable[int], cycles: Cycles) -> list[int]:

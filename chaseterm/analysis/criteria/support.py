@@ -5,12 +5,12 @@ from __future__ import annotations
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.result import Result, stopping
-from chaseterm.model.gaps import ABOUT_EGDS, SURPLUS
+from chaseterm.model.gaps import ABOUT_EGDS, SURPLUS, GapKind
 from chaseterm.model.proofs import Method, Stops
 
 SUPPORT = Method("support", "The rules have a cycle, but no row that is assumed can lead into it.")
 # A predicate that no row reaches stays empty, whatever is merged.
-SURVIVES = SURPLUS | ABOUT_EGDS
+SURVIVES = SURPLUS | ABOUT_EGDS | {GapKind.SPLIT_CONSTANTS}
 
 
 def search(focus: Focus, kept: KeptShapes) -> Result | None:

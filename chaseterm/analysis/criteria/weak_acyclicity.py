@@ -5,7 +5,7 @@ from __future__ import annotations
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.result import Result, stopping
-from chaseterm.model.gaps import ABOUT_EGDS, ABOUT_ROWS
+from chaseterm.model.gaps import ABOUT_EGDS, ABOUT_ROWS, GapKind
 from chaseterm.model.proofs import Method, Stops
 
 WEAK_ACYCLICITY = Method(
@@ -13,9 +13,11 @@ WEAK_ACYCLICITY = Method(
     "The answer follows from the columns that values are copied between: the chase can only "
     "go on for ever if an invented value can return to a column that it was made from.",
 )
+# It looks at no row and no constant, and merging values makes no new edge.
+_SURVIVES = ABOUT_ROWS | ABOUT_EGDS | {GapKind.SPLIT_CONSTANTS}
 
 
 def search(focus: Focus, kept: KeptShapes) -> Result | None:
     if focus.core:
         return None
-    return stopping(Stops(WEAK_ACYCLICITY, focus.skolem.and_lazier, ABOUT_ROWS | ABOUT_EGDS))
+    return stopping(Stops(WEAK_ACYCLICITY, focus.skolem.and_lazier, _SURVIVES))

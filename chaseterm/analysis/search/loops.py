@@ -1,4 +1,4 @@
-"""Derivations: read off a chase, and made as general as their rules allow."""
+"""Loops, and the ways into them: read off a chase, and made as general as their rules allow."""
 
 from __future__ import annotations
 

@@ -9,9 +9,7 @@ from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.questions import Wish
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
-from chaseterm.data.cached import CachedSource
-from chaseterm.data.facts import FactStore
-from chaseterm.data.options import DataOptions
+from chaseterm.data.sources import facts_source
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.rules import Predicate
@@ -81,7 +79,7 @@ def on_facts(facts, unknown=(), sources=()):
 
 
 def source_of(facts):
-    return CachedSource("rows", lambda: FactStore(facts, "rows"), DataOptions())
+    return facts_source(facts, "rows")
 
 
 def in_tables(facts):
