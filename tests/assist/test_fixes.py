@@ -18,7 +18,7 @@ from tests.support.environment import cases
 
 
 def opened(text, **options):
-    rule_set = rule_set_of_text(text, Options(editable=True, **options))
+    rule_set = rule_set_of_text(text, Options(**options))
     rule_set.settle(Job())
     return rule_set
 

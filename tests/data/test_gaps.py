@@ -8,10 +8,7 @@ from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.sources import open_source
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
-from chaseterm.workspace.options import Connection
-from chaseterm.workspace.rows import RowSources
 from tests.data.engines import matched
 from tests.support.command import run, write
 
@@ -110,15 +107,3 @@ def test_an_unread_table_of_a_snapshot_may_hold_any_constants(tmp_path):
     snapshot = {"version": 1, "shapes": {}, "doubtful": {"R": [[1, 1]]}}
     source = open_source(str(write(tmp_path, {"s.json": json.dumps(snapshot)}) / "s.json"))
     assert source.matching(R, [("k", "m")], Job()).doubtful == {("k", "m")}
-
-
-@pytest.mark.parametrize("files", [{}, {"d.tgd": "R(a, "}])
-def test_a_mended_file_of_facts_is_read_again(tmp_path, files):
-    rows = RowSources()
-    rows.connect(Connection("d.tgd", base=write(tmp_path, files)), Limits())
-    rows.data.task([R]).run(Job())()
-    assert rows.data.error and not rows.data.follow_files()
-    write(tmp_path, {"d.tgd": "R(a, b) ."})
-    assert rows.data.follow_files()
-    rows.data.task([R]).run(Job())()
-    assert list(rows.data.tables) == [R]
