@@ -26,6 +26,8 @@ def write_project(case, folder):
     settings |= {"chase": f'"{case.chase}"', "assume": f'"{case.assume}"'}
     if rng.random() < 0.5:
         settings["dialect"] = f'"{case.dialect}"'
+    if rng.random() < 0.2:  # which leaves linear rules to the other methods
+        settings["limits.shapes"] = rng.randint(1, 8)
     (folder / "data").mkdir(parents=True)
     if case.source == "import":
         lines[:0] = _imports(case, tables, folder, rng)
