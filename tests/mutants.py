@@ -14,7 +14,11 @@ from importlib import import_module
 from chaseterm.model.gaps import Gap, GapKind
 
 _VARIABLE = "CHASETERM_MUTANT"
-_TESTS = ["tests/soundness", "tests/analysis", "tests/data/test_csv.py"]
+_TESTS = [
+    "tests/analysis/test_verdict.py",
+    "tests/analysis/test_criteria.py",
+    "tests/test_soundness.py",
+]
 # They hold by the list of criteria or of gaps alone, and would fail whatever the verdicts were.
 _LEFT_OUT = "not (every_gap_blocks or same_criteria)"
 

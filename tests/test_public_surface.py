@@ -49,7 +49,7 @@ FIELDS = {
     "Diagnostic": "code severity file line column message end_line end_column related",
     "Related": "file line column message",
     "Stats": "n_predicates n_shapes n_nodes n_edges n_special_edges n_special_components "
-    "t_parse t_graph t_comp t_shapes",
+    "t_parse t_graph t_comp t_shapes partial",
 }
 ENDLESS = "R(?x, ?x, ?y) -> R(?y, ?y, ?z) ."
 

@@ -1,10 +1,9 @@
-"""Whole texts to plain values, for callers that make no edits."""
+"""For callers that take a document whole, and make no edits."""
 
 from __future__ import annotations
 
 from chaseterm.model.errors import InputError
-from chaseterm.model.rules import Atom, Rule, Variable
-from chaseterm.syntax.dialects import dialect_named
+from chaseterm.model.rules import Atom, Variable
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Statement
 
@@ -15,22 +14,6 @@ def raise_first_error(document: Document) -> None:
             if problem.severity == "error":
                 line, column = document.text.position(document.start_of(id_) + problem.span.start)
                 raise InputError(problem.message, document.name, line + 1, column + 1)
-
-
-def read_statements(text: str, dialect: str = "tgd") -> list[Statement]:
-    document = Document("<text>", text, dialect_named(dialect))
-    raise_first_error(document)
-    return [located.statement for located in document.statements()]
-
-
-def read_rules(text: str, dialect: str = "tgd") -> list[Rule]:
-    parts = (part for whole in read_statements(text, dialect) for part in (whole, *whole.parts))
-    return [part.rule for part in parts if part.rule]
-
-
-def read_facts(text: str, dialect: str = "tgd") -> list[Atom]:
-    statements = enumerate(read_statements(text, dialect))
-    return [fact for number, statement in statements for fact in facts_of(statement, number)]
 
 
 def facts_of(entry: object, id_: int) -> tuple[Atom, ...]:

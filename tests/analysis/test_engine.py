@@ -8,8 +8,8 @@ from chaseterm.analysis.setting import Setting
 from chaseterm.data.sources import facts_source
 from chaseterm.model.jobs import Job
 from chaseterm.model.templates import compact
-from chaseterm.syntax.reading import read_rules
 from tests.support import brute_force
+from tests.support.reading import read_rules
 
 
 def setting_for(chase, assumes, facts):

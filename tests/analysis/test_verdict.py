@@ -101,6 +101,12 @@ def test_every_kind_of_gap_has_an_example():
     assert {kind for kind, _ in BLOCKED} | {"GUESSED_ROWS"} == set(GapKind.__members__)
 
 
+@pytest.mark.parametrize(("rows", "verdict"), [("name,top\n", OPEN), ("name,top\n" * 2, STOPS)])
+def test_a_row_that_may_be_a_header_satisfies_no_head(tmp_path, rows, verdict):
+    rules = "staff(?x) -> led(?x, ?z), staff(?z) .\nstaff(name) . staff(top) . led(top, top) ."
+    assert assessed(tmp_path, {"a.tgd": RESTRICT + rules, "data/led.csv": rows}).verdict == verdict
+
+
 @pytest.mark.parametrize(("files", "verdict"), SURVIVED)
 def test_a_gap_costs_nothing_where_the_verdict_does_not_turn_on_it(tmp_path, files, verdict):
     assert assessed(tmp_path, files).verdict == verdict

@@ -8,13 +8,13 @@ from chaseterm.assist.fixes import cycle_fixes, fixes_at
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.rules import Constant, variables_of
 from chaseterm.syntax.dialects.tgd import TGD
-from chaseterm.syntax.reading import read_rules
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.loading import rule_set_of_text
 from chaseterm.workspace.options import Options
 from tests.support import brute_force
 from tests.support.command import run, write
 from tests.support.environment import cases
+from tests.support.reading import read_rules
 
 
 def opened(text, **options):

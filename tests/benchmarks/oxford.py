@@ -10,7 +10,7 @@ import sys
 import time
 from collections import Counter
 
-from tests.analysis.ladder.whole_check import certified, oxford_labels
+from tests.analysis.costly.whole_check import certified, oxford_labels
 from tests.support.environment import SHARED, cases
 
 CHASES = ["semi-oblivious", "restricted"]

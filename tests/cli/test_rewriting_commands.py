@@ -9,10 +9,10 @@ import pytest
 
 import chaseterm
 from chaseterm.syntax.dialects.tgd import TGD
-from chaseterm.syntax.reading import read_facts
 from tests.support import brute_force
 from tests.support.command import run, spawn, write
 from tests.support.environment import corpus
+from tests.support.reading import read_facts
 
 SPLITTABLE = "% é\r\nR(?x, ?y) -> R(?x, ?z), Q(?y) . % why\r\n"
 SPLIT = "% é\r\nR(?x, ?y) -> R(?x, ?z) .\r\nR(?x, ?y) -> Q(?y) . % why\r\n"

@@ -11,9 +11,9 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.model.values import Spellings, Value
-from chaseterm.syntax.reading import read_facts
 from tests.support.command import run, write
 from tests.support.lsp import Client
+from tests.support.reading import read_facts
 
 R, S = Predicate("R", 2), Predicate("S", 1)
 X, Y = Variable("x"), Variable("y")

@@ -16,8 +16,8 @@ def check(name, data):
     from chaseterm.syntax.detection import detect_dialect, is_rule_file
     from chaseterm.syntax.dialects import DIALECT_NAMES, dialect_named
     from chaseterm.syntax.document import Document
-    from chaseterm.syntax.reading import read_rules
     from tests.support.editing import check_reading, contents, mutate
+    from tests.support.reading import read_rules
     from tests.support.samples import HEADERS
 
     rng, dialect = random.Random(data), dialect_named(name)

@@ -6,7 +6,7 @@ import chaseterm
 from chaseterm.model.errors import InputError
 from chaseterm.model.rules import Constant, Variable
 from chaseterm.syntax.dialects.tgd import TGD
-from chaseterm.syntax.reading import read_facts, read_rules, read_statements
+from tests.support.reading import read_facts, read_rules, read_statements
 
 
 def only(text, dialect):

@@ -6,7 +6,7 @@ from chaseterm.model.rules import Constant, Predicate, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.dialects.vlog import imports_of_edb_conf
-from chaseterm.syntax.reading import read_facts, read_rules, read_statements
+from tests.support.reading import read_facts, read_rules, read_statements
 
 
 def imports(text, dialect):

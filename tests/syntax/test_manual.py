@@ -3,8 +3,8 @@
 import re
 
 import chaseterm
-from chaseterm.syntax.reading import read_rules
 from tests.support.environment import ROOT
+from tests.support.reading import read_rules
 
 
 def page(name):

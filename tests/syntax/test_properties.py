@@ -5,13 +5,13 @@ import pytest
 from chaseterm.syntax import bulk, document
 from chaseterm.syntax.dialects import DIALECT_NAMES, dialect_named
 from chaseterm.syntax.document import Document
-from chaseterm.syntax.reading import read_statements
 from tests.support.editing import (
     check_edits_against_fresh_reading,
     check_fast_path_against_grammar,
     check_print_then_read,
     check_reading,
 )
+from tests.support.reading import read_statements
 from tests.support.samples import HEADERS, SAMPLES, sample_text
 
 WRITABLE = [name for name in DIALECT_NAMES if dialect_named(name).prints]

@@ -5,7 +5,7 @@ import pytest
 import chaseterm
 from chaseterm.model.rules import UNKNOWN, Constant, Feature, Operation, strengthened, weakened
 from chaseterm.model.templates import compact, expand
-from chaseterm.syntax.reading import read_facts, read_rules
+from tests.support.reading import read_facts, read_rules
 
 
 def rule_of(text, dialect="nemo"):

@@ -5,7 +5,7 @@ from chaseterm.model.errors import InputError
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.dialects.tgd import TGD
 from chaseterm.syntax.document import Document
-from chaseterm.syntax.reading import read_rules, read_statements
+from tests.support.reading import read_rules, read_statements
 
 TABLE = "CREATE TABLE e (id int PRIMARY KEY, boss int);"
 

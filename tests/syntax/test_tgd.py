@@ -4,7 +4,7 @@ from chaseterm.model.errors import InputError
 from chaseterm.model.rules import Atom, Constant, Variable
 from chaseterm.syntax.dialects.tgd import TGD
 from chaseterm.syntax.document import Document
-from chaseterm.syntax.reading import read_facts, read_rules, read_statements
+from tests.support.reading import read_facts, read_rules, read_statements
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from chaseterm.analysis.certificates import InvalidCertificate, from_linear_walk, replay
 from chaseterm.model.outcome import Firing
 from chaseterm.model.rules import UNKNOWN, Atom, Constant, Variable
-from chaseterm.syntax.reading import read_facts, read_rules
+from tests.support.reading import read_facts, read_rules
 
 X, Y, Z, N1 = map(Variable, ["x", "y", "z", "n1"])
 A, B = Constant("a"), Constant("b")

@@ -6,8 +6,8 @@ from chaseterm.analysis.chase import entails, run_chase
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.rules import UNKNOWN, Atom, Constant, Egd, Rule, Variable
-from chaseterm.syntax.reading import read_facts, read_rules
 from tests.support import brute_force
+from tests.support.reading import read_facts, read_rules
 
 X, Y, Z = map(Variable, "xyz")
 KEY = Egd((Atom("R", (X, Y)), Atom("R", (X, Z))), ((Y, Z),))

@@ -3,7 +3,7 @@
 import pytest
 
 import chaseterm
-from tests.analysis.ladder.whole_check import certified, oxford_labels
+from tests.analysis.costly.whole_check import certified, oxford_labels
 from tests.support.environment import cases, corpus
 
 STOPS, LOOPS = "terminates", "does-not-terminate"

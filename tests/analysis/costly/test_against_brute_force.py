@@ -13,7 +13,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.rules import UNKNOWN, Computed, Constant, Rule, variables_of
-from tests.analysis.ladder.asking import ask, source_of
+from tests.analysis.costly.asking import ask, source_of
 from tests.support import brute_force
 
 # For a longer run: CHASETERM_SEEDS=5000 pytest ...

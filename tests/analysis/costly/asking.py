@@ -14,7 +14,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.rules import Predicate
 from chaseterm.model.templates import compact, expand
-from chaseterm.syntax.reading import read_facts, read_rules
+from tests.support.reading import read_facts, read_rules
 
 ANY = Start()
 

@@ -6,8 +6,8 @@ from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start, Step
 from chaseterm.model.rules import UNKNOWN, Atom, Computed, Variable
-from chaseterm.syntax.reading import read_facts, read_rules
-from tests.analysis.ladder.asking import ANY, ask, in_tables, on_facts
+from tests.analysis.costly.asking import ANY, ask, in_tables, on_facts
+from tests.support.reading import read_facts, read_rules
 
 STOPS, LOOPS, OPEN = "terminates", "does-not-terminate", "unknown"
 SWITCHED = "R(x, y) -> S(y, z). S(x, y), On(v, w) -> R(x, y)."
