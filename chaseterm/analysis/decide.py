@@ -11,6 +11,7 @@ from chaseterm.analysis.criteria import Criterion, Pace, criteria_for
 from chaseterm.analysis.findings import Finding
 from chaseterm.analysis.questions import Wish
 from chaseterm.analysis.result import BUDGET, UNDECIDED, Failure, Result
+from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
 from chaseterm.analysis.search.race import race
 from chaseterm.model.jobs import BudgetSpent, Job
@@ -147,10 +148,13 @@ def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
         return "a computed value can flow back into the rule that computes it"
     if any(i < len(inquiry.rules) and i not in inquiry.reliable for i in inquiry.slice):
         return "a negation, a comparison or a computed value may or may not stop the cycle"
-    read = {p[0] for index in inquiry.slice for p in inquiry.program.rules[index].body}
-    if not read.isdisjoint(inquiry.world.unknown):
-        return "the cycle may depend on rows that could not be read"
-    if not read.isdisjoint(inquiry.world.unread):
+    used = slicing.read_by(inquiry.program, inquiry.slice)
+    if variant is _RESTRICTED:
+        used |= slicing.written_by(inquiry.program, inquiry.slice)
+    if unsure := sorted(used & inquiry.world.unknown):
+        doubt = next(filter(None, map(inquiry.world.doubts.get, unsure)), None)
+        return doubt or "the cycle may depend on rows that could not be read"
+    if not used.isdisjoint(inquiry.world.unread):
         return "the data is too large to chase, and no query showed that it starts the cycle"
     if variant is _RESTRICTED:
         return "no criterion shows whether the heads on the cycle get satisfied in time"

@@ -101,10 +101,14 @@ def test_every_kind_of_gap_has_an_example():
     assert {kind for kind, _ in BLOCKED} | {"GUESSED_ROWS"} == set(GapKind.__members__)
 
 
-@pytest.mark.parametrize(("rows", "verdict"), [("name,top\n", OPEN), ("name,top\n" * 2, STOPS)])
-def test_a_row_that_may_be_a_header_satisfies_no_head(tmp_path, rows, verdict):
+def test_a_row_that_may_be_a_header_satisfies_no_head(tmp_path):
     rules = "staff(?x) -> led(?x, ?z), staff(?z) .\nstaff(name) . staff(top) . led(top, top) ."
-    assert assessed(tmp_path, {"a.tgd": RESTRICT + rules, "data/led.csv": rows}).verdict == verdict
+    unsure, sure = (
+        assessed(tmp_path / str(len(rows)), {"a.tgd": RESTRICT + rules, "data/led.csv": rows})
+        for rows in ("name,top\n", "top,top\nname,top\n")
+    )
+    assert (unsure.verdict, sure.verdict) == (OPEN, STOPS)
+    assert "led.csv may be a header" in unsure.reason
 
 
 @pytest.mark.parametrize(("files", "verdict"), SURVIVED)

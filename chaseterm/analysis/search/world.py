@@ -42,6 +42,7 @@ class World:
         atoms = program.meter.each(() if self.is_any else start.facts)
         self.facts = [program.fact(atom) for atom in atoms if atom.predicate in numbers]
         self.tables: set[int] = set()  # those that are sure to have rows
+        self.doubts: dict[int, str] = {}  # why a table is among the unknown
         if self.data is not None:
             job = program.meter.job
             for predicate in program.meter.each(real, 50):
@@ -50,6 +51,7 @@ class World:
                     self.tables.add(numbers[predicate])
                 if found.doubtful or any(gap.kind in _UNSURE for gap in found.gaps):
                     self.unknown.add(numbers[predicate])
+                    self.doubts[numbers[predicate]] = found.doubt
 
     @cached_property
     def present(self) -> set[int]:
