@@ -1,5 +1,8 @@
 """Rules and rows that are easy to overlook never end in a plain `terminates`."""
 
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 import chaseterm
@@ -7,6 +10,7 @@ from tests.support.command import write
 
 ENDLESS = "R(?x, ?y) -> R(?y, ?z) .\n"
 HARMLESS = "A(?x) -> B(?x) .\n"
+NEMO_IMPORT = '@import t :- csv { resource = "t.csv" }'
 
 
 @pytest.mark.parametrize("assume", ["sources", "data"])
@@ -40,10 +44,78 @@ def test_a_data_file_cannot_hide_rows(tmp_path, name, text):
     assert "a data file holds facts" in report.to_json()
 
 
-@pytest.mark.parametrize("name", ["R", "R.tbl", "R.arrow"])
+@pytest.mark.parametrize("name", ["R", "R.tbl", "R.arrow", "R.db"])
 def test_a_table_of_an_unread_type_is_not_empty(tmp_path, name):
     write(tmp_path, {name: "a,b\n", "S.csv": "a\n"})
     assert chaseterm.check(ENDLESS, tmp_path).exit_code == 2
+
+
+FROM_STAFF = ENDLESS + "staff(?x) -> R(?x, ?z) .\n"
+
+
+@pytest.mark.parametrize("name", ["staff (1)", "staff - Copy", "staff.2024", "staff.csv"])
+def test_a_copy_of_a_table_is_a_near_match(tmp_path, name):
+    write(tmp_path, {f"{name}.csv": "1\n"})
+    assert "is a near match" in chaseterm.check(FROM_STAFF, tmp_path).reason
+
+
+def test_a_file_name_with_its_accents_apart_is_a_near_match(tmp_path):
+    write(tmp_path, {"cafe\u0301.csv": "1\n"})
+    assert chaseterm.check(ENDLESS + "caf\xe9(?x) -> R(?x, ?z) .", tmp_path).verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("mapping", "data", "verdict"),
+    [
+        ('Staff = "people"', "data", "unknown"),
+        ('staf = "people"', "data", "unknown"),
+        ('other = "people"', "data", "terminates"),
+        ('staff = "staf in facts.tgd"', "facts.tgd", "does-not-terminate"),
+    ],
+)
+def test_a_mapping_is_never_lost(tmp_path, mapping, data, verdict):
+    toml = f'files = ["r.tgd"]\ndata.source = "{data}"\ndata.predicates.{mapping}\n'
+    files = {"r.tgd": FROM_STAFF, "data/people.csv": "1\n", "facts.tgd": "staf(a) ."}
+    write(tmp_path, files | {"chaseterm.toml": toml})
+    assert chaseterm.check(tmp_path / "r.tgd").verdict == verdict
+
+
+@pytest.mark.parametrize("join", ["", ", T(?x)"])
+@pytest.mark.parametrize(
+    ("kind", "stored", "written", "verdict"),
+    [
+        ("real", "1.50", "1.50", "unknown"),
+        ("decimal(3, 1)", "2.0", "2.0", "unknown"),
+        ("boolean", "true", "true", "unknown"),
+        ("real", "1.50", "1.5", "does-not-terminate"),
+        ("real", "2.50", "1.50", "terminates"),
+        ("text", "'007'", "7", "terminates"),
+    ],
+)
+def test_a_database_rewrites_the_numbers_that_it_stores(
+    tmp_path, join, kind, stored, written, verdict
+):
+    with closing(sqlite3.connect(tmp_path / "d.db")) as database:
+        database.executescript(
+            f"create table S (a, b {kind}); insert into S values ('k', {stored});"
+            "create table T as select 'k'"
+        )
+    rules = f"{ENDLESS}S(?x, {written}){join} -> R(?x, ?z) ."
+    assert chaseterm.check(rules, tmp_path / "d.db").verdict == verdict
+
+
+@pytest.mark.parametrize("source", ['@source t[2]: load-csv("t.csv")', NEMO_IMPORT])
+@pytest.mark.parametrize(("value", "verdict"), [('"a"', "unknown"), ("a", "terminates")])
+def test_an_imported_word_is_a_name_and_no_string(tmp_path, source, value, verdict):
+    rules = f"{source} .\nt(?x, !z) :- s(?x) .\ns(?z) :- t(?x, ?z) .\ns({value}) ."
+    write(tmp_path, {"r.rls": rules, "t.csv": "a,a\n"})
+    assert chaseterm.check(tmp_path / "r.rls", assume="data").verdict == verdict
+
+
+def test_a_header_that_keeps_a_join_open_is_named(tmp_path):
+    write(tmp_path, {"S.csv": "id,name\n1,a\n", "T.csv": "key\n2\n"})
+    report = chaseterm.check(ENDLESS + "S(?x, ?y), T(?x) -> R(?x, ?z) .", tmp_path)
+    assert "set `data.header`" in report.reason
 
 
 @pytest.mark.parametrize(("text", "verdict"), [("\n", "unknown"), ("", "terminates")])

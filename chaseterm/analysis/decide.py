@@ -151,10 +151,12 @@ def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
     used = slicing.read_by(inquiry.program, inquiry.slice)
     if variant is _RESTRICTED:
         used |= slicing.written_by(inquiry.program, inquiry.slice)
-    if unsure := sorted(used & inquiry.world.unknown):
-        doubt = next(filter(None, map(inquiry.world.doubts.get, unsure)), None)
-        return doubt or "the cycle may depend on rows that could not be read"
-    if not used.isdisjoint(inquiry.world.unread):
+    unknown, unread = used & inquiry.world.unknown, used & inquiry.world.unread
+    if doubt := min(filter(None, map(inquiry.world.doubts.get, unknown | unread)), default=""):
+        return doubt
+    if unknown:
+        return "the cycle may depend on rows that could not be read"
+    if unread:
         return "the data is too large to chase, and no query showed that it starts the cycle"
     if variant is _RESTRICTED:
         return "no criterion shows whether the heads on the cycle get satisfied in time"

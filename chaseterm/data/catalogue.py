@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
@@ -18,10 +19,12 @@ _TABLE_PREFIX = re.compile(r"^(?:tbl|dbo|public|table)(?=...)")
 _LONE_LAST_LETTER = re.compile(r"(?:[\s_-][A-Za-z]|[a-z][A-Z])$")
 _PLURALS = (("s", ""), ("es", ""), ("ies", "y"), ("people", "person"), ("children", "child"))
 _SHORTEST_SLIP = 4
+# What a copy or an export adds to a file's name: `staff (1)`, `staff - Copy`, `staff.2024`.
+_APPENDED = re.compile(r"(?s)(?<=.)(?: ?\(| - | copy|\.).*")
 
 
 def _word(name: str) -> str:
-    bare = name.strip("<>")
+    bare = unicodedata.normalize("NFC", name.strip("<>"))
     return _PUNCTUATION.sub("", _QUALIFIER.sub("", bare) or bare).casefold()
 
 
@@ -61,7 +64,8 @@ class Catalogue:
         self._folds_case = folds_case
         self._in_use: Collection[Predicate] = ()
         self._owned: set[Entry] = set()
-        self._by_slip: dict[str, Entry] | None = None
+        self._unused_mappings: list[str] = []
+        self._by_slip: dict[str, Entry | str] | None = None
         self._named: dict[str, list[Entry]] = defaultdict(list)
         self._folded: dict[str, list[Entry]] = defaultdict(list)
         self._alike: dict[str, list[Entry]] = defaultdict(list)
@@ -93,6 +97,7 @@ class Catalogue:
         names = (*(other.name for other in in_use), *(m.table for m in mapped.values() if m.table))
         self._in_use, self._by_slip = in_use, None
         self._owned = {table for name in names for table in self._tables_named(name)}
+        self._unused_mappings = sorted(mapped.keys() - {other.name for other in in_use})
 
     def find(self, predicate: Predicate) -> Entry | None:
         name, arity = predicate
@@ -114,11 +119,11 @@ class Catalogue:
         """Why a predicate that has no table may still have rows, if its name looks misspelt."""
         if self._by_slip is None:
             free = (e for alike in self._alike.values() for e in alike if e not in self._owned)
-            self._by_slip = {slip: entry for entry in free for slip in _slips(entry.name)}
-        near = (
-            [self._by_slip[s] for s in _slips(name) if s in self._by_slip] if self._by_slip else []
-        )
-        return _near_match(name, min(near, key=lambda entry: entry.label)) if near else ""
+            meant = [(n, e) for e in free for n in {e.name, _APPENDED.sub("", e.name)}]
+            self._by_slip = {slip: entry for n, entry in meant for slip in _slips(n)}
+            self._by_slip |= {slip: key for key in self._unused_mappings for slip in _slips(key)}
+        near = (self._by_slip.get(slip) for slip in (_slips(name) if self._by_slip else ()))
+        return min((_near_match(name, found) for found in near if found), default="")
 
     def _tables_named(self, name: str) -> list[Entry]:
         if self._folds_case:
@@ -126,8 +131,14 @@ class Catalogue:
         return self._named.get(name, [])
 
 
-def _near_match(name: str, entry: Entry) -> str:
+def _near_match(name: str, entry: Entry | str) -> str:
+    """A text is the name under which a mapping is filed."""
     key = mapping_key(name)
+    if isinstance(entry, str):
+        return (
+            f"`{name}` has no table, but `{mapping_key(entry)}` is a near match; "
+            f"rename that, or set `{key}.empty = true` in chaseterm.toml"
+        )
     return (
         f"`{name}` has no table of its own, but {entry.label} is a near match; rename one, or "
         f"set `{key}.table = {json.dumps(entry.label)}` or `{key}.empty = true` in chaseterm.toml"

@@ -36,18 +36,19 @@ class FactStore(Store):
                 return of_kind(term.kind)(term.text) if dialect else term.text
             return f"⟨null {term.name}⟩"  # the same one wherever it stands
 
-        self._label, self._dialect = label, dialect
+        self._dialect = dialect
         self._rows: dict[Predicate, dict[Hashable, Row]] = defaultdict(dict)
         for fact in facts:
             row = tuple(map(value, fact.terms))
             self._rows[fact.predicate][(*row, *map(type, row)) if dialect else row] = row
+        self._entries = [Entry(name, f"{name} in {label}", arity=n) for name, n in self._rows]
 
     def entries(self, job: Job) -> Sequence[Entry]:
-        return [Entry(name, f"{name} in {self._label}", arity=arity) for name, arity in self._rows]
+        return self._entries
 
     def has_applied(self, name: str, mapping: TableMapping) -> bool:
         """Facts name their predicates, so a mapping is for another source, unless it fits."""
-        return all(predicate.name != mapping.table for predicate in self._rows)
+        return all(mapping.table not in (entry.name, entry.label) for entry in self._entries)
 
     def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
         refuse_columns(mapping, entry.label)

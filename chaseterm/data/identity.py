@@ -16,8 +16,8 @@ from chaseterm.model.values import Spellings, is_own_key, keys_of, loose
 
 _MOST_SPELLINGS = 10_000
 REASONS = {
-    GapKind.DOUBTFUL_ROWS: "{} has a value that is also spelt another way, as with 1.5 and 1.50, "
-    "and the engine may take the two for one (spell them alike)",
+    GapKind.DOUBTFUL_ROWS: "{} has a value that may equal one of another spelling, as 1.50 may "
+    "equal 1.5 (use the shortest spelling, in the rules and in the table)",
     GapKind.MERGED_VALUES: '{} has a value that also comes with another type, as with 1 and "1", '
     "and the engine may take them for two (write them alike)",
 }

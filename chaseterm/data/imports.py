@@ -6,7 +6,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 
 from chaseterm.data.files.csv_table import CsvRelation
@@ -39,7 +39,7 @@ class _Imported(CsvRelation):
 
 
 class _TypedColumns(Relation):
-    """A file whose import says what type each column has."""
+    """A file of which the import, or its engine, says what type each column has."""
 
     def __init__(self, file: Relation, types: Sequence[str]) -> None:
         self._file, self._types, self.tolerant = file, types, file.tolerant
@@ -50,7 +50,7 @@ class _TypedColumns(Relation):
 
     def stream(self, job: Job) -> Iterator[Row]:
         for row in self._file.stream(job):
-            typed = tuple(map(_typed, map(str, row), self._types))
+            typed = tuple(map(_typed, map(str, row), chain(self._types, repeat(self._types[-1]))))
             yield suspect(typed, row.why) if isinstance(row, Suspect) else typed
 
     def _kinds_matter(self, constants: Collection[str]) -> bool:

@@ -68,7 +68,8 @@ class DataImport(NamedTuple):
     # Whether the engine converts values, so that `7` and `007` may be one value to it.
     typed: bool = False
     origin: str = ""  # the resource as it was written, for messages
-    types: tuple[str, ...] = ()  # of the kept columns, if stated: any, string, int, double or float
+    # Of the kept columns, if known: any, string, int, double or float. The last goes for the rest.
+    types: tuple[str, ...] = ()
 
 
 class DataSource(Protocol):

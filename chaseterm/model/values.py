@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import chain, combinations
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ _WRAPPED = r'(?s)<(.*)>|"(.*)"(?:\^\^.*)?|(.*?)\^\^.*'
 _TAGGED = r'(?s)("?)(.*)\1(@[A-Za-z]+(?:-[A-Za-z0-9]+)*)'
 _TIME = r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.0+)?"
 _TRUTH_VALUES = {"true": ("1", "t"), "false": ("0", "f")}
+# A database stores these in a form of its own: 1.50 may come back as 1.5, and true as 1.
+_REWRITTEN = re.compile(rf"(?=.*[.eE])(?:{_NUMBER})|true|false")
 is_own_key = re.compile(_OWN_KEY).fullmatch
 
 
@@ -75,7 +78,9 @@ def clashes(values: Collection[Value]) -> Iterator[Clash]:
     alike: dict[str, list[Value]] = {}
     for value in values:
         text = value.text
-        keys = (text,) if are_settled else keys_of(text) if value.dialect else (loose(text),)
+        keys = (
+            (text,) if are_settled else (loose(text),) if value.dialect is None else keys_of(text)
+        )
         for key in keys:
             if first.setdefault(key, value) is not value:
                 alike.setdefault(key, [first[key]]).append(value)
@@ -91,43 +96,64 @@ def _may_clash(one: Value, other: Value) -> bool:
     return one.dialect is None or one.dialect != other.dialect
 
 
+class _Written:
+    """The values of the rule files, indexed when someone asks."""
+
+    def __init__(self, blocks: Sequence[Collection[Value]]) -> None:
+        self.blocks = blocks
+
+    @cached_property
+    def kinds(self) -> Mapping[str, set[str]]:
+        kinds = defaultdict(set)
+        for value in chain.from_iterable(self.blocks):
+            if value.kind:
+                kinds[value.text].add(value.kind)
+        return kinds
+
+    @cached_property
+    def has_rewritten(self) -> bool:
+        return any(_REWRITTEN.fullmatch(value.text) for value in chain.from_iterable(self.blocks))
+
+
 class Spellings:
     """The values that meet in one rule set: those of its files, and of the rows listed so far."""
 
     def __init__(self, dialects: Iterable[str] = ()) -> None:
         self.dialects = frozenset(dialects)  # of the rule files
-        self._written: Sequence[Collection[Value]] = ()
-        self._kinds: tuple[object, Mapping[str, set[str]]] = None, {}
-        self._consulted: dict[str, set[str]] = {}
+        self._written = _Written(())
+        # What has been said of the written values, which an edit can make untrue.
+        self._said_kinds: dict[str, set[str]] = {}
+        self._said_rewritten: bool | None = None
         self._listed: dict[Hashable, Collection[Value]] = {}
         self._clashes: list[Clash] | None = None
 
     @property
     def is_consulted(self) -> bool:
-        return bool(self._consulted)
+        return bool(self._said_kinds) or self._said_rewritten is not None
 
     def may_respell(self, dialect: str | None) -> bool:
         """Whether two texts in a file of this dialect, or in a table, may be one value."""
         return bool(self.dialects - {dialect or EXACT_TEXT})
 
-    def write(self, written: Sequence[Collection[Value]]) -> bool:
-        """Takes the values of the rule files. Says whether `kinds_of` has misled anyone."""
-        if written != self._written:
-            self._written, self._clashes = written, None
-        consulted = self._consulted.copy()
-        return {text: self.kinds_of(text) for text in consulted} != consulted
+    def write(self, blocks: Sequence[Collection[Value]]) -> bool:
+        """Takes the values of the rule files. Says whether an earlier answer has misled anyone."""
+        if blocks == self._written.blocks:
+            return False
+        self._written, self._clashes = _Written(blocks), None
+        kinds, rewritten = self._said_kinds.copy(), self._said_rewritten
+        return {text: self.kinds_of(text) for text in kinds} != kinds or (
+            rewritten is not None and rewritten != self.may_be_rewritten()
+        )
 
     def kinds_of(self, text: str) -> set[str]:
         """Those that the rule files give to this text."""
-        written, (indexed, kinds) = self._written, self._kinds
-        if indexed is not written:
-            kinds = defaultdict(set)
-            for value in chain.from_iterable(written):
-                if value.kind:
-                    kinds[value.text].add(value.kind)
-            self._kinds = written, kinds
-        self._consulted[text] = found = kinds.get(text, set())
+        self._said_kinds[text] = found = self._written.kinds.get(text, set())
         return found
+
+    def may_be_rewritten(self) -> bool:
+        """Whether the rule files hold a value that a database would not give back as it is."""
+        self._said_rewritten = self._written.has_rewritten
+        return self._said_rewritten
 
     def add_listed(self, table: Hashable, values: Collection[Value]) -> None:
         self._listed[table], self._clashes = values, None
@@ -138,6 +164,6 @@ class Spellings:
             return set()
         found = self._clashes
         if found is None:
-            values = set(chain(*self._written, *self._listed.values()))
+            values = set(chain(*self._written.blocks, *self._listed.values()))
             found = self._clashes = list(clashes(values))
         return {clash.kind for clash in found if any(v in self._listed[table] for v in clash)}

@@ -69,12 +69,9 @@ class RowSources:
 
     def share_values(self) -> None:
         """Tells the sources which values the rule files hold, if any of them could mind."""
-        are_typed = any(self.spellings.dialects) or any(link.file for link in self.links)
-        if (
-            are_typed
-            and self.links
-            and self.spellings.write(self._with_facts.by_block(self._documents))
-        ):
+        spellings, links = self.spellings, self.links
+        minds = spellings.is_consulted or any(spellings.dialects) or any(k.file for k in links)
+        if links and minds and spellings.write(self._with_facts.by_block(self._documents)):
             self._read_anew()
 
     def _read_anew(self) -> None:

@@ -124,6 +124,12 @@ def test_every_criterion_has_an_example():
     assert {c.module for c in CRITERIA} == {module for module, _, _ in EXAMPLES} | {"materialise"}
 
 
+@pytest.mark.parametrize(("text", "verdict"), [(BOSS, LOOPS), ("R(x, x) -> R(z, x) .", STOPS)])
+def test_materialisation_decides_on_request(text, verdict):
+    assessment = rule_set_of_text(text, Options(materialise=True)).settle(Job())
+    assert (assessment.verdict, assessment.method) == (verdict, "materialise")
+
+
 @pytest.mark.parametrize(("module", "text", "verdict"), EXAMPLES, ids=NAMES)
 def test_the_command_and_the_editor_run_the_same_criteria(provers, module, text, verdict):
     report = chaseterm.check(text, budget=100)

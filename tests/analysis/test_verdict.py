@@ -102,13 +102,13 @@ def test_every_kind_of_gap_has_an_example():
 
 
 def test_a_row_that_may_be_a_header_satisfies_no_head(tmp_path):
-    rules = "staff(?x) -> led(?x, ?z), staff(?z) .\nstaff(name) . staff(top) . led(top, top) ."
+    rules = "staff(?x) -> led(?x, ?z), staff(?z) .\nstaff(ann) . staff(top) . led(top, top) ."
     unsure, sure = (
         assessed(tmp_path / str(len(rows)), {"a.tgd": RESTRICT + rules, "data/led.csv": rows})
-        for rows in ("name,top\n", "top,top\nname,top\n")
+        for rows in ("ann,top\n", "top,top\nann,top\n")
     )
     assert (unsure.verdict, sure.verdict) == (OPEN, STOPS)
-    assert "led.csv may be a header" in unsure.reason
+    assert "the only row of led.csv was taken for data" in unsure.reason
 
 
 @pytest.mark.parametrize(("files", "verdict"), SURVIVED)

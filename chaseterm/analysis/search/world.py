@@ -42,7 +42,7 @@ class World:
         atoms = program.meter.each(() if self.is_any else start.facts)
         self.facts = [program.fact(atom) for atom in atoms if atom.predicate in numbers]
         self.tables: set[int] = set()  # those that are sure to have rows
-        self.doubts: dict[int, str] = {}  # why a table is among the unknown
+        self.doubts: dict[int, str] = {}  # why a table is unknown, or cannot be listed
         if self.data is not None:
             job = program.meter.job
             for predicate in program.meter.each(real, 50):
@@ -51,7 +51,8 @@ class World:
                     self.tables.add(numbers[predicate])
                 if found.doubtful or any(gap.kind in _UNSURE for gap in found.gaps):
                     self.unknown.add(numbers[predicate])
-                    self.doubts[numbers[predicate]] = found.doubt
+                if doubt := found.doubt or (found.table and found.table.doubt):
+                    self.doubts[numbers[predicate]] = doubt
 
     @cached_property
     def present(self) -> set[int]:

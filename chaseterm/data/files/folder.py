@@ -19,7 +19,7 @@ _TABLE = re.compile(r"(?is)(.+)\.(csv|tsv|parquet)(\.gz)?")
 # Not read unless a mapping names them, but a predicate with such a file is not called empty.
 _OTHER_DATA = re.compile(
     r"(?is)(.+?)(?:\.(?:[cdpt]sv|parquet|txt|dat|data|tab|tbl|facts|xls[xmb]?|ods|(?:nd)?jsonl?|xml"
-    r"|orc|avro|arrow|feather|nt|nq|ttl|gz|zip)(?:\..*)?)"
+    r"|orc|avro|arrow|feather|nt|nq|ttl|gz|zip|db|sqlite3?|duckdb)(?:\..*)?)"
 )
 _DEEPEST_FOLDER = 2
 _MOST_UNPACKED_BYTES = 1 << 30

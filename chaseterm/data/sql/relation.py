@@ -16,6 +16,7 @@ from chaseterm.data.store import Entry, Relation
 from chaseterm.model.jobs import Job
 from chaseterm.model.shapes import Shape
 from chaseterm.model.source import Found
+from chaseterm.model.values import Spellings
 
 _PATTERNS_A_QUERY = 200
 # A query for all shapes has a comparison for each pair of columns; beyond this it is too long.
@@ -42,6 +43,10 @@ class SqlRelation(Relation):
         self.width = len(self.columns)
         self.method: Method = method if queries.dialect.text else "memory"
         self._kept_counts = kept_counts if method == "auto" else None
+
+    def meet(self, spellings: Spellings) -> None:
+        super().meet(spellings)
+        self.tolerant = self.tolerant or spellings.may_be_rewritten()
 
     def fetch(self, statement: Statement, job: Job) -> list[Sequence[int]]:
         job.progress(f"Reading {self.label}")

@@ -220,7 +220,7 @@ class Nemo(TurtleDialect):
             quoted=simple.get("quoting") != "false",
             columns=kept if "skip" in types else None,
             typed=not types or bool(set(types) - {"string", "skip"}),
-            types=tuple(str(types[index]) for index in kept),
+            types=tuple(str(types[index]) for index in kept) or ("any",),
         )
 
     def _simple(self, node: Tree[Any] | Token) -> str | None:

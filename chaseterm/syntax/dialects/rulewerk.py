@@ -115,7 +115,7 @@ class Rulewerk(TurtleDialect):
         elif first[0] == "<":
             origin = first[1:-1]
         resolved = self.read_name(word(name), scope)
-        source = DataImport(resolved, int(arity), path, typed=True, origin=origin)
+        source = DataImport(resolved, int(arity), path, typed=True, origin=origin, types=("any",))
         atoms = (declared(resolved, extent(name)),)
         return Statement("directive", span, atoms=atoms, imports=(source,))
 

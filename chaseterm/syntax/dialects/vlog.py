@@ -168,7 +168,7 @@ def imports_of_edb_conf(text: str) -> list[DataImport]:
         name, kind, folder = _resolve(written), table.get("type"), table.get("param0", "")
         path = posixpath.join(folder, table.get("param1", "") + ".csv")
         if kind == "INMEMORY" and "param1" in table and "param2" not in table and is_local(path):
-            imports.append(DataImport(name, None, path, typed=True, origin=path))
+            imports.append(DataImport(name, None, path, typed=True, origin=path, types=("any",)))
         else:  # the parameters of a database hold its password
             imports.append(DataImport(name, None, None, origin=f"{kind or 'a'} table in edb.conf"))
     return imports
