@@ -112,6 +112,15 @@ def test_an_imported_word_is_a_name_and_no_string(tmp_path, source, value, verdi
     assert chaseterm.check(tmp_path / "r.rls", assume="data").verdict == verdict
 
 
+@pytest.mark.parametrize("form", ["", ", format = (any)"])
+@pytest.mark.parametrize(("cell", "value"), [('"""k"""', '"k"'), ('"""k""@EN"', '"k"@en')])
+def test_an_imported_string_meets_the_same_in_a_rule(tmp_path, form, cell, value):
+    rules = f"{NEMO_IMPORT[:-1]}{form} }} .\nr(?y, !z) :- r(?x, ?y) .\nr(a, b) :- t({value}) ."
+    write(tmp_path, {"r.rls": rules, "t.csv": f"{cell}\n"})
+    report = chaseterm.check(tmp_path / "r.rls", assume="data", chase="semi-oblivious")
+    assert report.exit_code in (1, 3)
+
+
 def test_a_header_that_keeps_a_join_open_is_named(tmp_path):
     write(tmp_path, {"S.csv": "id,name\n1,a\n", "T.csv": "key\n2\n"})
     report = chaseterm.check(ENDLESS + "S(?x, ?y), T(?x) -> R(?x, ?z) .", tmp_path)

@@ -130,7 +130,7 @@ def _add_remarks(
         return
     if start.assumes != "data" and (start.facts or start.data):
         known = ask(start._replace(unconstrained=frozenset()), _KNOWN_DATA_STEPS)
-        attempt.found = attempt.found._replace(findings=known or attempt.found.findings)
+        attempt.found = attempt.found._replace(findings=[*known, *attempt.found.findings])
     if variant is Variant.SEMI_OBLIVIOUS:
         attempt.try_restricted()
 

@@ -39,7 +39,7 @@ class Engine:
         self.positions = PositionGraph(rules, oblivious)
         self.shapes = KeptShapes()
         self._questions = Questions(self.positions, order)
-        self.seconds = time.perf_counter() - started
+        self.seconds = time.perf_counter() - started  # spent on graphs
 
     def apply(
         self, removed: Iterable[int] = (), added: Iterable[tuple[int, CompactRule]] = ()
@@ -153,7 +153,8 @@ class Engine:
     def is_current(self, question: Question) -> bool:
         return self._questions.is_current(question)
 
-    def record(self, question: Question, result: Result) -> None:
+    def record(self, question: Question, result: Result, seconds: float = 0) -> None:
+        self.seconds += seconds if result.graph else 0
         self._questions.record(question, result)
 
     def forget_answer(self) -> None:

@@ -28,7 +28,8 @@ class Equalities:
             is_on_the_way = self._watches(proof.witnessed_by)
             if self._watches_heads_of(proof.rules):
                 yield _ON_CYCLE
-        if is_on_the_way or self._equates_constants:
+        # Without unique names, any EGD may make one value of two of the rules' constants.
+        if is_on_the_way or Feature.CONSTANT in self._focus.index.features:
             yield _BEFORE_CYCLE
         if self._focus.setting.assumes != "any":
             yield _ON_ROWS
@@ -49,9 +50,3 @@ class Equalities:
     def _watches_feeders(self) -> bool:
         feeders = self._positions.feeding(self._focus.core)
         return self._watches_heads_of(id_ for s in feeders for id_ in self._positions.writers(s))
-
-    @cached_property
-    def _equates_constants(self) -> bool:
-        """As `a = b` does, whatever the database."""
-        has_constants = Feature.CONSTANT in self._focus.index.features
-        return has_constants and any(not egd.body for egd in self._egds)

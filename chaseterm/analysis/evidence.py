@@ -85,6 +85,7 @@ class Evidence(NamedTuple):
             return finding if is_proven else finding.unproven(_ONLY_SEMI_OBLIVIOUS + reason, gap)
 
         derived = _of_kind("proven", list(map(judged, costly)))
+        derived = [finding for finding in derived if finding.known] or derived
         inventors = set().union(*(finding.inventors for finding in derived))
         others = [judged(finding) for finding in quick if finding.kind != "latent"]
         others += [suspect.unproven(reason, gap) for suspect in self.suspects]

@@ -48,7 +48,9 @@ def dangerous_patterns(
 
     setting = Setting("oblivious" if oblivious else "semi-oblivious", "data", data_rows=no_rows)
     graph = Engine(dict(rules), oblivious).assess(setting).graph
-    return asked, graph is None or (graph.backward and graph.is_complete)
+    if graph and not graph.is_complete:
+        return {}, False  # then only rows were asked for, and no pattern
+    return asked, graph is None or graph.backward
 
 
 def constants_in(rules: Iterable[CompactRule]) -> tuple[str, ...]:

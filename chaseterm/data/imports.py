@@ -27,10 +27,19 @@ from chaseterm.model.values import Spellings, is_numeral
 
 def _typed(text: str, column_type: str) -> str:
     """The text, with the kind of value that a column of this type makes of it."""
-    kind = {"int": "number", "double": "double" if text.isdigit() else "number"}.get(column_type)
     if column_type == "any":
-        kind = "number" if is_numeral(text) else "string" if re.search(r'[\s"]', text) else "name"
+        return _term(text)
+    kind = {"int": "number", "double": "double" if text.isdigit() else "number"}.get(column_type)
     return of_kind(kind or column_type)(text)
+
+
+def _term(text: str) -> str:
+    """One that is neither a word, a number nor a plain string is left to be compared loosely."""
+    if quoted := re.fullmatch(r'"([^"\\]*)"', text):
+        return of_kind("string")(quoted[1])
+    if '"' in text or text != text.strip():
+        return text
+    return of_kind("number" if is_numeral(text) else "string" if " " in text else "name")(text)
 
 
 class _Imported(CsvRelation):

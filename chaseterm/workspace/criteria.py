@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.questions import Question
@@ -45,13 +47,14 @@ def criteria_task(
             return decide(question.rules, wish, start, job)
 
     def run(job: Job) -> Callable[[], None]:
+        started = time.perf_counter()
         try:
             result = answer(job)
         except BudgetSpent as spent:
             result = Result(failure=Failure(BUDGET, str(spent)))
         except InputError as error:
-            return lambda error=error: fail(error)  # type: ignore[misc]
-        return lambda: engine.record(question, result)
+            return partial(fail, error)
+        return partial(engine.record, question, result, time.perf_counter() - started)
 
     def fail(error: InputError) -> None:
         give_up(error.message)

@@ -9,6 +9,7 @@ import pytest
 import chaseterm
 from chaseterm.analysis import criteria
 from chaseterm.analysis.criteria import CRITERIA
+from chaseterm.analysis.firings import dangerous_patterns
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.rules import Feature
 from chaseterm.workspace.loading import rule_set_of_text
@@ -178,6 +179,20 @@ def test_stats_say_when_only_the_rows_were_followed(tmp_path):
     assert run("check", "b.tgd", "--stats", cwd=tmp_path).out.split()[-2:] == ["partial", "no"]
 
 
+def test_undoing_rules_stops_at_a_cycle_that_the_rows_start():
+    rest = ", ".join(f"?x{n}" for n in range(10))
+    text = DATA + wide(12, "?z", "?z", "?x0", fact=["c"] * 12)
+    text += f'R("k", "m", {rest}) -> R("m", "m", {rest}) .'
+    stats = (report := chaseterm.check(text, budget=100, stats=True)).stats
+    assert (report.verdict, stats.partial, stats.t_graph > 0) == (LOOPS, True, True)
+    assert stats.n_shapes < 20_000
+
+
+def test_no_row_is_called_dangerous_by_an_unfinished_graph():
+    rule_set = rule_set_of_text(wide(12, "?z", "?x0"), Options())
+    assert dangerous_patterns(rule_set.view.rules, oblivious=False) == ({}, False)
+
+
 def test_an_egd_blocks_what_rests_on_the_rows():
     text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y ."
     assert "can merge" in chaseterm.check(text).reason
@@ -209,7 +224,7 @@ def test_a_task_that_settles_nothing_is_run_once(monkeypatch):
     answers = []
     monkeypatch.setattr(
         "chaseterm.analysis.engine.Engine.record",
-        lambda _, question, result: answers.append(result),
+        lambda _, question, result, seconds: answers.append(result),
     )
     report = chaseterm.check("R(?x, ?y), C(?y) -> R(?y, ?z) .")
     assert ([len(result.stops) for result in answers], report.verdict) == ([1], "unknown")

@@ -62,9 +62,11 @@ BLOCKED = [
         "EGD_BEFORE_CYCLE",
         {"a.tgd": RESTRICT + "P(?x), K(?k) -> R(?x, ?z), P(?z) .\nK(?a), K(?b) -> ?a = ?b ."},
     ),
+    ("EGD_BEFORE_CYCLE", {"a.dlgp": "r(Y, Z, b) :- r(X, Y, a).\nX = Y :- same(X, Y)."}),
     ("EGD_ON_ROWS", {"a.tgd": ON_DATA + ON_EQUAL + "S(a, b) .\nE(?x, ?y) -> ?x = ?y ."}),
 ]
 KEY = "K(?k, ?a), K(?k, ?b) -> ?a = ?b .\n"
+GUARDED = "{0}(?x, ?y), {0}{0}(?y) -> {0}(?y, ?z), {0}{0}(?z) .\n"
 SURVIVED = [
     ({"a.dlgp": "s(X, Y, 1.5) :- t(X, Y).", "b.tgd": FROM_S}, STOPS),
     ({"a.tgd": HARMLESS + "B(?x), B(?y) -> ?x = ?y ."}, STOPS),
@@ -72,6 +74,7 @@ SURVIVED = [
     ({"a.tgd": ON_DATA + "R(?x, ?x) -> R(?z, ?x) .\nR(a, a) .\n" + KEY}, STOPS),
     ({"a.tgd": RESTRICT + BOSS + "K(?x, ?y) -> boss(?x, ?y) .\n" + KEY}, LOOPS),
     ({"a.tgd": ON_DATA + BOSS + "K(?x, ?y) -> boss(?x, ?y) .\nK(a, b) .\n" + KEY}, LOOPS),
+    ({"a.tgd": GUARDED.format("R") + GUARDED.format("K") + KEY + "K(a, b) . KK(b) ."}, LOOPS),
     ({"a.tgd": BOSS, "b.n3": "{ ?x a :P } => { ?x :q [ a :P ] } ."}, LOOPS),
     ({"a.tgd": HARMLESS, "data/AA.csv": "a\n"}, STOPS),
     ({"a.rls": 'p(?x, "k") :- q(?x, k) .'}, STOPS),

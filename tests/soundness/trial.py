@@ -4,7 +4,9 @@ import random
 import tempfile
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
+from chaseterm.analysis.linear import kept
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.workspace import Workspace
 from tests.soundness.generator import storable
@@ -24,7 +26,9 @@ class Trial(NamedTuple):
 
 
 def tried(case):
-    with tempfile.TemporaryDirectory() as scratch:
+    # With no shapes kept, small rules reach the criteria that are made for wide ones.
+    allowance = (lambda _: 0) if case.seed % 5 == 3 else kept.few_shapes
+    with tempfile.TemporaryDirectory() as scratch, patch.object(kept, "few_shapes", allowance):
         folder = Path(scratch).resolve()
         path = write_project(case, folder)
         code, report = (result := run("check", "--format", "json", cwd=folder)).code, result.json

@@ -25,7 +25,7 @@ class Criterion(NamedTuple):
     module: str
     pace: Pace
     accepts: frozenset[Feature]
-    # The chases that it is worth asking about. Its proofs say what they cover.
+    # The chases that a costly one is worth asking about. Its proofs say what they cover.
     may_stop: frozenset[Variant] = frozenset()
     may_diverge: frozenset[Variant] = frozenset()
 
@@ -54,11 +54,11 @@ _SKOLEM = Variant.SEMI_OBLIVIOUS.and_keener
 _DATALOG_FIRST = frozenset({Variant.RESTRICTED_DATALOG_FIRST})
 
 CRITERIA = (
-    Criterion("weak_acyclicity", Pace.KEPT, _USUAL, _ALL),
-    Criterion("simple_linear", Pace.KEPT, _USUAL, _ALL, _SKOLEM),
-    Criterion("dense_shapes", Pace.KEPT, _USUAL, may_diverge=_SKOLEM),
-    Criterion("kept_shapes", Pace.KEPT, _USUAL, _ALL, _SKOLEM),
-    Criterion("support", Pace.KEPT, _USUAL, _ALL),
+    Criterion("weak_acyclicity", Pace.KEPT, _USUAL),
+    Criterion("simple_linear", Pace.KEPT, _USUAL),
+    Criterion("dense_shapes", Pace.KEPT, _USUAL),
+    Criterion("kept_shapes", Pace.KEPT, _USUAL),
+    Criterion("support", Pace.KEPT, _USUAL),
     Criterion("shapes_forwards", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("shapes_from_rows", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("live_rules", Pace.IN_TURN, _USUAL, _ALL),

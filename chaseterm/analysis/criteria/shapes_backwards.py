@@ -9,7 +9,7 @@ from chaseterm.analysis.linear.following import (
     shape_graph,
 )
 from chaseterm.analysis.linear.growing import grow_to_limit
-from chaseterm.analysis.result import Search
+from chaseterm.analysis.result import Result, Search
 from chaseterm.analysis.search.inquiry import Inquiry
 
 
@@ -19,8 +19,11 @@ def search(inquiry: Inquiry) -> Search:
     focus = inquiry.focus
     graph = shape_graph(focus, backward=True)
     seed_core(graph, focus)
-    any_cycle_will_do = inquiry.assumes == "any"
+
+    def so_far() -> Result:
+        return result_of_shapes(graph, focus, ask_for_patterns(graph, focus))
+
     yield from grow_to_limit(
-        graph, focus, inquiry.meter, lambda: any_cycle_will_do and bool(graph.components.special)
+        graph, focus, inquiry.meter, lambda: bool(graph.components.special and so_far().proofs)
     )
-    return inquiry.took_shapes(result_of_shapes(graph, focus, ask_for_patterns(graph, focus)))
+    return inquiry.took_shapes(so_far())
