@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from chaseterm.model.rules import Constant, Term, Variable, variables_of
 from chaseterm.syntax.statements import Problem, Span, Statement, unsupported
@@ -42,28 +42,35 @@ def _doubts(statement: Statement, text: str) -> Iterator[Problem]:
         if syntax.role != "head" and is_built_in(spelling, syntax.atom.name):
             what = f"`{spelling}` is a built-in of some engines, and here it would be a table"
             yield unsupported(syntax.name_span, what)
+    variables = {text[slice(*span)]: term for term, span in terms if type(term) is Variable}
     for term, span in terms:
         spelling = text[span.start : span.end]
         is_plain = spelling.lstrip("?!").isalnum() and not spelling[0].isdigit()
-        if not is_plain and (meant := _likely_meaning(term, spelling, statement)):
+        if not is_plain and (meant := _likely_meaning(term, spelling, statement, variables)):
             kind = "variable" if isinstance(term, Variable) else "constant"
             yield unsupported(span, f"`{spelling}` looks like {meant}, and here it is one {kind}")
 
 
-def _likely_meaning(term: Term, spelling: str, statement: Statement) -> str:
+def _likely_meaning(
+    term: Term, spelling: str, statement: Statement, variables: Mapping[str, Term]
+) -> str:
+    if isinstance(term, Constant) and spelling.startswith("_:"):
+        return "a new value for each firing"
     is_variable = type(term) is Variable
     is_name = isinstance(term, Constant) and term.kind == "name" and ":" not in spelling
     if not (is_variable or is_name) or spelling[0] in "<!":
         return ""
     if is_variable and re.fullmatch(NUMBER, spelling):
         return "a number"
-    if is_name and re.fullmatch(r"_(?:[A-Z]\w*)?", spelling):
+    if is_name and re.fullmatch(r"_\w*|\*", spelling):
         return "a variable"
     operators = set(re.findall(r"[^\w?'′]", spelling))
     if not operators:
         return ""
     bound = variables_of(syntax.atom for syntax in statement.atoms_in("body"))
-    parts = [Variable(part) in bound for part in re.findall(r"\b[^\W\d]\w*", spelling)]
     if operators == {"-"}:  # which a name may hold
-        return "arithmetic" if parts and all(parts) and term not in bound else ""
+        operands = [variables[part] for part in spelling.split("-") if part in variables]
+        # If the body gives values to them all, then the subtraction could only be a test.
+        return "arithmetic" if operands and not {term, *operands}.issubset(bound) else ""
+    parts = (Variable(part) in bound for part in re.findall(r"\b[^\W\d]\w*", spelling))
     return "an expression" if is_variable or any(parts) else ""

@@ -97,13 +97,14 @@ class Vlog(ClausalDialect):
         if kind == "facts":
             message = "expected `:-` and a body: VLog's facts come from `edb.conf`"
             raise Refusal(clause.span, message)
-        for atom in clause.body:
-            if atom.name == _SAME_AS:
-                what = "the equalities that `owl:sameAs` holds are not modelled as its rows"
-                clause.problems.append(unsupported(atom.span, what))
         only, *others = clause.head
         if only.name == _SAME_AS and len(only.values) == 2 and not others:
             clause.head, clause.head_equalities = [], [(only.values[0], only.values[1])]
+        same_as = Constant(_SAME_AS, "name")  # as the predicate of a triple
+        for atom in clause.body + clause.head:
+            if atom.name == _SAME_AS or (atom in clause.head and same_as in atom.atom.terms):
+                what = "`owl:sameAs` is modelled as equality only where it is a rule's whole head"
+                clause.problems.append(unsupported(atom.span, what))
         return super().read_clause(clause, kind)
 
     def read_companion(self, text: str) -> list[DataImport]:
@@ -120,7 +121,7 @@ class Vlog(ClausalDialect):
         text, kind = constant.text, constant.kind
         if kind == "name" and re.fullmatch(IRI, f"<{text}>"):
             spelling = self.print_name(text, scope)
-            return f"<{text}>" if "A" <= spelling[0] <= "Z" else spelling
+            return f"<{text}>" if re.match("[A-Z_]", spelling) else spelling
         if kind == "tagged":
             text, _, language = text.rpartition("@")
             return f"{quote(text)}@{language}"
