@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
 
 from chaseterm.model.answers import ASSUMPTIONS, CHASES
@@ -70,9 +71,16 @@ def sound_rule_sets(args: argparse.Namespace, job: Job) -> Iterator[RuleSet]:
         rule_set = load()
         try:
             refuse_bad_input(rule_set)
+            warn_of_unread_files(rule_set)
             yield rule_set
         finally:
             rule_set.close()
+
+
+def warn_of_unread_files(rule_set: RuleSet) -> None:
+    """For commands with no verdict to carry these gaps."""
+    for gap in rule_set.options.gaps:
+        print(f"warning: {gap.reason}", file=sys.stderr)
 
 
 def worst(codes: Iterable[int]) -> int:

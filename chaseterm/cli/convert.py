@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
-from chaseterm.cli.common import refuse_bad_input
+from chaseterm.cli.common import refuse_bad_input, warn_of_unread_files
 from chaseterm.syntax.conversion import convert
 from chaseterm.syntax.dialects import DIALECT_NAMES, dialect_named
 from chaseterm.workspace.loading import load_paths
@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     rule_set = load_paths(args.paths, Options(dialect=args.dialect))
     refuse_bad_input(rule_set)
+    warn_of_unread_files(rule_set)
     converted = convert([file.document for file in rule_set.files], dialect_named(args.to))
     sys.stdout.write(converted.text)
     for file in (file for file in rule_set.files if file.detected.rival):
