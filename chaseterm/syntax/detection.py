@@ -3,45 +3,33 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from chaseterm.model.gaps import GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom
 from chaseterm.model.templates import CompactRule, compact
-from chaseterm.syntax.bulk import BulkReader
+from chaseterm.syntax.bulk import BulkReader, Entry
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
 from chaseterm.syntax.foreign import language_of, shares_suffix
-from chaseterm.syntax.sample import (
-    ARROW,
-    BLOCK_COMMENT,
-    TOP,
-    Fit,
-    Sample,
-    base_name,
-    code_in,
-    scenario_of,
-    suffix_of,
-)
+from chaseterm.syntax.lookalikes import looks_like_rules
+from chaseterm.syntax.sample import TOP, Fit, Sample, base_name, scenario_of, suffix_of
 from chaseterm.syntax.statements import Statement
 
 _TRIAL_STEP = 1 << 12  # short, since a wrong dialect is slow to fail on each statement
+_TRIAL_STATEMENTS = 20  # no prose opens with so many, so a later error is a slip in a rule file
 # Files with these suffixes are meant for rules, so a title or a slip does not hide what they hold.
 _LIKELY_SUFFIXES = ".tgds .rules .rule .nemo .dl .datalog .lp"
 # Source code, documents, data and backups. Whatever else a folder holds is told by its content.
 _OTHER_SUFFIXES = """
     .c .h .cc .cpp .hpp .cs .java .kt .scala .go .rs .py .pyi .rb .js .mjs .ts .tsx .jsx .php .pm
     .swift .erl .hrl .ex .hs .ml .r .jl .lua .sh .bat .cmake .mk .sql .ddl .lark .css .ipynb
-    .md .rst .adoc .org .tex .bib .html .pdf .png .jpg .svg .dot .log .out .diff .patch .snap
+    .md .rst .adoc .org .tex .bib .html .pdf .png .jpg .svg .dot .mmd .log .out .diff .patch .snap
     .csv .tsv .parquet .json .jsonl .xml .toml .yaml .yml .lock .db .sqlite .sqlite3 .duckdb
     .zip .tar .jar .class .pyc .so .o .bak .backup .old .orig .rej .save .swp .tmp
 """
-
-_ANY_ARROW = f":-|{ARROW}|=>"
-_ATOM = r"[^\s(),]+[ \t]*\([^()\r\n]*\)"
-_RULE_LINE = (
-    rf"(?m)^[ \t\ufeff]*(?:\[[^\]\r\n]*\][ \t]*|!\w+[ \t]+)?{_ATOM}(?:\s*[,&∧]\s*{_ATOM})*\s*"
-    r"(?:(?:->|→)\s*(?:∃|exists\b|\?\S+\s*=|[^\s(),]+[ \t]*\()|:-\s*[^\s(),]+[ \t]*\()"
-)
 
 
 class Detected(NamedTuple):
@@ -78,25 +66,29 @@ def _fits(sample: Sample, owners: list[str]) -> dict[str, Fit]:
     return fits or {next(iter(owners or DIALECTS)): Fit.POSSIBLE}
 
 
-def _reading(name: str, text: str) -> list[object] | None:
-    """The rules and facts that a dialect finds in the text. None if it leaves a gap."""
+def _entries(name: str, text: str) -> Iterator[Entry]:
     dialect, start = dialect_named(name), 0
     reader = BulkReader(dialect, {}, Limits())
-    found: list[object] = []
     while start < len(text):
         for length, entry in zip(*reader.read(text, start, start + _TRIAL_STEP), strict=True):
             start += length
-            if not isinstance(entry, Statement):
-                found.append(entry if isinstance(entry, Atom) else _without_kinds(entry))
-                continue
-            if any(problem.gap for problem in entry.problems):
-                return None
-            found += filter(
-                None, [entry.rule and _without_kinds(compact(entry.rule)), entry.egd, *entry.facts]
-            )
-            if entry.declares:
+            yield entry
+            if isinstance(entry, Statement) and entry.declares:
                 reader = BulkReader(dialect, {**reader.scope, **dict(entry.declares)}, Limits())
                 break
+
+
+def _reading(name: str, text: str) -> list[object] | None:
+    """The rules and facts that a dialect finds in the text. None if it leaves a gap."""
+    found: list[object] = []
+    for entry in _entries(name, text):
+        if not isinstance(entry, Statement):
+            found.append(entry if isinstance(entry, Atom) else _without_kinds(entry))
+        elif any(problem.gap for problem in entry.problems):
+            return None
+        else:
+            rule = entry.rule and _without_kinds(compact(entry.rule))
+            found += filter(None, [rule, entry.egd, *entry.facts])
     return found
 
 
@@ -105,33 +97,51 @@ def _without_kinds(rule: CompactRule) -> object:
 
 
 def is_rule_file(name: str, top: str) -> bool:
-    """Whether a file found in a folder is one of its rule files, given its first lines."""
+    """Whether a file found in a folder is surely a rule file, given its first lines."""
     if not may_be_rule_file(name):
         return False
     if owners_of(suffix_of(name)) or scenario_of(name) is not None:
         return True
-    return _holds_rules(name, top) and language_of(name, top) is None
+    top = top[:TOP]
+    if not re.search(r"\)\s*[-.:<=←→⟶⇒➔➜]|:-|@facts", top) or is_query_file(name, top):
+        return False
+    dialect = detect_dialect(name, top).dialect
+    if dialect not in DIALECTS or dialect == "sql":
+        return False
+    return (has_likely_suffix(name) and looks_like_rules(top)) or _opens_cleanly(dialect, top)
 
 
-def _holds_rules(name: str, top: str) -> bool:
-    if re.match(r"[\s\ufeff]*@(?:facts|rules)\s", top):
-        return True
-    code = code_in(top[:TOP], rf"{BLOCK_COMMENT}|(?:[%#@]|//)[^\r\n]*").lstrip("\ufeff \t\r\n")
-    if len(top) > TOP // 4 and len(code) < 100:
-        return True  # the comments fill all that was read, which those of prose do not
-    short = "\n".join(line[:2000] for line in code.splitlines()[:2000])
-    # A rule with a slip in it counts, so that the slip is reported.
-    has_rule = re.search(rf"\)\s*(?:{_ANY_ARROW})|(?:{_ANY_ARROW})\s+[^\s(),]+[ \t]*\(", short)
-    if has_rule and suffix_of(name) in _LIKELY_SUFFIXES.split():
-        return True
-    # Prose may quote a rule, but a rule file opens with a statement, or is mostly rules.
-    if not re.match(r"(?:\[[^\]\r\n]*\]\s*|!\w+\s+)?[^\s(),]+[ \t]*\(|∀|forall\s", code):
-        lines = sum(1 for line in short.splitlines() if line.strip())
-        return len(re.findall(_RULE_LINE, short)) * 2 >= lines > 0 and not re.match(r".*:\s", code)
-    if re.search(r"\)\s*<-", code):
-        whole_statements = code.rpartition(".")[0] + "."
-        return dialect_named(detect_dialect(name, whole_statements).dialect).holds_rules
-    return bool(has_rule or re.match(rf"{_ATOM}\s*\.\s", short + "\n"))
+def _opens_cleanly(dialect: str, top: str) -> bool:
+    """Whether its first statements of substance parse, and there are some."""
+
+    def counts(entry: Entry) -> bool:
+        if not isinstance(entry, Statement):
+            return True
+        if entry.kind == "query":  # which, with `<-`, may be meant as a rule
+            return not dialect_named(dialect).holds_rules
+        return entry.kind not in ("blank", "directive") or bool(entry.problems or entry.imports)
+
+    is_clean = False
+    for entry in islice(filter(counts, _entries(dialect, top)), _TRIAL_STATEMENTS):
+        problems = entry.problems if isinstance(entry, Statement) else ()
+        if any(problem.gap is GapKind.BAD_INPUT for problem in problems):
+            return False
+        is_clean = True
+    return is_clean
+
+
+def is_query_file(name: str, text: str) -> bool:
+    """A query is written as a rule can be, so both the file and its heads must be named as one."""
+    query = r"(?i:q(?:uery|ueries)?[-_]?\d*)"
+    return bool(
+        re.fullmatch(rf"{query}\.txt", base_name(name))
+        and len(re.findall(rf"(?<![\w-]){query}\s*\([^()]*\)\s*<-", text)) == text.count("<-") > 0
+        and detect_dialect(name, text).dialect == "chasebench-query"
+    )
+
+
+def has_likely_suffix(name: str) -> bool:
+    return suffix_of(name) in _LIKELY_SUFFIXES.split()
 
 
 def may_be_rule_file(name: str) -> bool:

@@ -25,14 +25,14 @@ _CLINGO = r"#(?:show|const|minimi[sz]e|maximi[sz]e|program|external|include|defi
 _COMMENT = rf"{BLOCK_COMMENT}|(?:%|(?!{_CLINGO})#|//)[^\r\n]*"
 _PREFIX = r"^[ \t]*(?i:prefix)[ \t]+[\w.-]*:[ \t]*iri"
 _JENA_TERM = r"""(?:\?\w+|[\w-]*:[\w-]+|iri|""\S*|'[^'\n]*'|\d+)"""
-_JENA_TRIPLE = rf"\([ \t]*{_JENA_TERM}(?:[ \t]+{_JENA_TERM}){{2}}[ \t]*\)"
+_JENA_TRIPLE = rf"\([ \t]*{_JENA_TERM}(?:[ \t,]+{_JENA_TERM}){{2}}[ \t]*\)"
 
 LANGUAGES = (
     Language(
         "SHACL",
-        r"\bsh:(?:rule|TripleRule|SPARQLRule|NodeShape|PropertyShape)\b(?![ \t]*[(,)])"
+        r"(?:\bsh:rule|:(?:TripleRule|SPARQLRule|NodeShape|PropertyShape))\b(?![ \t]*[(,)])"
         r"|^[ \t]*RULE\s*\{",
-        rule=r"\bsh:(?:rule|TripleRule|SPARQLRule)\b|\bRULE\s*\{",
+        rule=r":(?:rule|TripleRule|SPARQLRule)\b|\bRULE\s*\{",
     ),
     Language(
         "Jena",
@@ -93,6 +93,11 @@ LANGUAGES = (
         suffixes=(".pl", ".pro", ".prolog"),
         hint=r"\A(?![\s\S]*^(?:succ|plus)\()[\s\S]*(?:,|:-)\s*(?:succ|plus|atom_concat)\(|\[\w+\|",
     ),
+    # Nemo would take its bare variables for constants.
+    Language(
+        "Datalog with `!y` and no `?x`",
+        r"\A(?![\s\S]*[(,]\s*\?\w)[\s\S]*[(,]\s*!\w+\s*[,)][^.]{0,500}:-",
+    ),
 )
 
 
@@ -120,18 +125,24 @@ def shares_suffix(suffix: str) -> bool:
 
 
 def language_of(name: str, top: str) -> Language | None:
-    code, suffix = code_in(top[:TOP].lstrip("\ufeff"), _COMMENT), suffix_of(name)
+    code, suffix = _code(top[:TOP]), suffix_of(name)
     marked = (language for language in LANGUAGES if _has(language.mark, code))
     hinted = (own for own in LANGUAGES if suffix in own.suffixes and _has(own.hint, code))
     return next(marked, None) or next(hinted, None)
 
 
-def foreign_format(name: str, top: str) -> str | None:
-    """The language's name, if this file holds rules in one that no dialect reads."""
-    language = language_of(name, top)
-    if language and _has(language.rule, code_in(top[:TOP], _COMMENT)):
-        return language.name
-    return None
+def foreign_format(name: str, text: str, opening: Language | None = None) -> str | None:
+    """The language's name, if this part of a file holds rules in one that no dialect reads.
+
+    `opening` is the language of the file's top, whose marks a later part may lack.
+    """
+    languages = filter(None, (language_of(name, text), opening))
+    return next((found.name for found in languages if _has(found.rule, _code(text))), None)
+
+
+def _code(text: str) -> str:
+    shortened = re.sub(r"<http://www\.w3\.org/ns/shacl#(\w+)>", r"sh:\1", text.lstrip("\ufeff"))
+    return code_in(shortened, _COMMENT)
 
 
 def _has(pattern: str, code: str) -> bool:

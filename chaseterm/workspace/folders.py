@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
+import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from chaseterm.model.encoding import Encoding, sniff_encoding
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
-from chaseterm.syntax.detection import is_rule_file, may_be_rule_file
-from chaseterm.syntax.foreign import LANGUAGES, foreign_format
+from chaseterm.syntax.detection import (
+    has_likely_suffix,
+    is_query_file,
+    is_rule_file,
+    may_be_rule_file,
+)
+from chaseterm.syntax.foreign import foreign_format, language_of, shares_suffix
+from chaseterm.syntax.lookalikes import ARROWS, looks_like_rules, opens_with_fact
 from chaseterm.syntax.sample import TOP, base_name, suffix_of
-from chaseterm.workspace.files import identity_of, read_top
+from chaseterm.workspace.files import Stamp, identity_of, read_top, stamp_of
 from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
 
 # A schema's foreign keys are rules, but they count only if its file is named.
 _SCHEMA_SUFFIXES = (".sql", ".ddl")
 _PACKED_SUFFIXES = (".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".7z")
-_SIGNS_OF_RULES = (":-", "->", "<-", "=>", "<=", "→", "⟶", "⇒", "arrow", "{", "sh:")
+# Looking for these is far quicker than detection, and so keeps a folder of data quick to walk.
+_SIGNS_OF_RULES = (*ARROWS, "<=", "{", ":rule", "#rule", "Rule", ":implies")
+_SURELY_WHOLE = TOP // 8  # a shorter top was not cut, whatever its encoding
+_OVERLAP = 1 << 10
 _SETTLED_BY = "leave it out with `exclude` in chaseterm.toml, or name the files to check"
 
 
@@ -103,36 +115,84 @@ def _has_rule_name(name: str) -> bool:
     return is_rule_file(name, "")
 
 
-def _is_plain(top: str) -> bool:
-    """Far quicker than detection, and so what keeps a large folder of data quick to walk."""
-    opens_with_comment = top.lstrip("\ufeff \t\r\n").startswith(("%", "#", "/", "@rules", "@facts"))
-    has_fact = re.search(r"\)\s*\.", top)
-    return not (opens_with_comment or has_fact or any(sign in top for sign in _SIGNS_OF_RULES))
-
-
 def _is_schema(name: str) -> bool:
     return base_name(name).endswith(_SCHEMA_SUFFIXES)
 
 
 def _look_into(path: Path) -> Entry | None:
+    """A file is read if it is surely rules, doubted if it may hold some, and else ignored."""
     name = path.name
     if name.lower().endswith(_PACKED_SUFFIXES):
-        return Entry(path, "only gzip is unpacked") if _has_rule_name(path.stem) else None
+        is_meant = _has_rule_name(path.stem) or has_likely_suffix(path.stem)
+        return Entry(path, "only gzip is unpacked") if is_meant else None
     # The reader of a rule file reports what is wrong with it, so only a shared suffix needs a look.
     is_ours = _has_rule_name(name)
-    if is_ours and not any(suffix_of(name) in language.suffixes for language in LANGUAGES):
+    if is_ours and not shares_suffix(suffix_of(name)):
         return Entry(path)
     try:
-        top = read_top(path)
+        if is_rule_file(name, top := _opening_of(path)):
+            doubt = _foreign_doubt(foreign_format(name, top)) if is_ours else ""
+            return Entry(path, doubt)
+        stamp = stamp_of(path)
+        is_large = stamp is not None and stamp.size > TOP
+        doubt = _remembered_doubt(path, stamp) if is_large else _doubt_about(path)
     except InputError as error:
         return Entry(path, "" if is_ours else error.message)
+    return Entry(path, doubt) if doubt else None
+
+
+def _opening_of(path: Path) -> str:
+    """Its top, unless comments fill that."""
+    has_code = re.compile(r"(?m)^[ \t\ufeff]*(?![%#]|//)[^\s\ufeff]").search
+    top = read_top(path)
+    if len(top) < _SURELY_WHOLE or has_code(top):
+        return top
+    return next(filter(has_code, _parts_of(path)), top)
+
+
+@lru_cache(maxsize=1 << 12)
+def _remembered_doubt(path: Path, _stamp: Stamp | None) -> str:
+    """An editor walks its folders again and again."""
+    return _doubt_about(path)
+
+
+def _doubt_about(path: Path) -> str:
+    """Why a file that is not read may hold rules, anywhere in it. Empty if it holds none."""
+    name, top = path.name, read_top(path)
+    parts = [top] if len(top) < _SURELY_WHOLE else _parts_of(path)
     if _is_schema(name):
-        # A long dump has its keys at the end.
-        sign = r"\breferences\b" if len(top) < TOP // 4 else r"\breferences\b|\bcreate\s+table\b"
-        has_keys = re.search(sign, top, re.IGNORECASE)
-        return Entry(path, "it is SQL, whose foreign keys are rules") if has_keys else None
-    if not is_ours and _is_plain(top):
-        return None
-    if language := foreign_format(name, top):
-        return Entry(path, f"it is {language}, which chaseterm does not read")
-    return Entry(path) if is_rule_file(name, top) else None
+        lowered = (part for part in map(str.lower, parts) if "references" in part)
+        has_keys = any(re.search(r"\breferences\b", part) for part in lowered)
+        return "it is SQL, whose foreign keys are rules" if has_keys else ""
+    opening = cache(lambda: language_of(name, top))
+    for index, part in enumerate(parts):
+        if not (has_likely_suffix(name) or any(sign in part for sign in _SIGNS_OF_RULES)):
+            continue
+        if (index == 0 or opening()) and (language := foreign_format(name, part, opening())):
+            return _foreign_doubt(language)
+        if looks_like_rules(part) and not is_query_file(name, part):
+            return "some of it looks like rules, but it does not open as a rule file does"
+    is_broken = opens_with_fact(top) and not opening()
+    return "it opens with a fact, but does not parse" if is_broken else ""
+
+
+def _foreign_doubt(language: str | None) -> str:
+    return f"it is {language}, which chaseterm does not read" if language else ""
+
+
+def _parts_of(path: Path) -> Iterator[str]:
+    """The whole text, a few lines at a time. They overlap, since a rule can span lines."""
+    import gzip
+    import zlib
+
+    try:
+        with open(path, "rb") as file:
+            raw = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            codec = (sniff_encoding(raw.peek(TOP)) or Encoding()).codec
+            with io.TextIOWrapper(raw, codec, "replace") as text:
+                overlap = ""
+                while part := text.read(TOP) + text.readline(TOP):
+                    yield overlap + part
+                    overlap = part[-_OVERLAP:].partition("\n")[2]
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read this file: {error}", path.name) from None

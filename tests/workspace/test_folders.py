@@ -51,13 +51,28 @@ def found_by_all(folder):
         ("packed.txt", gzip.compress(OTHER_HALF.encode())),
         ("wide.txt", OTHER_HALF.encode("utf-16")),
         ("unmarked.txt", OTHER_HALF.encode("utf-16-be")),
+        ("back.rules", "a(?y) ← r(?x, ?y) ."),
+        ("line.txt", "@prefix ex: <http://e/> . a(?y) :- r(?x, ?y) ."),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_rules_are_told_by_content(tmp_path, name, content):
     write(tmp_path / "rules", {name: content})
     assert found_by_all(tmp_path) == ({os.path.basename(name)}, ())
     assert run("check", "rules").code == 1
+
+
+@pytest.mark.parametrize("name", ["more.rules", "more.txt", "q1.txt"])
+def test_a_rule_that_could_be_a_query_is_not_dropped(tmp_path, name):
+    write(tmp_path / "rules", {name: "a(?y) <- r(?x, ?y) ."})
+    assert found_by_all(tmp_path) == ({name}, ())
+    assert run("check", "rules").code == 3
+
+
+@pytest.mark.parametrize("command", [("convert", "--to", "nemo"), ("simplify",), ("chase",)])
+def test_a_command_without_a_verdict_names_what_it_passed_over(tmp_path, command):
+    write(tmp_path, {"rules/loop.n3": N3})
+    assert "loop.n3` is not checked (it is N3" in run(*command, "rules").err
 
 
 def test_rules_in_an_encoding_that_is_not_read_are_an_error(tmp_path):
@@ -81,8 +96,21 @@ def test_rules_in_an_encoding_that_is_not_read_are_an_error(tmp_path):
         ("cut.txt.gz", gzip.compress(OTHER_HALF.encode())[:20], "cannot unpack"),
         ("gone.txt", None, "no such file"),
         ("gone", None, "no such file"),
+        ("b.rules.bz2", bz2.compress(OTHER_HALF.encode()), "only gzip"),
+        ("late.dl", ".decl a(x: symbol)\n" * 5000 + "a(y) :- r(x, y).", "Soufflé"),
+        ("late.lp", "n(1..3).\n" + "b(1).\n" * 20_000 + "a(Y) :- r(X,Y).", "clingo"),
+        ("late.ttl", ":a :b :c .\n" * 9000 + ":S s:rule [ a s:TripleRule ] .", "SHACL"),
+        ("late.txt.gz", gzip.compress(b"Some prose\n" * 9000 + OTHER_HALF.encode()), "like rules"),
+        ("slip.txt", "r(?x, ?y -> a(?y) .", "like rules"),
+        ("and.txt", "r(?x, ?y) and b(?x) -> a(?y) and b(?y) .", "like rules"),
+        ("block", "/* staff */\n∀x a(x) → b(x) .", "like rules"),
+        ("facts.txt", "a(1).\na(2", "a fact"),
+        *[
+            ("more.txt", lead + OTHER_HALF, "like rules")
+            for lead in ("Rules:\n", "r1: ", "1. ", "- ", "Our rules\nclose the loop\n")
+        ],
     ],
-    ids=range(8),
+    ids=range(22),
 )
 def test_what_may_hold_rules_is_a_gap_until_it_is_excluded(tmp_path, name, content, cause):
     if content is None:
@@ -110,6 +138,16 @@ def test_what_holds_no_rules_or_is_skipped_is_no_gap(tmp_path):
         "wine.ttl": "@prefix : <x:> .\n:Red a owl:Class .\n",
         "load.py": "def f(x) -> g(x): ...\n",
         "query.sql": "SELECT * FROM staff;\n",
+        "data.sql": "CREATE TABLE t (a int);\n" + "INSERT INTO t VALUES (1);\n" * 4000,
+        "CHANGES.txt": "1.0 (2020).\nFirst",
+        "CHANGELOG": "v1.0 (2020-01-01)\n- rename f(x) -> g(x)",
+        "NOTES.txt": "TODO(ann): check a(x) -> b(x) later",
+        "help.txt": "a(x) -> r(x,y) means that each a has an r.\nMore text.",
+        "LICENSE": "Copyright (c) 2020 Ann\nAll rights reserved. (a) -> b",
+        "build.gradle": "apply(plugin)\ntasks.each { t -> println(t) }",
+        "Jenkinsfile": 'node("x") { foo() -> bar() }',
+        "run.ps1": "param($x)\n$y = f($x) -> 1",
+        "q01.txt": "q01(?x) <- a(?x) .",
         "data.zip": b"PK\3\4",
         "tool": b"\x7fELF\0\0f(x) -> \1\2",
     }
