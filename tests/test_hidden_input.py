@@ -138,11 +138,11 @@ def test_a_blank_line_may_be_a_row_without_columns(tmp_path, text, verdict):
     [
         ("b.txt", "% licence\n" * 7000 + ENDLESS, 1),
         ("b.txt", "R(a, b) .\n" * 7000 + ENDLESS, 1),
-        ("b.txt", "R(?x, ?y -> R(?y, ?z) .", 2),
-        ("b.txt", "My rules\n" + ENDLESS, 2),
+        ("b.txt", "R(?x, ?y -> R(?y, ?z) .", 3),
+        ("b.txt", "My rules\n" + ENDLESS, 3),
         ("b.rules", ENDLESS, 1),
         ("b.nemo", "r(?y, !z) :- r(?x, ?y) .", 1),
-        ("b.txt", "Rules look like this:\n" + ENDLESS, 0),
+        ("b.txt", "Rules look like this:\n" + ENDLESS, 3),
     ],
     ids=["comments", "facts", "slip", "title", "rules", "nemo", "prose"],
 )
