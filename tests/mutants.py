@@ -8,7 +8,6 @@ import os
 import re
 import subprocess
 import sys
-from dataclasses import replace
 from importlib import import_module
 
 from chaseterm.model.gaps import Gap, GapKind
@@ -51,7 +50,7 @@ def drop(kind):
         return tuple(gap for gap in gaps if gap.kind is not dropped)
 
     def conclude_without(variant, proofs, gaps=()):
-        return conclude(variant, [replace(p, gaps=kept(p.gaps)) for p in proofs], kept(gaps))
+        return conclude(variant, [p._replace(gaps=kept(p.gaps)) for p in proofs], kept(gaps))
 
     verdict.conclude = conclude_without
 

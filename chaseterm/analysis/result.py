@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from chaseterm.analysis.findings import Finding
@@ -59,7 +58,7 @@ class Result(NamedTuple):
         """With more gaps in the way of each proof."""
 
         def met(proof: SomeProof) -> SomeProof:
-            return replace(proof, gaps=(*proof.gaps, *gaps_before(proof)))
+            return proof._replace(gaps=(*proof.gaps, *gaps_before(proof)))
 
         return self._replace(
             stops=tuple(map(met, self.stops)),

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from chaseterm.analysis import excerpts
-from chaseterm.analysis.excerpts import Excerpt, Position
 from chaseterm.analysis.findings import Assessment, Finding, GraphFinding
 from chaseterm.analysis.graph.cycles import SMALL_GRAPH, RuleOrder
 from chaseterm.analysis.graph.cycles import Cycle as Cycle
@@ -15,6 +14,9 @@ from chaseterm.analysis.graph.walks import nearest_first
 from chaseterm.model.rules import Predicate, Rule
 from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import CompactRule, expand
+
+if TYPE_CHECKING:  # a check draws nothing, and starts sooner without
+    from chaseterm.analysis.excerpts import Excerpt, Position
 
 
 class RuleView:
@@ -61,6 +63,8 @@ class RuleView:
 
     def copies(self, starts: Iterable[Position]) -> Iterator[tuple[Position, int | None]]:
         """The starts, then where their values are copied to, nearest first, and by which rule."""
+        from chaseterm.analysis.excerpts import position_of
+
         graph = self._positions
 
         def copied_to(node: int) -> Iterator[int]:
@@ -70,7 +74,7 @@ class RuleView:
         nodes = (graph.nodes[graph.states[start.predicate]][start.number - 1] for start in starts)
         for node, parent in nearest_first(nodes, copied_to):
             labels = () if parent is None else graph.edges.labels(parent, node)
-            yield excerpts.position_of(graph, node), next((n for n in labels if n >= 0), None)
+            yield position_of(graph, node), next((n for n in labels if n >= 0), None)
 
     @property
     def is_weakly_acyclic(self) -> bool:
@@ -78,10 +82,14 @@ class RuleView:
 
     def whole_graph(self, suspects: Collection[int]) -> Excerpt:
         """Every position. Only the edges of the suspects count as on a cycle."""
-        return excerpts.whole(self._positions, suspects)
+        from chaseterm.analysis.excerpts import whole
+
+        return whole(self._positions, suspects)
 
     def graph_around(self, finding: Finding, cycle: Cycle, extra: int, order: RuleOrder) -> Excerpt:
-        return excerpts.around(self._positions, source_of(finding), cycle, extra, order)
+        from chaseterm.analysis.excerpts import around
+
+        return around(self._positions, source_of(finding), cycle, extra, order)
 
 
 def source_of(finding: Finding) -> object:

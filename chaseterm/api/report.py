@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
@@ -93,6 +92,8 @@ class Report:
 
 
 def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[str]:
+    import json  # a check that prints text starts sooner without
+
     head = {
         "verdict": report.verdict,
         "chase": report.chase,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -47,16 +46,14 @@ _VARIANTS = {
 }
 
 
-@dataclass(frozen=True)
-class Stops:
+class Stops(NamedTuple):
     method: Method
     covers: frozenset[Variant]
     survives: frozenset[GapKind]
     gaps: tuple[Gap, ...] = ()  # those that are in this proof's way, and not in every proof's
 
 
-@dataclass(frozen=True)
-class Diverges:
+class Diverges(NamedTuple):
     method: Method
     covers: frozenset[Variant]
     survives: frozenset[GapKind]

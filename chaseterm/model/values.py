@@ -21,7 +21,7 @@ _TAGGED = r'(?s)("?)(.*)\1(@[A-Za-z]+(?:-[A-Za-z0-9]+)*)'
 _TIME = r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.0+)?"
 _TRUTH_VALUES = {"true": ("1", "t"), "false": ("0", "f")}
 # A database stores these in a form of its own: 1.50 may come back as 1.5, and true as 1.
-_REWRITTEN = re.compile(rf"(?=.*[.eE])(?:{_NUMBER})|true|false")
+_REWRITTEN = rf"(?=.*[.eE])(?:{_NUMBER})|true|false"
 is_own_key = re.compile(_OWN_KEY).fullmatch
 
 
@@ -112,7 +112,7 @@ class _Written:
 
     @cached_property
     def has_rewritten(self) -> bool:
-        return any(_REWRITTEN.fullmatch(value.text) for value in chain.from_iterable(self.blocks))
+        return any(re.fullmatch(_REWRITTEN, v.text) for v in chain.from_iterable(self.blocks))
 
 
 class Spellings:

@@ -54,9 +54,16 @@ class _Patterns:
         self.atoms = re.compile(rf"({plain.name}){gap}\(([^()]*)\)")
         variables = rf" ?(?:{plain.variable})(?:, ?(?:{plain.variable}))*"
         self.only_variables = re.compile(rf"{variables},\|,{variables}")
-        constant = f"(?:{plain.constant})"
-        self.constant = re.compile(constant)
-        self.fact = re.compile(
+
+    @cached_property
+    def constant(self) -> re.Pattern[str]:
+        return re.compile(f"(?:{self._plain.constant})")
+
+    @cached_property
+    def fact(self) -> re.Pattern[str]:
+        plain, constant = self._plain, self.constant.pattern
+        gap = f"{plain.blank}*"
+        return re.compile(
             rf"({plain.name}){gap}\(({constant}(?:, ?{constant})*)\){gap}(?:{plain.end})"
         )
 

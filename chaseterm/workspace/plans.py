@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from glob import escape
 from pathlib import Path
 from typing import NamedTuple
 
@@ -59,6 +58,8 @@ def scenario_plan(
     scenario = scenario_of(path.name)
     if scenario is None:
         return Plan(name_of(path), (path,), options)
+    from glob import escape
+
     beside = set(map(Entry, opened))
     beside.update(walk(Glob(path.parent, [f"{escape(scenario)}[.-]*"])))
     own = [

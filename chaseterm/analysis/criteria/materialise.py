@@ -6,8 +6,6 @@ the default. It counts the positions of all shapes: a deeper null has passed one
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from chaseterm.analysis.chase.program import Network
 from chaseterm.analysis.chase.saturation import Saturation
 from chaseterm.analysis.criteria import pump, rmfa_on_rows, rpc
@@ -31,7 +29,7 @@ def search(inquiry: Inquiry) -> Result:
     is_restricted = inquiry.program.chase == "restricted"
     if _stops(inquiry, _depth_bound(inquiry)):
         if is_restricted:
-            return stopping(replace(rmfa_on_rows.PROOF, method=MATERIALISE))
+            return stopping(rmfa_on_rows.PROOF._replace(method=MATERIALISE))
         return inquiry.skolem_stops(MATERIALISE, SURPLUS)
     # Passing the bound names no rule, and proves nothing where guards or unread rows helped.
     (result,) = race([(rpc if is_restricted else pump).search(inquiry)], inquiry.meter)
@@ -39,7 +37,7 @@ def search(inquiry: Inquiry) -> Result:
         return Result(failure=Failure(MATERIALISE, _NO_WITNESS))
     (finding,) = result.findings
     assert finding.proof
-    return Result(findings=[finding.but(proof=replace(finding.proof, method=MATERIALISE))])
+    return Result(findings=[finding.but(proof=finding.proof._replace(method=MATERIALISE))])
 
 
 def _stops(inquiry: Inquiry, max_depth: float) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from chaseterm.analysis.findings import Finding, GraphFinding
@@ -118,4 +117,4 @@ def result_of(
         return Result((), findings, exact)
     # A doubtful row counts only where it starts a cycle.
     gaps = starts.assumed.gaps + [found.gap for found in findings if found.gap]
-    return Result((replace(exact, gaps=tuple(gaps)),), findings, exact)
+    return Result((exact._replace(gaps=tuple(gaps)),), findings, exact)

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 
 from chaseterm.model.errors import ConfigError
 
-_VARIABLE = re.compile(r"\$\$\{|\$\{(?:(\w+)(?::-([^}]*))?\})?")
-_BEFORE_PASSWORD = re.compile(r"[^/]*://[^:/@]*:")
+_VARIABLE = r"\$\$\{|\$\{(?:(\w+)(?::-([^}]*))?\})?"
+_BEFORE_PASSWORD = r"[^/]*://[^:/@]*:"
 
 
 def expand_environment(spec: str, environ: Mapping[str, str]) -> str:
@@ -25,11 +25,11 @@ def expand_environment(spec: str, environ: Mapping[str, str]) -> str:
         text = environ.get(name) if default is None else environ.get(name) or default
         if text is None:
             raise ConfigError(f"`data` needs the environment variable {name}, which is not set")
-        before = _VARIABLE.sub("x", spec[: found.start()])
-        if _BEFORE_PASSWORD.fullmatch(before) and spec.startswith("@", found.end()):
+        before = re.sub(_VARIABLE, "x", spec[: found.start()])
+        if re.fullmatch(_BEFORE_PASSWORD, before) and spec.startswith("@", found.end()):
             from urllib.parse import quote
 
             return quote(text, safe="", errors="surrogateescape")  # a password may hold `@` or `/`
         return text
 
-    return _VARIABLE.sub(value, spec)
+    return re.sub(_VARIABLE, value, spec)
