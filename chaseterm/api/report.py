@@ -15,17 +15,23 @@ BAD_INPUT = 2
 
 @dataclass(frozen=True, slots=True)
 class Blame:
+    """A rule on a cycle, by its first line."""
+
     file: str
     line: int
 
 
 @dataclass(frozen=True)
 class Witness:
+    """A small database on which the chase never ends."""
+
     facts: tuple[str, ...]  # in .tgd syntax
 
 
 @dataclass(frozen=True)
 class Related:
+    """One step of a cycle."""
+
     file: str
     line: int
     column: int
