@@ -9,6 +9,7 @@ from chaseterm.data.identity import REASONS, kind_of
 from chaseterm.data.patterns import gaps_for, matching_in, relabelled
 from chaseterm.data.row_scan import Row, constants_of
 from chaseterm.data.store import Relation
+from chaseterm.model.errors import DataChanged
 from chaseterm.model.gaps import SURPLUS, Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
@@ -73,8 +74,18 @@ class Answers:
                 if known
                 else self._dated(lambda: self.relation.shapes(constants, job))
             )
+            self._hold_against_patterns(self._shapes[constants], constants)
         self._note(self._shapes[constants].gaps)
         return self._shapes[constants]
+
+    def _hold_against_patterns(self, shapes: Found, constants: frozenset[str]) -> None:
+        """A database does not say when it changes, but a later answer can show it."""
+        told = {p: part for p, part in self._patterns.items() if constants_of([p]) <= constants}
+        now = matching_in(shapes, told)
+        for pattern, part in told.items():
+            is_sure = pattern not in part.doubtful and pattern not in now.doubtful
+            if is_sure and (pattern in part.counts) != (pattern in now.counts):
+                raise DataChanged(f"{self.table.label} changed while it was being read")
 
     def matching(self, patterns: Collection[Shape], job: Job) -> Found:
         if self.relation.lists_rows:  # other relations answer at once, and more exactly

@@ -19,7 +19,13 @@ _SECRET_SETTING = re.compile(
     r"""(?ix) ( (?:^|[?&;\s/]) [\w.-]*? (?:pass|pwd|token|secret|key|credential|odbc_connect)
         [\w.-]* \s*=\s* ) ( '[^']*' | [^&]* )"""
 )
-_URL_PASSWORD = re.compile(r"(?s)(://[^:/]*:)(.*)(?=@)")
+# With or without a scheme, but not after a drive's letter.
+_URL_PASSWORD = re.compile(r"(?s)(://[^:/]*:|^(?!.*://)(?![A-Za-z]:[\\/])[^:/\\]*:)(.*)(?=@)")
+# As a URL stands in a shell script, a .env file or a Java program's settings.
+_PASTED = re.compile(
+    r"""(?sx) \s* (?: (?:export\s+|set\s+|\$env:)? [\w.]+ \s* (?:=|:\s) \s* )? (["'`]?)
+        (?:jdbc:)? ( [A-Za-z][\w+.-]+ :// .*? ) \1 [;,]? \s*"""
+)
 _KINDS_BY_SUFFIX: dict[Kind, tuple[str, ...]] = {
     "archive": (".tar", ".tar.gz", ".tgz"),
     "table": (".csv", ".tsv", ".parquet", ".csv.gz", ".tsv.gz", ".parquet.gz"),
@@ -31,7 +37,15 @@ _KINDS_BY_SUFFIX: dict[Kind, tuple[str, ...]] = {
 
 def is_address(spec: str) -> bool:
     """Whether it names a server, well or badly, and not a path."""
-    return bool("://" in spec or _SPARK.match(spec) or re.search(r"(?i)(password|pwd)\s*=", spec))
+    if "://" in spec or _SPARK.match(spec) or re.search(r"(?i)(password|pwd)\s*=", spec):
+        return True
+    return bool(_URL_PASSWORD.search(spec)) and not os.path.lexists(spec)
+
+
+def normalised(spec: str) -> str:
+    """A URL without what may have been pasted along with it. Anything else stays as it is."""
+    pasted = _PASTED.fullmatch(spec)
+    return pasted[2] if pasted else spec
 
 
 def path_of(spec: str, base: Path | None) -> Path:

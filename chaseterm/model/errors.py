@@ -24,5 +24,9 @@ class DataError(InputError):
     """Data that cannot be read. The message never holds a password."""
 
 
+class DataChanged(DataError):
+    """Two answers of one source disagree, so the earlier are out of date."""
+
+
 class LimitError(InputError):
     """Input past one of the stated limits. The message names the limit and its setting."""

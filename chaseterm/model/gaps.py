@@ -15,6 +15,7 @@ class GapKind(Enum):
 
     UNSUPPORTED_CONSTRUCT = auto()  # a statement means more than its rules say
     PASSED_OVER_FILE = auto()  # a file that may hold rules is not in the rule set
+    STILL_LOADING = auto()  # an editor has yet to read or analyse the files
     GUESSED_DIALECT = auto()  # another reading of the text may have another verdict
 
     # Rows that may be there: not read yet, taken for a title, in a table of nearly the right name,
@@ -37,6 +38,7 @@ FAULTS = frozenset({GapKind.BAD_INPUT, GapKind.FAILED_SOURCE})
 ABOUT_TEXT = FAULTS | {
     GapKind.UNSUPPORTED_CONSTRUCT,
     GapKind.PASSED_OVER_FILE,
+    GapKind.STILL_LOADING,
     GapKind.GUESSED_DIALECT,
 }
 # What was analysed has all the real rows and equalities, and perhaps more.

@@ -67,6 +67,9 @@ class BlockText:
     def __len__(self) -> int:
         return self.offsets[-1]
 
+    def __str__(self) -> str:
+        return "".join([block.text for block in self.blocks])
+
     @property
     def line_count(self) -> int:
         return self.lines[-1] + 1

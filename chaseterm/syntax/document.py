@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import accumulate, compress, repeat
 from operator import is_not, itemgetter
 from typing import NamedTuple
@@ -113,7 +113,8 @@ class Document:
                 stop += sum(more[0])
             blocks.append(Block(text[start:stop], lengths, _Identities.take(len(entries)), entries))
             start = stop
-            if job and len(blocks) % 64 == 0:
+            if job and len(blocks) % 8 == 0:
+                job.check()
                 job.progress(f"Reading {self.name}", start / len(text))
         return blocks
 
@@ -140,11 +141,13 @@ class Document:
         return True
 
     def full_text(self) -> str:
-        return self.text.slice(0, len(self.text))
+        return str(self.text)
 
-    def edit(self, start: int, end: int, new: str) -> Change | None:
-        """Replaces a span. None: the text had to be read anew, and every id has changed."""
-        text = self.text
+    def edit(
+        self, start: int, end: int, new: str, reread: Callable[[str], None] | None = None
+    ) -> Change | None:
+        """Replaces a span. None: the text had to be read anew, by `reread` or else by `load`."""
+        text, reread = self.text, reread or self.load
         around = text.slice(start - 3, start) + "\0" + text.slice(end, end + 3)
         both = around.replace("\0", new) + around.replace("\0", text.slice(start, end))
         if (
@@ -152,13 +155,13 @@ class Document:
             or len(new) + end - start > max(len(text) // 4, 8 * BLOCK_SIZE)
             or any(delimiter in both for delimiter in self.dialect.long_delimiters)
         ):
-            self.load(text.slice(0, start) + new + text.slice(end, len(text)))
+            reread(text.slice(0, start) + new + text.slice(end, len(text)))
             return None
         self.is_ascii = self.is_ascii and new.isascii()
         change = self._splice(start, end, new)
         touched = (entry for _, entry in (*change.removed, *change.added))
         if any(isinstance(entry, Statement) and entry.declares for entry in touched):
-            self.load(self.full_text())
+            reread(self.full_text())
             return None
         return change
 

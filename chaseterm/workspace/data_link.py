@@ -8,8 +8,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from typing import Literal
 
-from chaseterm.model.errors import DataError, InputError
+from chaseterm.model.errors import DataChanged, DataError, InputError
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom, Predicate
@@ -107,6 +108,7 @@ class DataLink:
         self._resolved: frozenset[Predicate] | None = None
         self._answers: dict[Ask, Found] = {}
         self._pending: dict[Ask, None] = {}
+        self._is_asked = False  # something that has no answer yet
 
     @contextmanager
     def source(self, job: Job) -> Iterator[DataSource]:
@@ -129,13 +131,17 @@ class DataLink:
         """The answer if it is to hand; otherwise the next task will fetch it."""
         found = self._answers.get(ask)
         if found is None and self.error is None:
-            self._pending[ask] = None
+            self._pending[ask], self._is_asked = None, True
         return found
 
     @property
-    def has_resolved(self) -> bool:
-        """Whether `tables` has been filled in."""
-        return self._resolved is not None
+    def state(self) -> Literal["connecting", "ready", "failed"]:
+        """When it is ready, `tables` has been filled in."""
+        return "failed" if self.error else "connecting" if self._resolved is None else "ready"
+
+    @property
+    def is_reading(self) -> bool:
+        return self.state == "connecting" or (self.state == "ready" and self._is_asked)
 
     @property
     def has_questions(self) -> bool:
@@ -185,6 +191,8 @@ class DataLink:
                     for done, ask in enumerate(asks):
                         job.progress(f"Reading {ask[0].name}", done / len(asks))
                         answers[ask] = _answer(source, ask, job)
+            except DataChanged:
+                return record(self.refresh)
             except InputError as error:
                 return record(lambda error=error: self.fail(error))  # type: ignore[misc]
             return record(lambda: self._learn(tables, catalogue, answers))
@@ -221,6 +229,7 @@ class DataLink:
         self._answers.update(answers)
         for ask in answers:
             self._pending.pop(ask, None)
+        self._is_asked = bool(self._pending)
 
     def follow_files(self) -> bool:
         """Whether a file behind the answers has changed, so that they must be asked again."""

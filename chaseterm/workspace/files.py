@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,14 @@ from chaseterm.model.encoding import Encoding, decode, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
+from chaseterm.syntax.blocks import BlockText
 from chaseterm.syntax.detection import Detected, detect_dialect
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.document import Change, Document
 from chaseterm.syntax.sample import TOP
+from chaseterm.workspace.draft import Draft, Edit
+
+_PACKING_RATIO = 20  # high for text, which errs towards reading it in the background
 
 
 class Stamp(NamedTuple):
@@ -83,8 +88,19 @@ def read_top(path: Path) -> str:
     return "" if text.count("\0", 0, 4096) > 1 else text
 
 
+class Reading(NamedTuple):
+    document: Document
+    detected: Detected
+    encoding: Encoding
+    error: InputError | None
+    turn: int  # which call of `load` it answers
+
+
 class RuleFile:
-    """A file that cannot be read is an empty document with an `error`."""
+    """One that cannot be read is an empty document with an `error`.
+
+    One that is `lazy` reads nothing by itself: until it is given a reading, it is empty too.
+    """
 
     def __init__(
         self,
@@ -94,44 +110,97 @@ class RuleFile:
         dialect: str | None = None,
         limits: Limits = Limits(),  # noqa: B008
         job: Job | None = None,
+        lazy: bool = False,
     ) -> None:
         """Reads `path`, unless the text is given."""
         self.name, self.path, self.limits = name, path, limits
-        self.forced_dialect = dialect
-        self.encoding = Encoding()
+        self.forced_dialect, self.lazy = dialect, lazy
+        self.encoding, self._turn = Encoding(), 0
+        self.stamp = stamp_of(path) if path else None
+        self.draft: Draft | None = None  # the text, where the document does not have it yet
         self.load(text, job)
 
     def load(self, text: str | None = None, job: Job | None = None) -> None:
-        self.error: InputError | None = None
-        self.stamp = stamp_of(self.path) if self.path else None
+        self._turn += 1
+        if text is None and self.path:
+            self.stamp = stamp_of(self.path)
+        self._show(self._read("" if self.lazy else text, self._turn, job))
+        self.is_read = not self.lazy
+        self.draft = Draft(text) if self.lazy and text is not None else None
+
+    def reader(self) -> Callable[[Job | None], Reading]:
+        """For one that is not read. What it gives can run on any thread, and is for `take`."""
+        self._turn += 1
+        if self.draft:
+            self.draft.edits.clear()
+        return partial(self._read, str(self.draft.text) if self.draft else None, self._turn)
+
+    def take(self, reading: Reading) -> None:
+        if reading.turn == self._turn:
+            self._show(reading)
+            self.is_read = True
+            for edit in self.backlog():
+                self.edit(*edit)
+
+    def backlog(self) -> list[Edit]:
+        """Hands over the edits that the document has yet to follow, for the caller to make."""
+        draft, self.draft = self.draft, None
+        return draft.edits if draft else []
+
+    def _show(self, reading: Reading) -> None:
+        self.document, self.detected, self.encoding, self.error, _ = reading
+
+    def _read(self, text: str | None, turn: int, job: Job | None) -> Reading:
+        encoding, error = self.encoding, None
         if text is None:
             try:
                 assert self.path is not None
-                text, self.encoding = read_text(self.path, self.name, self.limits)
-            except InputError as error:
-                text, self.error = "", error
-        self.detected = self._detect(text, self.forced_dialect)
-        dialect = dialect_named(self.detected.dialect)
-        self.document = Document(self.name, text, dialect, self.limits, job)
+                text, encoding = read_text(self.path, self.name, self.limits)
+            except InputError as failure:
+                text, error = "", failure
+        detected = self._detect(text, self.forced_dialect)
+        document = Document(self.name, text, dialect_named(detected.dialect), self.limits, job)
+        return Reading(document, detected, encoding, error, turn)
 
     def _detect(self, text: str, forced: str | None) -> Detected:
         name = self.path.name if self.path else self.name
         return Detected(forced) if forced else detect_dialect(name, text)
 
+    @property
+    def text(self) -> BlockText:
+        return self.draft.text if self.draft else self.document.text
+
+    def full_text(self) -> str:
+        return str(self.text)
+
+    @property
+    def size(self) -> int:
+        """Of its text; a guess, if that is still on disk."""
+        if self.is_read or self.draft or self.stamp is None:
+            return len(self.text)
+        return self.stamp.size * (_PACKING_RATIO if self.name.lower().endswith(".gz") else 1)
+
     def is_read_as_under(self, forced: str | None) -> bool:
         """Whether that `dialect` setting would leave its reading as it is."""
-        if forced == self.forced_dialect:
+        if forced == self.forced_dialect or not self.is_read:
             return True
-        return self._detect(self.document.full_text(), forced).dialect == self.document.dialect.name
+        return self._detect(self.full_text(), forced).dialect == self.document.dialect.name
 
     def is_stale(self) -> bool:
         return self.path is not None and stamp_of(self.path) != self.stamp
 
+    def hold(self) -> None:
+        """Keeps further edits from the document, which another thread is reading."""
+        self.draft = self.draft or Draft(self.full_text())
+
     def edit(self, start: int, end: int, new: str) -> Change | None:
-        """None: every statement has a new id."""
-        change = self.document.edit(start, end, new)
+        """None: every statement has a new id, or will have."""
+        if self.draft:
+            self.draft.edit(start, end, new)
+            return None
+        change = self.document.edit(start, end, new, self.load)
         # What is typed into a short file can show it to be of another dialect.
-        if len(self.document.text) < TOP and not self.forced_dialect:
+        if change and len(self.document.text) < TOP and not self.forced_dialect:
             text = self.document.full_text()
             self.detected = self._detect(text, None)
             if self.detected.dialect != self.document.dialect.name:

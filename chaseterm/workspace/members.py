@@ -23,6 +23,7 @@ class Members:
     def __init__(self, roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> None:
         # Each problem comes with its statement's id.
         self.files, self.problems, sought = follow_includes(roots, store, limits)
+        self.file_set = frozenset(self.files)
         # What else they rest on: companions, and includes that are missing or have two paths.
         self.other_paths = sought - {file.path for file in self.files}
         self.settings: dict[str, str] = {}  # from `chaseterm:` comments

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from copy import copy
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,6 +35,15 @@ from chaseterm.workspace.tasks import Task
 Kept = TypeVar("Kept")
 
 _UNSUPPORTED = "a construct is not supported"
+# Lazy files with more characters than this are left to tasks. Opening one costs as much as 2,000.
+_QUICK, _A_FILE = 200_000, 2_000
+
+
+class Load:
+    """Stands for one attempt to load a rule set. Until it ends, the set has no statements."""
+
+    failure = ""  # why it was given up
+    has_edits_waiting = False
 
 
 class RuleSet:
@@ -44,6 +54,7 @@ class RuleSet:
         self._store = store
         self.options = options
         self.rows = RowSources()
+        self.load: Load | None = None
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0
         self._rival: tuple[object, RivalReading] | None = None
@@ -54,7 +65,10 @@ class RuleSet:
 
     @property
     def files(self) -> Sequence[RuleFile]:
-        return self.statements.files
+        return self.members.files
+
+    def holds(self, file: RuleFile) -> bool:
+        return file in self.members.file_set
 
     @property
     def links(self) -> list[DataLink]:
@@ -88,22 +102,54 @@ class RuleSet:
             self.options = options
             self.rows.connect(options.data, options.limits)
             self.statements.engine.forget_answer()
-            if (self.chase == "oblivious") != self.statements.engine.oblivious:
+            if self.load or (self.chase == "oblivious") != self.statements.engine.oblivious:
                 self.reload()
             self.invalidate()
 
     def reload(self) -> None:
-        """For when a file has been read anew."""
-        self.members = Members(self.roots, self._store, self.options.limits)
-        files = self.members.files
-        self.rows.follow([file.document for file in files], self.members.imports)
-        self.statements = Statements(files, self.chase == "oblivious")
+        """For when a file has been read anew, or is to be."""
+        while True:  # a file's includes show once it is read
+            self.members = Members(self.roots, self._store, self.options.limits)
+            is_large = self._store.lazy and sum(f.size + _A_FILE for f in self.files) > _QUICK
+            unread = [file for file in self.files if not file.is_read]
+            if is_large or not unread:
+                break
+            for file in unread:
+                file.take(file.reader()(None))
+        if is_large:
+            self._begin(Load(), Statements([], self.chase == "oblivious"), {})
+        else:
+            self.analyse()
+
+    def lags(self) -> bool:
+        """Whether its statements are behind the text of its files."""
+        return self._store.lazy and bool(self.load or any(file.draft for file in self.files))
+
+    def analyse(self) -> None:
+        self._begin(None, Statements(self.files, self.chase == "oblivious"), {})
+
+    def twin(self) -> RuleSet:
+        """One that another thread can `analyse`, while the files are held as they are."""
+        twin = copy(self)
+        twin.rows = RowSources()
+        twin.rows.connect(self.options.data, self.options.limits)
+        return twin
+
+    def adopt(self, twin: RuleSet) -> None:
+        self._begin(None, twin.statements, twin._remembered)
+
+    def _begin(
+        self, load: Load | None, statements: Statements, remembered: dict[type[Any], Any]
+    ) -> None:
+        self.load, self.statements, self._remembered = load, statements, remembered
+        if not load:
+            self.rows.follow([file.document for file in self.files], self.members.imports)
         self.revision += 1
-        self._remembered.clear()
         self.invalidate()
 
     def apply(self, change: Change | None) -> None:
-        if change is None or any(is_declaring(e) for _, e in (*change.removed, *change.added)):
+        touched = (*change.removed, *change.added) if change else ()
+        if change is None or self.load or any(is_declaring(entry) for _, entry in touched):
             self.reload()
         else:
             self.statements.apply(change)
@@ -147,6 +193,9 @@ class RuleSet:
 
     def _gaps(self) -> Iterator[Gap]:
         """All that show in reading. Those of tables and EGDs show where a proof meets them."""
+        if self.load:
+            yield Gap(GapKind.STILL_LOADING, self.load.failure or "the rules are still being read")
+            return
         yield from self.options.gaps
         yield from self.members.gaps
         for kind in {problem.gap: None for _, problem in self.problems()}:
@@ -157,6 +206,14 @@ class RuleSet:
         if strict and self.statements.arities.several:
             yield Gap(GapKind.BAD_INPUT, "a predicate is used with two arities")
         yield from self.rows.gaps(self.assumes)
+
+    def has_no_data(self) -> bool:
+        """Whether the verdict is about the data, and no table or fact has been found."""
+        if self.assumes != "data" or self.load or any(k.state != "ready" for k in self.links):
+            return False
+        if self.data:
+            return not self.data.tables and self.statements.rule_count > 0
+        return not (self.links or self.statements.contents.facts)
 
     def has_bad_input(self) -> bool:
         return any(gap.kind in FAULTS for gap in self._gaps())
@@ -228,6 +285,8 @@ class RuleSet:
 
     def next_task(self) -> Task | None:
         """The caller must see it finished, given up or cancelled before asking for another."""
+        if self.load:
+            return None
         self.assessment()
         for link in self.links:
             if task := link.task(list(self.statements.rule_predicates())):

@@ -19,7 +19,8 @@ class _Seen(NamedTuple):
 
 
 class FileStore:
-    def __init__(self) -> None:
+    def __init__(self, lazy: bool = False) -> None:
+        self.lazy = lazy  # as its rule files are
         self._seen: dict[Path, _Seen] = {}
         self._rule_files: dict[str, RuleFile] = {}  # by identity
         self._asked: set[Path] = set()  # since `keep_only`
@@ -58,7 +59,7 @@ class FileStore:
         self.watch(path)
         identity = identity_of(path)
         if identity not in self._rule_files:
-            self._rule_files[identity] = RuleFile(name, path, text, dialect, limits, job)
+            self._rule_files[identity] = RuleFile(name, path, text, dialect, limits, job, self.lazy)
         return self._rule_files[identity]
 
     @property

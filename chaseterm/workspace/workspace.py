@@ -5,21 +5,22 @@ from __future__ import annotations
 import logging
 import os
 import time
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from chaseterm.data import specs
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
-from chaseterm.model.jobs import Job
-from chaseterm.syntax.sample import scenario_of
-from chaseterm.workspace.config import Config, expand_environment, nearest_config
-from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.config import expand_environment
+from chaseterm.workspace.files import RuleFile, stamp_of
 from chaseterm.workspace.globs import is_skipped
+from chaseterm.workspace.loads import Onlooker, load_task
 from chaseterm.workspace.options import Connection, Options
-from chaseterm.workspace.plans import Plan, configured_plan, scenario_plan
-from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.planner import Planner
+from chaseterm.workspace.plans import Plan
+from chaseterm.workspace.rule_set import Load, RuleSet
 from chaseterm.workspace.store import FileStore
+from chaseterm.workspace.tasks import Task
 
 _log = logging.getLogger(__name__)
 _WORST_FIRST = ("does-not-terminate", "unknown", "terminates")
@@ -27,15 +28,12 @@ _WORST_FIRST = ("does-not-terminate", "unknown", "terminates")
 _SEARCH_SHARE = 0.01
 
 
-class Workspace:
-    def __init__(self, folders: Iterable[Path] = (), trusted: bool = True) -> None:
-        self.folders, self.trusted = list(folders), trusted
-        # By folder; None stands for the files outside every folder.
-        self.settings: dict[Path | None, Options] = {}
-        self.connections: dict[Path | None, Connection] = {}
-        self.open_files: dict[str, RuleFile] = {}
-        self._language_dialects: dict[str, str | None] = {}
-        self._store = FileStore()
+class Workspace(Planner):
+    def __init__(
+        self, folders: Iterable[Path] = (), trusted: bool = True, lazy: bool = False
+    ) -> None:
+        """If it is `lazy`, a large rule set is loaded by the tasks that `next_task` gives."""
+        super().__init__(folders, trusted, FileStore(lazy))
         self._rule_sets: dict[Hashable, RuleSet] = {}
         # A document with no path has its key here. None: the last grouping failed.
         self._planned: dict[Hashable, Plan] | None = {}
@@ -54,7 +52,7 @@ class Workspace:
         )
 
     def sets_of(self, file: RuleFile) -> list[RuleSet]:
-        return [rule_set for rule_set in self._rule_sets.values() if file in rule_set.files]
+        return [rule_set for rule_set in self._rule_sets.values() if rule_set.holds(file)]
 
     def set_of(self, file: RuleFile) -> RuleSet:
         """The one that speaks for a file: of several, that with the worst verdict."""
@@ -65,53 +63,52 @@ class Workspace:
             holding, key=lambda s: (_WORST_FIRST.index(s.assessment().verdict), -len(s.files))
         )
 
-    def folder_of(self, path: Path | None) -> Path | None:
-        inside = [folder for folder in self.folders if path and path.is_relative_to(folder)]
-        return max(inside, key=lambda folder: len(folder.parts), default=None)
+    def is_loading(self, file: RuleFile) -> bool:
+        """Whether a rule set of this file lags behind its text."""
+        return any(rule_set.lags() for rule_set in self.sets_of(file))
 
-    def claims(self, path: Path) -> bool:
-        """Whether a file with an ordinary suffix, such as .txt, is ours all the same."""
-        try:
-            config = nearest_config(path.parent, self._store)
-        except InputError:
-            config = None
-        return bool(config and config.sets_for(path)) or scenario_of(path.name) is not None
+    def next_task(self, rule_set: RuleSet, onlooker: Onlooker) -> Task | None:
+        return load_task(rule_set, onlooker, self.regroup) or rule_set.next_task()
 
-    def open(
-        self,
-        key: str,
-        path: Path | None,
-        text: str,
-        dialect: str | None = None,
-        job: Job | None = None,
-    ) -> None:
+    def open(self, key: str, path: Path | None, text: str, dialect: str | None = None) -> None:
         """`dialect` is the editor's guess, which counts only for a document with no path."""
         if key in self.open_files:
             self.close(key)
-        self._language_dialects[key] = None if path else dialect
+        self._language_dialects[key] = dialect = None if path else dialect
         file = self._store.known_file(path) if path else None
         if file is None or file in self.open_files.values():
-            options = self._options_for(key, path)
+            options = self.options_for(path, dialect)
             name = self._name(path) if path else key.rpartition("/")[2]
+            dialect, limits = options.dialect, options.limits
             if path and file is None:
-                file = self._store.rule_file(path, name, options.dialect, options.limits, job, text)
+                file = self._store.rule_file(path, name, dialect, limits, text=text)
             else:  # the same file under two URIs has a text for each
-                file = RuleFile(name, None, text, options.dialect, options.limits, job)
-        elif file.error or file.document.full_text() != text:
+                file = RuleFile(name, None, text, dialect, limits, lazy=self._store.lazy)
+        elif file.error or not file.is_read or file.full_text() != text:
             self._reload(file, text)
         self.open_files[key] = file
-        if job:
-            job.progress(f"Analysing {file.name}")
+        self._note_saved(file)
         self.regroup()
 
     def edit(self, key: str, start: int, end: int, new: str) -> None:
-        file = self.open_files[key]
-        before, members = file.document, [rule_set.files for rule_set in self.rule_sets]
+        before = [(s.files, s.load) for s in self.rule_sets]
+        self._edit(self.open_files[key], start, end, new)
+        if self._planned is None or before != [(s.files, s.load) for s in self.rule_sets]:
+            self.regroup()
+
+    def _edit(self, file: RuleFile, start: int, end: int, new: str) -> None:
+        if loads := self._loads_of(file):
+            file.hold()
+            file.edit(start, end, new)
+            for load in loads:
+                load.has_edits_waiting = True
+            return
+        before = file.text
         try:
             change = file.edit(start, end, new)
         except Exception:
             _log.exception("An edit failed, so the file is read anew")
-            old = before.full_text()
+            old = str(before)
             self._reload(file, old[:start] + new + old[end:])
             return
         for rule_set in self.sets_of(file):
@@ -120,12 +117,21 @@ class Workspace:
             except Exception:
                 _log.exception("An update failed, so the rule set is analysed anew")
                 rule_set.reload()
-        if self._planned is None or members != [rule_set.files for rule_set in self.rule_sets]:
-            self.regroup()
+
+    def _loads_of(self, file: RuleFile) -> list[Load]:
+        return [s.load for s in self.sets_of(file) if s.load and not s.load.failure]
+
+    def _catch_up(self) -> None:
+        """Makes the edits that waited for a load. After one that starts another, they wait on."""
+        for file in {*self._store.rule_files, *self.open_files.values()}:
+            if file.draft and file.is_read and not self._loads_of(file):
+                for edit in file.backlog():
+                    self._edit(file, *edit)
 
     def close(self, key: str) -> None:
         file = self.open_files.pop(key)
         del self._language_dialects[key]
+        self._saved.pop(file, None)
         self.regroup()
         if file.path and self.sets_of(file):  # what was not saved is gone
             self._reload(file)
@@ -142,6 +148,11 @@ class Workspace:
         stale = {f for f in self._store.rule_files if f.path in changed and f not in opened}
         for file in stale:
             file.load()
+        for file in (file for file in opened if file.path in changed):
+            self._note_saved(file)
+            stamp, file.stamp = file.stamp, stamp_of(file.path) if file.path else None
+            if bool(stamp) != bool(file.stamp):  # an include of it is now lost, or found
+                stale.add(file)
         outdated = [
             rule_set
             for rule_set in self.rule_sets
@@ -186,6 +197,13 @@ class Workspace:
             rule_set.statements.engine.forget_answer()
             rule_set.invalidate()
 
+    def retry(self, rule_sets: Sequence[RuleSet]) -> None:
+        """Reads their data again, and takes up the loads that were given up."""
+        self.refresh(rule_sets)
+        for rule_set in rule_sets:
+            if rule_set.load and rule_set.load.failure:
+                rule_set.reload()
+
     def regroup(self) -> None:
         """Works out which rule sets the open files need, and keeps those that are there.
 
@@ -198,6 +216,7 @@ class Workspace:
             self._planned = plans
         finally:
             self.refresh(earlier.values())  # which closes their connections
+        self._catch_up()
         used = {file for rule_set in self.rule_sets for file in rule_set.files}
         self._store.keep_only(used, (p for s in self.rule_sets for p in s.members.other_paths))
 
@@ -224,62 +243,11 @@ class Workspace:
         for file in files:
             if reading != (file.forced_dialect, file.limits) and not self.sets_of(file):
                 file.forced_dialect, file.limits = reading
-                file.load(file.document.full_text() if file in self.open_files.values() else None)
+                file.load(file.full_text() if file in self.open_files.values() else None)
                 yield file
 
     def _member(self, path: Path, options: Options) -> RuleFile:
         return self._store.rule_file(path, self._name(path), options.dialect, options.limits)
-
-    def _name(self, path: Path) -> str:
-        folder = self.folder_of(path)
-        return path.relative_to(folder).as_posix() if folder else path.name
-
-    def _plans(self) -> dict[Hashable, Plan]:
-        plans: dict[Hashable, Plan] = {}
-        opened = [file.path for file in self.open_files.values() if file.path]
-        planned = set()  # so that a set's folders are searched once
-        for key, file in self.open_files.items():
-            options = self._settings_for(key, file.path)
-            if file.path is None:
-                plans[key] = Plan(key.rpartition("/")[2], (), options)
-                continue
-            config, options = self._config_for(file.path, options)
-            holding = config.sets_for(file.path) if config else []
-            for rule_set in holding:
-                if config and (config.path, rule_set.name) not in planned:
-                    planned.add((config.path, rule_set.name))
-                    plan = configured_plan(config, rule_set, options, self._name, opened)
-                    plans[plan.name, plan.paths] = plan
-            if not holding:
-                options = options.over(config, config.defaults) if config else options
-                plan = scenario_plan(file.path, options, self._name, opened)
-                plans[plan.name, plan.paths] = plan
-        return plans
-
-    def _options_for(self, key: str, path: Path | None) -> Options:
-        """Those of a file that is being opened, so that it is parsed once."""
-        options = self._settings_for(key, path)
-        config = self._config_for(path, options)[0] if path else None
-        if not (config and path):
-            return options
-        return options.over(config, config.settings_for(path))
-
-    def _settings_for(self, key: str, path: Path | None) -> Options:
-        folder = self.folder_of(path)
-        options = self.settings.get(folder) or self.settings.get(None) or Options()
-        return options._replace(
-            dialect=self._language_dialects[key],
-            data=self.connections.get(folder),
-            stays_open=True,
-            trusted=self.trusted,
-        )
-
-    def _config_for(self, path: Path, options: Options) -> tuple[Config | None, Options]:
-        try:
-            return nearest_config(path.parent, self._store), options
-        except InputError as error:
-            fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {error}")
-            return None, options.with_gaps([fault])
 
 
 def _misreading(file: RuleFile) -> Gap:

@@ -9,14 +9,17 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Hashable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
 from chaseterm.model.jobs import Cancelled, Job
-from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.loads import Onlooker
+from chaseterm.workspace.rule_set import Load, RuleSet
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.tasks import Task
+from chaseterm_lsp.memory import Freezer
+from chaseterm_lsp.outcome import Outcome, outcome_of
 from chaseterm_lsp.progress import Progress
 from chaseterm_lsp.state import ServerState
 
@@ -48,8 +51,16 @@ class _Running(NamedTuple):
 
 
 class Background:
-    def __init__(self, server: ServerState, on_done: Callable[[], None]) -> None:
-        self._server, self._on_done = server, on_done
+    def __init__(
+        self,
+        server: ServerState,
+        freezer: Freezer,
+        on_done: Callable[[], None],
+        on_preview: Callable[[Load, Outcome], None],
+    ) -> None:
+        self._server, self._freezer = server, freezer
+        self._on_done, self._on_preview = on_done, on_preview
+        self._resume_at = 0.0
         self._running: dict[RuleSet, _Running] = {}
         self._posed: Counter[tuple[RuleSet, str, Hashable]] = Counter()
         self._usual_thresholds = gc.get_threshold()
@@ -62,8 +73,13 @@ class Background:
         self._posed.clear()
 
     def pause(self) -> None:
+        self._resume_at = time.monotonic() + _PAUSE
         for running in self._running.values():
-            running.job.resume_at = time.monotonic() + _PAUSE
+            running.job.resume_at = self._resume_at
+
+    @property
+    def is_paused(self) -> bool:
+        return time.monotonic() < self._resume_at
 
     def drop_unwanted(self) -> None:
         alive = self._server.model.rule_sets
@@ -87,9 +103,9 @@ class Background:
         if not self._running:
             gc.set_threshold(*self._usual_thresholds)
 
-    def _next_task(self, rule_set: RuleSet) -> Task | None:
+    def _next_task(self, rule_set: RuleSet, onlooker: Onlooker) -> Task | None:
         """One that comes a second time is given up, so that the wait for it ends."""
-        task = rule_set.next_task()
+        task = self._server.model.next_task(rule_set, onlooker)
         if task is None:
             return None
         key = rule_set, task.title, task.subject
@@ -100,14 +116,20 @@ class Background:
 
     def start(self, rule_set: RuleSet) -> bool:
         """Whether there was something to do."""
-        task = None if rule_set in self._running else self._next_task(rule_set)
-        if task is None:
-            return False
         loop = asyncio.get_running_loop()
 
         def post(call: Callable[..., None], *arguments: object) -> None:
             with suppress(RuntimeError):  # the loop has closed
                 loop.call_soon_threadsafe(call, *arguments)
+
+        def look(load: Load, twin: RuleSet) -> None:
+            post(self._freezer.note, twin.statements)
+            post(self._on_preview, load, outcome_of(twin))
+
+        task = None if rule_set in self._running else self._next_task(rule_set, look)
+        if task is None:
+            return False
+        collecting = self._freezer.loading() if rule_set.load else nullcontext()
 
         def finish(apply: Callable[[], None]) -> None:
             if rule_set in self._running and self._running[rule_set].job is job:
@@ -123,11 +145,13 @@ class Background:
         def work() -> None:
             apply: Callable[[], None] = partial(task.give_up, _FAULT)
             try:
-                apply = task.run(job)
+                with collecting:
+                    apply = task.run(job)
             except Cancelled:
                 apply = cancelled
             except Exception:
-                _log.exception("%s failed", task.title)
+                if not job.cancelled:  # or else what it was reading may have changed under it
+                    _log.exception("%s failed", task.title)
             finally:
                 post(finish, apply)
 

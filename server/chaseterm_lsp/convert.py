@@ -12,6 +12,7 @@ from chaseterm.assist.diagnostic import Diagnostic, Place, TextEdit
 from chaseterm.assist.diagnostics.explanations import path_of
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
+from chaseterm.workspace.files import RuleFile
 
 Json = dict[str, Any]
 _SEVERITIES = {"error": 1, "warning": 2, "information": 3}
@@ -40,7 +41,7 @@ class Converter:
             return len(text)
         return len(text.encode(self._codec[0], "surrogatepass")) // self._codec[1]
 
-    def offset(self, document: Document, position: Position) -> int:
+    def offset(self, document: Document | RuleFile, position: Position) -> int:
         """A position past the end of its line, or of the text, means that end."""
         line = document.text.line_text(position.line)
         column = max(position.character, 0)
@@ -50,7 +51,7 @@ class Converter:
             column = len(before.decode(codec, "ignore"))
         return document.text.line_start(position.line) + min(column, len(line))
 
-    def span(self, document: Document, within: Range) -> Span:
+    def span(self, document: Document | RuleFile, within: Range) -> Span:
         return Span(*sorted(self.offset(document, at) for at in (within.start, within.end)))
 
     def position(self, document: Document, offset: int) -> Json:
@@ -58,6 +59,10 @@ class Converter:
         if not document.is_ascii:
             column = self.width(document.text.slice(offset - column, offset))
         return {"line": line, "character": column}
+
+    def point(self, file: RuleFile, offset: int) -> tuple[int, int]:
+        line, column = file.text.position(offset)
+        return line, self.width(file.text.slice(offset - column, offset))
 
     def range(self, place: Place) -> Json:
         document, (start, end) = place

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from weakref import WeakSet
 
 from chaseterm.api.checking import collector_paused
@@ -22,22 +23,38 @@ class Freezer:
     def __init__(self) -> None:
         self._frozen: WeakSet[Statements] = WeakSet()
         self._count = 0
+        self._loads: list[object] = []  # under way
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """For any thread. A collection would walk every rule, and hold all threads up meanwhile."""
+        self._loads.append(load := object())
+        try:
+            with collector_paused():
+                try:
+                    yield
+                finally:
+                    gc.freeze()
+        finally:
+            self._loads.remove(load)
+
+    def note(self, statements: Statements) -> None:
+        if statements not in self._frozen:
+            self._frozen.add(statements)
+            self._count += 1
 
     def prepare(self, rule_set: RuleSet) -> None:
-        """Does at once what would otherwise make the first keystroke slow."""
+        """For one that has grown large by edits."""
         if is_large(rule_set) and rule_set.statements not in self._frozen:
-            self._frozen.add(rule_set.statements)
-            self._count += 1
-            with collector_paused():
+            self.note(rule_set.statements)
+            with self.loading():
                 rule_set.prepare_for_edits()
                 rule_set.assessment()
-                # A full collection would walk every rule, and would come in the middle of typing.
-                gc.freeze()
 
     def release(self, alive: Iterable[RuleSet]) -> None:
         """Frees the frozen rules that have since been closed or read anew."""
         kept = sum(rule_set.statements in self._frozen for rule_set in alive)
-        if kept < self._count:
+        if kept < self._count and not self._loads:
             self._count = kept
             gc.unfreeze()
             gc.collect()

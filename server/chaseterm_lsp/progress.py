@@ -26,7 +26,7 @@ class Progress:
         if self._token or not self._server.supports("window.work_done_progress"):
             return
         self._token = str(uuid4())
-        # Not awaited: reading a large file blocks the loop, and messages arrive in order anyway.
+        # Not awaited: messages arrive in order anyway.
         self._server.window_work_done_progress_create(lsp.WorkDoneProgressCreateParams(self._token))
         if self._cancel:
             self._server.cancellable[self._token] = self._cancel

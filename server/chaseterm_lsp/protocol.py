@@ -9,6 +9,8 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 from pygls.protocol import LanguageServerProtocol
 
+from chaseterm_lsp.waiting import WaitingRoom
+
 _log = logging.getLogger(__name__)
 # pygls would rebuild the whole text on each of these, and split it at the wrong characters.
 _OUR_OWN = (lsp.TEXT_DOCUMENT_DID_OPEN, lsp.TEXT_DOCUMENT_DID_CHANGE, lsp.TEXT_DOCUMENT_DID_CLOSE)
@@ -16,6 +18,10 @@ GARBLED_CHANGE = "chaseterm/garbledChange"  # never sent: it stands for one that
 
 
 class Protocol(LanguageServerProtocol):
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.waiting_room = WaitingRoom(super().handle_message, self._refuse)
+
     def _register_builtin_features(self) -> None:
         super()._register_builtin_features()  # type: ignore[no-untyped-call]
         for method in _OUR_OWN:
@@ -61,6 +67,7 @@ class Protocol(LanguageServerProtocol):
             if is_request:
                 self._refuse(message.id, lsp.ErrorCodes.InvalidRequest, f"{method} is out of turn")
         elif started or method == lsp.INITIALIZE:
-            super().handle_message(message)
+            if not self.waiting_room.takes(message):
+                super().handle_message(message)
         elif is_request:
             self._refuse(message.id, lsp.ErrorCodes.ServerNotInitialized, "initialize comes first")

@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
-from pygls.uris import to_fs_path
 
 from chaseterm_lsp.publishing import OPEN_GRACE, Publisher
 from chaseterm_lsp.state import ServerState
@@ -22,20 +21,27 @@ _log = logging.getLogger(__name__)
 class RequestFailed(JsonRpcException):
     """A request that was understood, and cannot be met. The message is for the user."""
 
-    def __init__(self, message: str) -> None:
-        super().__init__(message, lsp.LSPErrorCodes.RequestFailed)
-
-
-def path_of(uri: str) -> Path | None:
-    """None for a document that is not a file, such as an untitled one."""
-    path = to_fs_path(uri) if uri.startswith("file:") else None
-    return Path(path) if path and "\0" not in path else None
+    def __init__(self, message: str, is_cancelled: bool = False) -> None:
+        codes = lsp.LSPErrorCodes
+        super().__init__(message, codes.ServerCancelled if is_cancelled else codes.RequestFailed)
 
 
 class Server(ServerState):
     def __init__(self) -> None:
         super().__init__()
         self.publisher = Publisher(self)
+        self.protocol.waiting_room.must_wait = self._must_wait
+        self.protocol.waiting_room.version_of = self.versions.get
+
+    def _must_wait(self, method: str, uri: str) -> bool:
+        file, published = self.model.open_files.get(uri), self.publisher.outbox.published.get(uri)
+        if file is None or any(s.load and s.load.failure for s in self.model.sets_of(file)):
+            return False
+        # While someone types, a load may be far from its end, and a hover says so.
+        is_typed_in = published and published.version not in (-1, self.versions.get(uri))
+        if is_typed_in and method == lsp.TEXT_DOCUMENT_HOVER:
+            return False
+        return self.model.is_loading(file)
 
     def regroup(self) -> None:
         """Call after a change of settings, folders or connections."""

@@ -32,7 +32,7 @@ class ServerState(LanguageServer):
     def __init__(self) -> None:
         sync = lsp.TextDocumentSyncKind.Incremental
         super().__init__("chaseterm", __version__, sync, protocol_cls=Protocol)
-        self.model = Workspace()
+        self.model = Workspace(lazy=True)
         self.convert = Converter("utf-16", self.uri_of)
         self.versions: dict[str, int] = {}  # of the open documents
         self.out_of_step: set[str] = set()
@@ -55,13 +55,15 @@ class ServerState(LanguageServer):
         file = self.model.open_files.get(uri)
         if file is None or self.lost_beside(file) or not self.model.sets_of(file):
             return None
+        if self.model.is_loading(file):
+            return None
         offset = self.convert.offset(file.document, position) if position else 0
         return Target(self.model.set_of(file), file.document, offset)
 
     def lost_beside(self, file: RuleFile) -> RuleFile | None:
         """A file that is out of step, and is this one or shares a rule set with it."""
         lost = (self.model.open_files[uri] for uri in sorted(self.out_of_step))
-        return next((f for f in lost if any(file in s.files for s in self.model.sets_of(f))), None)
+        return next((f for f in lost if any(s.holds(file) for s in self.model.sets_of(f))), None)
 
     def uri_of_file(self, file: RuleFile) -> str:
         """An open file keeps the client's own spelling."""

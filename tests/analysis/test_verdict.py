@@ -11,6 +11,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.proofs import Diverges, Method, Stops, Variant
 from chaseterm.workspace.loading import load_paths
 from chaseterm.workspace.options import Connection, Options
+from chaseterm.workspace.workspace import Workspace
 from tests.support.command import write
 
 NEW = Method("new", "Nobody has thought about gaps yet.")
@@ -101,7 +102,16 @@ def test_the_gap_that_stands_in_the_way(tmp_path, kind, files):
 
 
 def test_every_kind_of_gap_has_an_example():
-    assert {kind for kind, _ in BLOCKED} | {"GUESSED_ROWS"} == set(GapKind.__members__)
+    assert {kind for kind, _ in BLOCKED} | {"GUESSED_ROWS", "STILL_LOADING"} == set(
+        GapKind.__members__
+    )
+
+
+def test_a_rule_set_that_is_loading_has_no_verdict():
+    workspace = Workspace(lazy=True)
+    workspace.open("untitled:a", None, HARMLESS * 20_000)
+    assessment = workspace.rule_sets[0].assessment()
+    assert (assessment.verdict, assessment.gap.kind) == (OPEN, GapKind.STILL_LOADING)
 
 
 def test_a_row_that_may_be_a_header_satisfies_no_head(tmp_path):

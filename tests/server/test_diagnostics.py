@@ -106,20 +106,35 @@ def test_a_rule_set_follows_its_files_on_disk(client, tmp_path):
     client.status(uri, verdict="terminates", assumes="data")  # unreported, and still seen
 
 
-def test_a_file_that_is_deleted_while_open_still_counts(client, tmp_path):
+def test_a_deleted_file_counts_only_while_its_tab_has_changes(client, tmp_path):
     write(tmp_path, {"x.st-tgds.txt": INVENTS, "x.t-tgds.txt": RETURNS, "notes.txt": ""})
     uri, other = client.open("x.st-tgds.txt"), client.open("x.t-tgds.txt")
     client.status(other, verdict="does-not-terminate")
     (tmp_path / "x.t-tgds.txt").unlink()
     client.notify("workspace/didChangeWatchedFiles", {"changes": [{"uri": other, "type": 3}]})
-    client.change(uri, " ", TOP)
-    assert client.status(uri)["verdict"] == "does-not-terminate"
+    client.status(uri, verdict="terminates")
+    client.change(other, " ", TOP)
+    client.status(uri, verdict="does-not-terminate")
     client.close(other)
     client.status(uri, verdict="terminates")
     claimed = [
         client.request("chaseterm/claims", {"uri": u}) for u in (uri, uri[:-13] + "notes.txt")
     ]
     assert claimed == [True, False]
+
+
+def test_an_error_in_the_configuration_is_marked_there(client, tmp_path):
+    good, config = 'files = ["rul*.txt", "keys.sql"]\n', (tmp_path / "chaseterm.toml").as_uri()
+    files = {"rules.txt": INVENTS, "keys.sql": "", "other.sql": "", "notes.txt": "Prose."}
+    write(tmp_path, files | {"chaseterm.toml": good + 'chase = "lazy"\n'})
+    claimed = [client.request("chaseterm/claims", {"uri": (tmp_path / n).as_uri()}) for n in files]
+    assert claimed == [True, True, False, False]
+    (error,) = client.diagnostics(uri := client.open("rules.txt"), verdict="unknown")
+    assert "configuration cannot be used" in error["message"]
+    assert kinds(client.published[config]["diagnostics"]) == [("syntax-error", 1, 1)]
+    write(tmp_path, {"chaseterm.toml": good})
+    client.status(uri, verdict="terminates")
+    assert client.published[config]["diagnostics"] == []
 
 
 def test_data_is_connected_followed_and_disconnected(client, tmp_path):
@@ -173,7 +188,7 @@ def test_a_client_that_pulls_is_sent_nothing(tmp_path):
         client.until(
             lambda: "workspace/diagnostic/refresh" in [m["method"] for m in client.received]
         )
-        assert client.on("diagnostic", uri)["items"][0]["code"] == "latent-cycle"
+        assert client.on("diagnostic", uri)["items"][-1]["code"] == "latent-cycle"
         assert client.published == {}
 
 

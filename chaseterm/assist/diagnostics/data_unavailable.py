@@ -8,6 +8,7 @@ from chaseterm.assist.cycle_choice import choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics.cycles import place_of
 from chaseterm.assist.diagnostics.inputs import top_of
+from chaseterm.model.answers import Severity
 from chaseterm.model.gaps import ABOUT_ROWS
 from chaseterm.workspace.data_link import READING
 from chaseterm.workspace.rule_set import RuleSet
@@ -22,15 +23,17 @@ def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
         yield Diagnostic(_CODE, "warning", top_of(rule_set.files[0].document), headline)
     if not failed:
         yield from _doubts(rule_set)
-    data = rule_set.data
-    if data and data.has_resolved and not data.tables and _may_stop_for_lack_of_rows(rule_set):
-        headline = f"no predicate of these rules has a table in {data.label}, so all count as empty"
-        yield Diagnostic(_CODE, "information", top_of(rule_set.files[0].document), headline)
-
-
-def _may_stop_for_lack_of_rows(rule_set: RuleSet) -> bool:
-    stops = rule_set.assessment().verdict == "terminates"
-    return stops and rule_set.assumes != "any" and not rule_set.view.is_weakly_acyclic
+    if rule_set.has_no_data():
+        data = rule_set.data
+        headline = (
+            f"no table was found in {data.label} for any predicate of these rules"
+            if data
+            else "no table was found, since no data is connected and the files hold no facts"
+        )
+        # Where there is a cycle, the verdict is owed to that alone.
+        severity: Severity = "information" if rule_set.view.is_weakly_acyclic else "warning"
+        place = top_of(rule_set.files[0].document)
+        yield Diagnostic(_CODE, severity, place, f"{headline}, so all count as empty")
 
 
 def _doubts(rule_set: RuleSet) -> Iterator[Diagnostic]:

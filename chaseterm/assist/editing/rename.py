@@ -228,7 +228,7 @@ def _about_data(rule_set: RuleSet, old: str, new: str) -> Iterator[str]:
             f"`{old}` {rows}, which `{new}` would not: "
             f"first give `{new}` its table under `[data.predicates]` in chaseterm.toml"
         )
-    if link.error or not link.has_resolved:
+    if link.state != "ready":
         yield f"{link.label} has not been read, so a table named `{old}` may be left behind"
     for table in link.catalogue or ():
         if table.predicate.name == new:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import quote, unquote
 
 from chaseterm.data.options import DataOptions
-from chaseterm.data.specs import Kind, path_of, redact, secrets_of
+from chaseterm.data.specs import Kind, normalised, path_of, redact, secrets_of
 from chaseterm.data.sql.session import Session
 from chaseterm.data.sql.tables import SqlStore
 from chaseterm.model.errors import DataError
@@ -24,6 +24,7 @@ _RAW_PASSWORD = re.compile(r"(?s)^([^:/]+://[^:/]*:)([^@]*(?:@[^@?]*)*)(?=@)")
 def database_store(
     spec: str, kind: Kind, options: DataOptions, base: Path | None, password: str | None
 ) -> SqlStore:
+    spec = normalised(spec)
     label, path = redact(spec), path_of(spec, base)
     session: Session
     if named := _FILE_URL.fullmatch(spec):

@@ -6,32 +6,50 @@ import asyncio
 import logging
 import threading
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any
 
+from chaseterm.data.specs import normalised, secrets_of
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Cancelled, Job
-from chaseterm.model.limits import Limits
 from chaseterm.workspace.data_link import label_of, open_connection
-from chaseterm.workspace.options import Connection
+from chaseterm.workspace.options import Connection, Options
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.progress import Progress
-from chaseterm_lsp.server import RequestFailed, Server, path_of
+from chaseterm_lsp.server import RequestFailed, Server
+from chaseterm_lsp.uris import path_of
 
 _log = logging.getLogger(__name__)
 
 
+def _field(params: Any, name: str) -> Any:
+    return params.get(name) if isinstance(params, dict) else getattr(params, name, None)
+
+
 def _text(params: Any, field: str) -> str:
-    value = getattr(params, field, None)
+    value = _field(params, field)
     if not isinstance(value, str):
         raise RequestFailed(f"the request needs the text field `{field}`")
     return value
 
 
-def _try_out(connection: Connection, job: Job, outcome: Future[str]) -> None:
+def want_source(server: Server, params: Any) -> Path | None:
+    """From now on no verdict rests on any other data, whatever comes of connecting."""
+    model, path = server.model, path_of(_text(params, "uri"))
+    folder, source = model.folder_of(path), normalised(_text(params, "source"))
+    password = _text(params, "password") if _field(params, "password") else None
+    server.passwords += {password or "", *secrets_of(source)} - {"", *server.passwords}
+    base = folder or (path and path.parent)
+    model.connections[folder] = Connection(source, None, base, password, trusted=model.trusted)
+    return path
+
+
+def _try_out(options: Options, job: Job, outcome: Future[str]) -> None:
     """The outcome is what went wrong, or nothing."""
     trouble = "a fault in chaseterm stopped the connection; see its log"
     try:
-        source = open_connection(connection, Limits())
+        assert options.data
+        source = open_connection(options.data, options.limits)
         try:
             source.resolve((), job)
         finally:
@@ -50,47 +68,51 @@ def _try_out(connection: Connection, job: Job, outcome: Future[str]) -> None:
 
 def register(server: Server) -> None:
     model = server.model
+    attempts: dict[Path | None, Job] = {}  # the last for each folder
+
+    def start_again(folder: Path | None) -> None:
+        model.retry(
+            [s for s in model.rule_sets if folder in (model.folder_of(f.path) for f in s.files)]
+        )
+        server.regroup()
+
+    def supersede(folder: Path | None) -> Job:
+        attempts.get(folder, Job()).cancel()
+        attempts[folder] = Job()
+        return attempts[folder]
 
     @server.feature("chaseterm/connect")
     async def connect(params: Any) -> Json:
         if not model.trusted:
             raise RequestFailed("chaseterm connects to nothing until the workspace is trusted")
-        path = path_of(_text(params, "uri"))
-        folder = model.folder_of(path)
-        password = _text(params, "password") if getattr(params, "password", None) else None
-        if password and password not in server.passwords:
-            server.passwords.append(password)
-        connection = Connection(
-            _text(params, "source"), None, folder or (path and path.parent), password
-        )
-        job = Job()
-        outcome: Future[str] = Future()
-        progress = Progress(server, f"Connecting to {label_of(connection)}", job.cancel)
+        path = want_source(server, params)
+        start_again(folder := model.folder_of(path))
+        options, job = model.options_for(path), supersede(folder)
+        assert options.data
+        label, outcome = label_of(options.data), Future[str]()
+        progress = Progress(server, f"Connecting to {label}", job.cancel)
         progress.begin()
-        threading.Thread(target=_try_out, args=(connection, job, outcome), daemon=True).start()
+        threading.Thread(target=_try_out, args=(options, job, outcome), daemon=True).start()
         try:
-            if trouble := await asyncio.wrap_future(outcome):
+            trouble = await asyncio.wrap_future(outcome)
+            if job.cancelled:
+                raise RequestFailed("connecting was cancelled", is_cancelled=True)
+            if trouble:
                 raise RequestFailed(trouble)
         finally:
             job.cancel()
             progress.end()
-        model.connections[folder] = connection
-        server.regroup()
-        return {"label": label_of(connection)}
+        return {"label": label}
 
     @server.feature("chaseterm/disconnect")
     def disconnect(params: Any) -> None:
-        model.connections.pop(model.folder_of(path_of(_text(params, "uri"))), None)
+        supersede(folder := model.folder_of(path_of(_text(params, "uri"))))
+        model.connections.pop(folder, None)
         server.regroup()
 
     @server.feature("chaseterm/refresh")
     def refresh(params: Any) -> None:
-        folder = model.folder_of(path_of(_text(params, "uri")))
-        inside = (
-            s for s in model.rule_sets if folder in (model.folder_of(f.path) for f in s.files)
-        )
-        model.refresh(inside)
-        server.regroup()
+        start_again(model.folder_of(path_of(_text(params, "uri"))))
 
     @server.feature("chaseterm/claims")
     def claims(params: Any) -> bool:

@@ -7,6 +7,7 @@ from lsprotocol import types as lsp
 from chaseterm.assist import phrases
 from chaseterm.assist.editing.inlay_hints import inlay_hints
 from chaseterm.assist.editing.semantic_tokens import LONGEST_STRETCH, semantic_tokens
+from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
 from chaseterm_lsp.convert import Json
@@ -49,9 +50,8 @@ def register(server: Server) -> None:
             return encoded(target.document, Span(0, len(target.document.text)))
         if target and server.supports("text_document.semantic_tokens.server_cancel_support"):
             # Any answer, even an empty one, could end the client's requests for what is on screen.
-            declined = RequestFailed("this file is long, so it is coloured a range at a time")
-            declined.code = lsp.LSPErrorCodes.ServerCancelled
-            raise declined
+            reason = "this file is long, so it is coloured a range at a time"
+            raise RequestFailed(reason, is_cancelled=True)
         return None
 
     @server.feature(lsp.TEXT_DOCUMENT_SEMANTIC_TOKENS_RANGE, _LEGEND)
@@ -81,14 +81,13 @@ def register(server: Server) -> None:
     async def on_lenses(params: lsp.CodeLensParams) -> list[Json]:
         uri, server.shows_lenses = params.text_document.uri, True
         await server.publisher.settled()
-        target, published = server.target(uri), server.publisher.published.get(uri)
+        target, published = server.target(uri), server.publisher.outbox.published.get(uri)
         if not target or not published or published.basis is None:  # None: the analysis failed
             return []
         verdict = phrases.sentence(phrases.summary(target.rule_set.assessment()))
         # VS Code draws `$(name)` as an icon, and an empty command as plain text.
         command: Json = {"title": verdict.replace("$(", r"\$("), "command": ""}
-        shown = zip(published.diagnostics, published.items, strict=True)
-        cycles = (item for diagnostic, item in shown if diagnostic.is_about_cycle)
+        cycles = (item for item in published.items if item["code"] in CYCLE_CODES)
         if first := next(cycles, None):
             command["title"] += " Show the cycle"
             command |= {

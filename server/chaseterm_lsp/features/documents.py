@@ -6,14 +6,12 @@ from typing import Any
 
 from lsprotocol import types as lsp
 
-from chaseterm.api.checking import collector_paused
-from chaseterm.model.jobs import Job
-from chaseterm_lsp.progress import Progress
+from chaseterm_lsp.lingering import Move
 from chaseterm_lsp.protocol import GARBLED_CHANGE
 from chaseterm_lsp.publishing import OPEN_GRACE
-from chaseterm_lsp.server import Server, path_of
+from chaseterm_lsp.server import Server
+from chaseterm_lsp.uris import path_of
 
-_LONG_TEXT = 1 << 20
 _LANGUAGES = {"dlgp": "dlgp", "rls": "nemo", "vadalog": "vadalog", "vlog": "vlog", "sql": "sql"}
 
 
@@ -43,19 +41,15 @@ def register(server: Server) -> None:
         server.versions[item.uri], server.last_edited = item.version, item.uri
         server.out_of_step.discard(item.uri)
         publisher.forget(item.uri)
-        progress = Progress(server, "Opening rules")
-        is_long = len(item.text) > _LONG_TEXT
-        try:
-            if is_long:
-                progress.begin()
-            with collector_paused():
-                job, dialect = Job(on_progress=progress.report), _LANGUAGES.get(item.language_id)
-                model.open(item.uri, path_of(item.uri), item.text, dialect, job)
-                if is_long:
-                    publisher.publish()
-        finally:
-            progress.end()
-            publisher.soon(OPEN_GRACE)
+        publisher.soon(OPEN_GRACE)
+        model.open(item.uri, path_of(item.uri), item.text, _LANGUAGES.get(item.language_id))
+
+    def replace(uri: str, start: int, end: int, new: str) -> None:
+        file = model.open_files[uri]
+        first, old_end = (server.convert.point(file, offset) for offset in (start, end))
+        model.edit(uri, start, end, new)
+        new_end = server.convert.point(file, start + len(new))
+        publisher.lingering.move(Move(uri, first, old_end, new_end))
 
     @server.feature(lsp.TEXT_DOCUMENT_DID_CHANGE)
     def changed(params: lsp.DidChangeTextDocumentParams) -> None:
@@ -68,12 +62,11 @@ def register(server: Server) -> None:
         was_lost = uri in server.out_of_step
         server.out_of_step.add(uri)  # unless every change goes in
         for change in params.content_changes:
-            document = model.open_files[uri].document
+            file = model.open_files[uri]
             if isinstance(change, lsp.TextDocumentContentChangePartial):
-                start, end = server.convert.span(document, change.range)
-                model.edit(uri, start, end, change.text)
+                replace(uri, *server.convert.span(file, change.range), change.text)
             else:
-                model.edit(uri, *_difference(document.full_text(), change.text))
+                replace(uri, *_difference(file.full_text(), change.text))
                 was_lost = False
         if not was_lost:
             server.out_of_step.discard(uri)

@@ -15,7 +15,9 @@ from chaseterm.model.answers import ASSUMPTIONS, CHASES
 from chaseterm.workspace.options import Options
 from chaseterm_lsp.convert import Converter
 from chaseterm_lsp.features import pull
-from chaseterm_lsp.server import Server, path_of
+from chaseterm_lsp.features.data import want_source
+from chaseterm_lsp.server import Server
+from chaseterm_lsp.uris import path_of
 
 _log = logging.getLogger(__name__)
 _POLL_SECONDS = 2.0
@@ -80,6 +82,9 @@ def register(server: Server) -> None:
         model.settings[None] = options_of(options.get("settings"))
         uris = [folder.uri for folder in params.workspace_folders or ()]
         model.folders = _paths(uris or [params.root_uri])
+        sources = options.get("connections")
+        for source in sources if isinstance(sources, list) else ():
+            want_source(server, source)
         encoding = server.workspace.position_encoding or "utf-16"
         server.convert = Converter(getattr(encoding, "value", encoding), server.uri_of)
         related = server.supports("text_document.publish_diagnostics.related_information")
@@ -102,7 +107,7 @@ def register(server: Server) -> None:
 
     @server.feature(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS)
     async def folders_changed(params: lsp.DidChangeWorkspaceFoldersParams) -> None:
-        model.folders = _paths(server.workspace.folders)
+        model.folders = _paths(folder.uri for folder in server.workspace.folders.values())
         server.regroup()
         await fetch_settings()
 

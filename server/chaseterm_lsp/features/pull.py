@@ -6,11 +6,14 @@ from lsprotocol import types as lsp
 
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.server import Server
+from chaseterm_lsp.uris import meaning_of
 
 
 def offer(server: Server) -> None:
+    outbox = server.publisher.outbox
+
     def report(uri: str, previous: str | None) -> Json:
-        published = server.publisher.published.get(uri)
+        published = outbox.published.get(uri)
         if published is None:
             return {"kind": "full", "items": []}
         if published.result_id == previous:
@@ -27,11 +30,13 @@ def offer(server: Server) -> None:
     @server.feature(lsp.WORKSPACE_DIAGNOSTIC)
     async def of_closed_files(params: lsp.WorkspaceDiagnosticParams) -> Json:
         await server.publisher.settled()
-        previous = {result.uri: result.value for result in params.previous_result_ids}
-        closed = {*server.publisher.published, *previous} - server.versions.keys()
+        asked = params.previous_result_ids
+        previous = {meaning_of(result.uri): result.value for result in asked}
+        uris = {meaning_of(uri): uri for uri in (*(r.uri for r in asked), *outbox.published)}
+        opened = set(map(meaning_of, server.versions))
         return {
             "items": [
-                {"uri": uri, "version": None, **report(uri, previous.get(uri))}
-                for uri in sorted(closed)
+                {"uri": uri, "version": None, **report(uri, previous.get(meaning_of(uri)))}
+                for uri in sorted(uris[meaning] for meaning in uris.keys() - opened)
             ]
         }

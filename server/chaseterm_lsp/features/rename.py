@@ -28,6 +28,8 @@ def register(server: Server) -> None:
         file = server.model.open_files.get(params.text_document.uri)
         if file and server.lost_beside(file):
             raise RequestFailed("chaseterm's text of a file may differ: close and reopen it")
+        if any(rule_set.lags() for rule_set in server.model.rule_sets):
+            raise RequestFailed("some rule files are still being read: try again in a moment")
         target = server.target(params.text_document.uri, params.position)
         if target is None:
             return None

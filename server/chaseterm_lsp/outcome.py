@@ -1,0 +1,60 @@
+"""What there is to tell the client about a rule set."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from chaseterm.analysis.findings import Assessment
+from chaseterm.assist import phrases
+from chaseterm.assist.diagnostic import Diagnostic
+from chaseterm.assist.diagnostics import diagnostics_of
+from chaseterm.syntax.document import Document
+from chaseterm.workspace.rule_set import RuleSet
+from chaseterm_lsp.convert import Json
+
+
+class Outcome(NamedTuple):
+    status: Json
+    by_document: dict[Document, list[Diagnostic]]
+    is_open: bool  # work that is still to be done may settle its unproven cycles
+
+
+class _Diagnostics:
+    """A rule set's, made once for each assessment."""
+
+    _assessment: Assessment | None = None
+
+    def of(self, rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
+        if (assessment := rule_set.assessment()) is not self._assessment:
+            self._found, self._assessment = diagnostics_of(rule_set), assessment
+        return self._found
+
+
+def outcome_of(rule_set: RuleSet) -> Outcome:
+    by_document = rule_set.remembered(_Diagnostics).of(rule_set)
+    is_open = rule_set.assessment().is_open or any(link.is_reading for link in rule_set.links)
+    return Outcome(status_of(rule_set), by_document, is_open)
+
+
+def status_of(rule_set: RuleSet) -> Json:
+    assessment, data = rule_set.assessment(), rule_set.data
+    return {
+        "verdict": assessment.verdict,
+        "chase": assessment.chase,
+        "assumes": assessment.assumes,
+        "method": assessment.method,
+        "summary": phrases.sentence(phrases.summary(assessment)),
+        "busy": assessment.is_open,
+        "errors": 0,
+        "ruleSet": rule_set.name,
+        "data": data.label if data else None,
+        "connection": data.state if data else "none",
+        "noData": rule_set.has_no_data(),
+    }
+
+
+def unknown_status(summary: str) -> Json:
+    """For a document of which nothing is known."""
+    answer = {"verdict": "unknown", "chase": "semi-oblivious", "assumes": "any", "method": "none"}
+    rest = {"summary": summary, "busy": False, "errors": 1, "ruleSet": ""}
+    return answer | rest | {"data": None, "connection": "none", "noData": False}
