@@ -101,6 +101,9 @@ class Client:
         self.send(id=(id_ := next(self._ids)), method=method, params=params)
         return id_
 
+    def has_answered(self, id_):
+        return id_ in self._responses
+
     def response(self, id_):
         self.until(lambda: id_ in self._responses)
         response = self._responses.pop(id_)
