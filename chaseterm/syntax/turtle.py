@@ -20,7 +20,11 @@ SIMPLE_LITERAL = r'"[^"\\\r\n]*"|-?[0-9]+(?:\.[0-9]+)?'
 COMMENT = r"%[^\r\n]*"
 LONG_DELIMITERS = ('"""', "'''")
 _LOCAL = r"""(?:[\w:·-]|%[0-9A-Fa-f]{2}|\\[^\w\s"'])"""
-_LONG_STRING = r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*"""' + r"|'''(?:[^'\\]|\\[\s\S]|'(?!''))*'''"
+# Looking ahead from quote to quote finds in an instant that one is never closed.
+_LONG_STRING = "|".join(
+    rf"{q}{q}{q}(?=(?:[^{q}]*{q})+?{q}{q})(?:[^{q}\\]|\\[\s\S]|{q}(?!{q}{q}))*{q}{q}{q}"
+    for q in "\"'"
+)
 _SINGLE_QUOTED = r"'(?:[^'\\\r\n]|\\[^\r\n])*'"
 OPEN_IRI = rf'{IRI}|<[^\s<>"(),]*'  # as it is while being typed
 TOKENS = Tokens(

@@ -141,7 +141,7 @@ def test_a_draft_is_the_text_after_any_edits(monkeypatch):
 def test_tasks_and_edits_in_any_order_end_as_a_fresh_check_does(tmp_path, monkeypatch, seed):
     monkeypatch.setattr("chaseterm.workspace.rule_set._QUICK", 3000)  # two files are too many
     rng, lazy, running = random.Random(seed), Workspace([tmp_path], lazy=True), []
-    sets = '[[rule-set]]\nfiles = ["a.dlgp", "b.dlgp"]\n[[rule-set]]\nfiles = ["a.dlgp"]\n'
+    sets = 'rule-sets.both.files = ["*.dlgp"]\nrule-sets.one.files = ["a.dlgp"]\n'
     texts = {"a.dlgp": "@prefix e: <x>\n", "b.dlgp": "p(Y) :- <xr>(X, Y).\n"}
     write(tmp_path, texts | {"chaseterm.toml": sets})
     lines = ["e:r(X, Y) :- p(X).\n", "@prefix e: <y>\n", "% chaseterm: chase=oblivious\n", "q(\n"]
@@ -151,6 +151,7 @@ def test_tasks_and_edits_in_any_order_end_as_a_fresh_check_does(tmp_path, monkey
         running.extend(task.run(Job()) for task in tasks if task)
 
     lazy.open("a.dlgp", tmp_path / "a.dlgp", texts["a.dlgp"])
+    assert [bool(rule_set.load) for rule_set in lazy.rule_sets] == [True, False]
     for _ in range(25):
         name, choice = rng.choice(list(texts)), rng.random()
         if name not in lazy.open_files:
