@@ -8,11 +8,11 @@ from pathlib import Path
 
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
-from chaseterm.model.limits import Limits
 from chaseterm.syntax.detection import is_rule_file
 from chaseterm.syntax.sample import scenario_of
 from chaseterm.workspace.config import Config, find_config, nearest_config
-from chaseterm.workspace.files import RuleFile, read_text, read_top, stamp_of
+from chaseterm.workspace.files import RuleFile, read_top, stamp_of
+from chaseterm.workspace.on_disk import Saved, digest_of, read_saved
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.plans import Plan, configured_plan, scenario_plan
 from chaseterm.workspace.store import FileStore
@@ -27,7 +27,7 @@ class Planner:
         self.open_files: dict[str, RuleFile] = {}
         self.config_errors: dict[Path, InputError] = {}  # as of the last plans
         self._language_dialects: dict[str, str | None] = {}
-        self._saved: dict[RuleFile, int] = {}  # of each open file, its last text on disk
+        self._saved: dict[RuleFile, Saved] = {}
 
     def folder_of(self, path: Path | None) -> Path | None:
         inside = [folder for folder in self.folders if path and path.is_relative_to(folder)]
@@ -61,20 +61,32 @@ class Planner:
         folder = self.folder_of(path)
         return path.relative_to(folder).as_posix() if folder else path.name
 
+    def saved_as(self, file: RuleFile) -> Saved | None:
+        """How an open file last was on disk, if it ever was."""
+        return self._saved.get(file)
+
     def _note_saved(self, file: RuleFile) -> None:
         if file.path and file.path.is_file():
-            with suppress(InputError):
-                self._saved[file] = _digest(read_text(file.path, file.name, Limits())[0])
+            saved = read_saved(file.path)
+            if before := self._saved.get(file):
+                shown = digest_of(file.full_text())
+                is_unchanged = shown in (before.digest, before.outdated)
+                saved = saved._replace(outdated=shown if is_unchanged else None)
+            self._saved[file] = saved
 
     def _is_leftover(self, file: RuleFile) -> bool:
         """Whether it is a tab with no changes, whose file has been deleted."""
         is_gone = file in self._saved and file.path and not stamp_of(file.path)
-        return bool(is_gone) and _digest(file.full_text()) == self._saved[file]
+        return bool(is_gone) and digest_of(file.full_text()) == self._saved[file].digest
+
+    def opened_paths(self) -> list[Path]:
+        """Of the open files that count as members, even if they are not on disk."""
+        return [f.path for f in self.open_files.values() if f.path and not self._is_leftover(f)]
 
     def _plans(self) -> dict[Hashable, Plan]:
         plans: dict[Hashable, Plan] = {}
         leftovers = set(filter(self._is_leftover, self.open_files.values()))
-        opened = [f.path for f in self.open_files.values() if f.path and f not in leftovers]
+        opened = self.opened_paths()
         planned = set()  # so that a set's folders are searched once
         self.config_errors = {}
         for key, file in self.open_files.items():
@@ -114,8 +126,3 @@ class Planner:
             self.config_errors[find_config(path.parent, self._store) or path] = error
             fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {error}")
             return None, options.with_gaps([fault])
-
-
-def _digest(text: str) -> int:
-    """An editor may even out line ends, and not count that as a change."""
-    return hash(text.replace("\r", ""))

@@ -63,6 +63,10 @@ class Workspace(Planner):
             holding, key=lambda s: (_WORST_FIRST.index(s.assessment().verdict), -len(s.files))
         )
 
+    def has_loaded(self, plan: Plan) -> bool:
+        """Whether one of its rule sets stands for that plan."""
+        return (self._planned or {}).get((plan.name, plan.paths)) == plan
+
     def is_loading(self, file: RuleFile) -> bool:
         """Whether a rule set of this file lags behind its text."""
         return any(rule_set.lags() for rule_set in self.sets_of(file))

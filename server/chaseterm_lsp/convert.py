@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, Protocol
 
@@ -74,11 +74,19 @@ class Converter:
     def text_edit(self, edit: TextEdit) -> Json:
         return {"range": self.range(edit.place), "newText": edit.text}
 
-    def workspace_edit(self, edits: Iterable[TextEdit]) -> Json:
-        changes: dict[str, list[Json]] = {}
-        for edit in edits:
-            changes.setdefault(self.uri_of(edit.place.document), []).append(self.text_edit(edit))
-        return {"changes": changes}
+    def workspace_edit(
+        self, edits: Mapping[str, Iterable[TextEdit]], versions: Mapping[str, int] | None
+    ) -> Json:
+        """Both are by URI. Given the versions, a client turns down an edit to an older text."""
+        changes = {uri: list(map(self.text_edit, own)) for uri, own in edits.items()}
+        if versions is None:
+            return {"changes": changes}
+        return {
+            "documentChanges": [
+                {"textDocument": {"uri": uri, "version": versions.get(uri)}, "edits": own}
+                for uri, own in changes.items()
+            ]
+        }
 
     def diagnostics(self, diagnostics: Iterable[Diagnostic]) -> list[Json]:
         location = cache(self.location)  # the rules of one cycle all point at each other

@@ -6,6 +6,7 @@ might change the meaning raises `InputError`.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.editing.cursor import Symbol, statement_under, symbol_at
 from chaseterm.assist.editing.known_tables import schema_tables
 from chaseterm.assist.editing.lexing import code_of, tokens_of
-from chaseterm.assist.editing.occurrences import Occurrence, arity_of, occurrences
+from chaseterm.assist.editing.occurrences import Occurrence, arity_of, occurrences, occurrences_in
 from chaseterm.assist.editing.rewriting import (
     edited_text,
     error_at,
@@ -23,7 +24,7 @@ from chaseterm.assist.editing.rewriting import (
     replaced,
 )
 from chaseterm.model.errors import InputError
-from chaseterm.model.rules import Variable
+from chaseterm.model.rules import Predicate, Variable
 from chaseterm.syntax.clauses import is_stand_in
 from chaseterm.syntax.dialect import CannotPrint, local_name, match_end
 from chaseterm.syntax.document import Document, Located
@@ -31,6 +32,7 @@ from chaseterm.syntax.parsing import parse_statement
 from chaseterm.syntax.statements import Span, Statement
 from chaseterm.workspace.files import RuleFile
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.survey import INCLUDE_MARK
 
 
 class Renaming(NamedTuple):
@@ -45,6 +47,23 @@ def name_to_rename(document: Document, offset: int) -> Place | None:
         return None
     located = symbol.located
     return Place.within(located, _bare(located, symbol.span) if symbol.variable else symbol.span)
+
+
+def names_predicate(document: Document, offset: int) -> bool:
+    """Whether a rename here can reach other files."""
+    symbol = _symbol(document, offset)
+    return symbol is not None and not symbol.variable
+
+
+def tied_by(
+    rule_sets: Sequence[RuleSet], document: Document, offset: int
+) -> tuple[list[RuleSet], set[Predicate]]:
+    """The rule sets that share the predicate here, and that predicate in each of its arities."""
+    symbol = _symbol(document, offset)
+    assert symbol and symbol.atom
+    name = symbol.atom.atom.name
+    tied, found = _sharing(rule_sets, document, name)
+    return tied, {Predicate(name, each.arity) for each in found if each.arity is not None}
 
 
 def rename(rule_sets: Sequence[RuleSet], document: Document, offset: int, typed: str) -> Renaming:
@@ -141,10 +160,10 @@ def _rename_predicate(rule_sets: Sequence[RuleSet], symbol: Symbol, typed: str) 
     if new == old:
         return Renaming([])
     tied, found = _sharing(rule_sets, document, old)
+    for rule_set in tied:
+        _refuse_incomplete(rule_set)
     for file in _files(tied):
-        _refuse_doubtful(file, old, new, typed)
-    if any(rule_set.has_missing_files() for rule_set in tied):
-        raise InputError("a file of the rule set cannot be included, and it may use the predicate")
+        _refuse_doubtful(file.document, old, new, typed)
     # A directive with no arity speaks of every predicate of that name.
     if all(occurrence.arity is not None for occurrence in found):
         arity = arity_of(symbol.atom, symbol.located.statement)
@@ -170,7 +189,7 @@ def _rename_predicate(rule_sets: Sequence[RuleSet], symbol: Symbol, typed: str) 
 
 def _spelling_in(file: RuleFile, name: str) -> str:
     dialect = file.document.dialect
-    if not dialect.editable or (file.path and file.path.suffix.lower() == ".gz"):
+    if not dialect.editable:
         raise InputError(f"{file.name} names the predicate too, and cannot be edited here")
     try:
         return dialect.print_name(name, file.document.scope)
@@ -179,27 +198,52 @@ def _spelling_in(file: RuleFile, name: str) -> str:
         raise InputError(f"{message}, the dialect of {file.name}") from None
 
 
-def _refuse_doubtful(file: RuleFile, old: str, new: str, typed: str) -> None:
-    document = file.document
-    if file.error:
-        raise InputError(f"{file.name} could not be read, and it may use the predicate")
+def _refuse_incomplete(rule_set: RuleSet) -> None:
+    """What was not read may use the predicate, or its new name."""
+    unknown = f"not all of the rule set `{rule_set.name}` is known"
+    for gap in (*rule_set.options.gaps, *rule_set.members.gaps):
+        where = "" if not gap.file or gap.file in gap.reason else f"{gap.file}: "
+        raise InputError(f"{unknown}: {where}{gap.reason}")
+    for id_, problem in rule_set.members.problems:
+        document = next(file.document for file in rule_set.files if id_ in file.document)
+        located = document.locate(id_)
+        why = "a file cannot be included" if located.statement.includes else "a setting is in doubt"
+        raise error_at(Place.within(located), f"{why}, so {unknown}: {problem.message}")
+
+
+def _refuse_doubtful(document: Document, old: str, new: str, typed: str) -> None:
     if taken := next(occurrences(document, new, None), None):
         raise error_at(taken.place, f"`{typed}` is already a predicate, and the two would merge")
     for id_, entry in document.others.items():
-        if isinstance(entry, Statement) and entry.kind == "broken":
+        if not isinstance(entry, Statement):
+            continue
+        is_broken = entry.kind == "broken"
+        if is_broken or any(problem.gap for problem in entry.problems):
             located = document.locate(id_)
-            if _may_name(located, old):
-                message = "this statement has a syntax error and may use the predicate"
-                raise error_at(Place.within(located), f"{message}: mend that first")
+            fault = "has a syntax error" if is_broken else "is not fully understood"
+            if not entry.includes and re.search(INCLUDE_MARK, located.text[entry.span.start :]):
+                message = f"this statement {fault} and may include a file"
+            elif _may_name(located, old):
+                message = f"this statement {fault} and may use the predicate"
+            else:
+                continue
+            raise error_at(Place.within(located), f"{message}: mend that first")
 
 
 def _may_name(located: Located, name: str) -> bool:
+    """Other than where a rename would change it."""
     dialect, scope, word = located.document.dialect, located.document.scope, local_name(name)
     if not dialect.editable:
         return word in located.text
+    is_broken = located.statement.kind == "broken"
+    known = [each.span for each in occurrences_in(located, name) if not is_broken]
     for token in code_of(tokens_of(dialect, located.text)):
-        if token.kind == "word" and dialect.predicate_name(token.text, scope) == name:
-            return True
+        if any(token.span.start < end and start < token.span.end for start, end in known):
+            continue
+        if token.kind == "word":
+            meant = dialect.predicate_name(token.text, scope)  # None: its prefix is not declared
+            if meant == name or (meant is None and token.text.endswith(f":{word}")):
+                return True
         # An open quote swallows the rest of its line, and a directive may quote a name.
         if token.kind in ("string", "unclosed") and word in token.text:
             return True

@@ -63,9 +63,10 @@ def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:
         if not rule.is_pure:
             continue
         rest, where = _premises(culprit.rule_set.view, located.id, rule), culprit.on_line(located)
+        kind = f"drop-implied:{located.id}" if located.id in culprit.stand_ins else "drop-implied"
         if entails(rest, rule, _MOST_ATOMS, job):
             action = f"Comment out the rule {where}, which the rest implies"
-            yield Proposal("drop-implied", action, [commented_out(located)], safe=True)
+            yield Proposal(kind, action, [commented_out(located)], safe=True)
         elif 1 < len(rule.head) <= _MOST_HEAD_ATOMS:
             for index, syntax in enumerate(located.statement.atoms_in("head")):
                 head = [atom if n != index else None for n, atom in enumerate(rule.head)]
@@ -74,4 +75,4 @@ def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:
                     atom = " ".join(located.spelling(syntax.span).split())
                     action = f"Drop {atom} {where}, which the rest implies"
                     change = rewrite(located, Version(rule.body, head))
-                    yield Proposal("drop-implied", action, [change], safe=True)
+                    yield Proposal(kind, action, [change], safe=True)

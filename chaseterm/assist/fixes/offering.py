@@ -1,4 +1,7 @@
-"""Which fixes to offer, and in which order: the safe ones, the typo, then those that lose least."""
+"""Which fixes to offer, and in which order: the safe ones, the typo, then those that lose least.
+
+In an editor, those in the user's own file come before all others.
+"""
 
 from __future__ import annotations
 
@@ -33,9 +36,10 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
     small = len(shown.finding.rules) <= _SMALL_GROUP
     group = tuple(shown.finding.rules if small else ())
     inventors = frozenset(shown.finding.inventors if small else ())
-    located = rule_set.statements.locate(shown.cycle.steps[0].rule)
-    assert located.statement.rule is not None
-    culprit = Culprit(rule_set, located, located.statement.rule, shown.cycle, group, inventors)
+    located, asked = map(rule_set.statements.locate, (shown.cycle.steps[0].rule, id_))
+    rule = located.statement.rule
+    assert rule is not None
+    culprit = Culprit(rule_set, located, rule, shown.cycle, group, inventors, asked)
     return culprit if culprit.rewritable(located.id) else None
 
 
@@ -107,7 +111,8 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     for culprit in culprits.values():
         fixes += _checked(culprit, unsafe=True, job=Job())
     distinct: dict[tuple[TextEdit, ...], Fix] = {}
-    for fix in sorted(fixes, key=lambda fix: (not fix.safe, fix.kind != "typo")):
+    fixes.sort(key=lambda fix: (not fix.stays_in(document), not fix.safe, fix.kind != "typo"))
+    for fix in fixes:
         distinct.setdefault(fix.edits, fix)
     return list(distinct.values())
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chaseterm.analysis.view import Cycle
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.model.rules import Rule, Variable
-from chaseterm.syntax.document import Located
+from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
 
 
@@ -44,6 +44,9 @@ class Fix(NamedTuple):
     safe: bool
     edits: tuple[TextEdit, ...]
 
+    def stays_in(self, document: Document) -> bool:
+        return all(edit.place.document is document for edit in self.edits)
+
 
 class Culprit(NamedTuple):
     """A rule that invents a value on a cycle. Unlike a finding, it outlasts trial edits."""
@@ -55,6 +58,7 @@ class Culprit(NamedTuple):
     # The rules of the same special component, and the inventors among them, if they are few.
     group: tuple[int, ...]
     inventors: frozenset[int]
+    asked: Located  # the rule on the cycle for which a fix is wanted
 
     @property
     def variable(self) -> Variable:
@@ -64,12 +68,17 @@ class Culprit(NamedTuple):
         return term
 
     def on_line(self, located: Located) -> str:
-        return f"on {Place.within(located).seen_from(self.located.document)}"
+        return f"on {Place.within(located).seen_from(self.asked.document)}"
 
     def rules_on_cycle(self, most: int = 6) -> list[tuple[Located, Rule]]:
         """Those that a fix may rewrite, the culprit first."""
-        found = map(self.rewritable, self.cycle.rules[:most])
+        found = map(self.rewritable, dict.fromkeys([*self.cycle.rules[:most], *self.stand_ins]))
         return [pair for pair in found if pair]
+
+    @property
+    def stand_ins(self) -> list[int]:
+        """The rule that was asked about, if the culprit is in another file."""
+        return [] if self.asked.document is self.located.document else [self.asked.id]
 
     def rewritable(self, id_: int) -> tuple[Located, Rule] | None:
         statements = self.rule_set.statements

@@ -15,8 +15,11 @@ _MOST_RULES = 400
 
 
 def comment_out(culprit: Culprit) -> Iterator[Proposal]:
-    action = f"Comment out the rule {culprit.on_line(culprit.located)}"
-    yield Proposal("comment-out", action, [commented_out(culprit.located)])
+    for located, _ in filter(
+        None, map(culprit.rewritable, [culprit.located.id, *culprit.stand_ins])
+    ):
+        action = f"Comment out the rule {culprit.on_line(located)}"
+        yield Proposal(f"comment-out:{located.id}", action, [commented_out(located)])
 
 
 def comment_out_fewest(culprit: Culprit, job: Job) -> Iterator[Proposal]:
@@ -32,7 +35,7 @@ def comment_out_fewest(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     found = [pair[0] for pair in map(culprit.rewritable, ids) if pair]
     if len(found) < len(ids):
         return
-    lines = listing([Place.within(each).seen_from(culprit.located.document) for each in found])
+    lines = listing([Place.within(each).seen_from(culprit.asked.document) for each in found])
     size = "the fewest that" if is_least else "a small set, not proven least, that"
     verb = "break" if is_least else "breaks"
     action = f"Comment out {plural(len(ids), 'rule')}, {size} {verb} every cycle: {lines}"

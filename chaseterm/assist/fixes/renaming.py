@@ -24,11 +24,11 @@ def _with_new_values(rule: Rule) -> list[int]:
 
 def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
     first = culprit.cycle.steps[0]
-    carriers = [step for step in culprit.cycle.steps if not step.special]
+    carriers = [step for step in culprit.cycle.steps if not step.special][::-1][:_MOST_CARRIERS]
+    carriers += [step for step in culprit.cycle.steps if step.rule in culprit.stand_ins]
     own = culprit.located, culprit.rule
     places: list[tuple[tuple[Located, Rule] | None, Collection[int]]] = [
-        (culprit.rewritable(step.rule), [step.head_atom])
-        for step in carriers[::-1][:_MOST_CARRIERS]
+        (culprit.rewritable(step.rule), [step.head_atom]) for step in carriers
     ]
     # Where the head also ties the value to the body's, renaming one of its atoms loses least.
     tied = sum(culprit.variable in atom.terms for atom in culprit.rule.head) > 1

@@ -4,7 +4,9 @@ from lsprotocol import types as lsp
 
 from chaseterm.assist.fixes import fixes_at
 from chaseterm.model.answers import CYCLE_CODES
+from chaseterm.model.errors import InputError
 from chaseterm_lsp.convert import Json
+from chaseterm_lsp.edits import workspace_edit
 from chaseterm_lsp.server import Server
 
 _QUICK_FIX = lsp.CodeActionKind.QuickFix
@@ -18,19 +20,23 @@ def register(server: Server) -> None:
         if target is None or (only and _QUICK_FIX not in only and "" not in only):
             return []
         rule_set, document, _ = target
-        span = server.convert.span(document, params.range)
-        return [
-            {
+        own = server.model.open_files[params.text_document.uri]
+        offered: list[Json] = []
+        disabled: list[Json] = []
+        for fix in fixes_at(rule_set, document, server.convert.span(document, params.range)):
+            mends = _MENDS.get(fix.kind, CYCLE_CODES)
+            action: Json = {
                 "title": fix.title,
                 "kind": _QUICK_FIX,
-                "diagnostics": [
-                    diagnostic
-                    for diagnostic in params.context.diagnostics
-                    if diagnostic.code in _MENDS.get(fix.kind, CYCLE_CODES)
-                ],
-                # An editor may apply a preferred fix without showing it.
-                "isPreferred": place == 0 and fix.safe,
-                "edit": server.convert.workspace_edit(fix.edits),
+                "diagnostics": [d for d in params.context.diagnostics if d.code in mends],
             }
-            for place, fix in enumerate(fixes_at(rule_set, document, span))
-        ]
+            try:
+                edit = workspace_edit(server, fix.edits, rule_set.files, own)
+            except InputError as error:
+                disabled.append({**action, "disabled": {"reason": str(error)}})
+            else:
+                # An editor may apply a preferred fix without showing it.
+                is_preferred = not offered and fix.safe and fix.stays_in(document)
+                offered.append({**action, "isPreferred": is_preferred, "edit": edit})
+        shows_reasons = server.supports("text_document.code_action.disabled_support")
+        return offered + disabled if shows_reasons else offered
