@@ -35,7 +35,8 @@ def read_saved(path: Path) -> Saved:
         text, encoding = read_text(path, path.name, Limits())
     except InputError:
         return Saved(misreadings=(_REPLACEMENT,))
-    signs = [] if encoding.codec == "utf-8" else [_REPLACEMENT, "\0"]
+    is_plain = encoding.codec == "utf-8" and path.suffix.lower() != ".gz"
+    signs = [] if is_plain else [_REPLACEMENT, "\0"]
     if not text.isascii() and (first := re.search(r"[^\0-\x7f]", text)):
         signs.append(first[0].encode().decode("cp1252", "replace"))
     lacking = tuple(sign for sign in signs if sign not in text)

@@ -74,13 +74,13 @@ class Survey(Planner):
             for path in new.values():
                 self._look_around(path)
             for _, members in self._candidates:
-                if not members.keys().isdisjoint(self._reached):
+                if not members.keys().isdisjoint(self._reached.keys()):
                     found.update(members)
         self._refuse_broken_configs()
         for key in self._reached.keys() & self._lagging.keys():
             raise InputError(self._lagging[key])
         for plan, members in self._candidates:
-            if not members.keys().isdisjoint(self._reached):
+            if not members.keys().isdisjoint(self._reached.keys()):
                 self.plans.append(plan)
                 for path in members.values():
                     self.file_at(path, plan.options.dialect, plan.options.limits)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from chaseterm.assist.diagnostic import TextEdit
+from chaseterm.assist.editing.rewriting import by_file
 from chaseterm.model.errors import InputError
 from chaseterm.workspace.editability import obstacle_to
 from chaseterm.workspace.files import RuleFile
@@ -16,15 +17,12 @@ def workspace_edit(
     server: ServerState, edits: Iterable[TextEdit], files: Iterable[RuleFile], own: RuleFile
 ) -> Json:
     """Raises `InputError` if the editor could not make all of it, or would change more."""
-    owners = {file.document: file for file in files}
-    by_file: dict[RuleFile, list[TextEdit]] = {}
-    for edit in edits:
-        by_file.setdefault(owners[edit.place.document], []).append(edit)
-    inserted = {file: "".join(edit.text for edit in each) for file, each in by_file.items()}
+    grouped = by_file(edits, files)
+    inserted = {file: "".join(edit.text for edit in each) for file, each in grouped.items()}
     if obstacle := obstacle_to(inserted, own, server.model):
         raise InputError(obstacle)
     takes_versions = server.supports("workspace.workspace_edit.document_changes")
     return server.convert.workspace_edit(
-        {server.uri_of_file(file): each for file, each in by_file.items()},
+        {server.uri_of_file(file): each for file, each in grouped.items()},
         server.versions if takes_versions else None,
     )

@@ -184,6 +184,12 @@ def test_an_open_file_must_be_in_its_own_encoding(tabs, tmp_path, saved_as, open
     assert (tmp_path / "b.tgd").read_bytes() == ZOE.replace("B", "New").encode(saved_as)
 
 
+def test_a_packed_file_that_is_open_as_text_hides_its_rules(tabs, tmp_path):
+    write(tmp_path, {"chaseterm.toml": ALL, "b.tgd.gz": gzip.compress(BACK.encode(), mtime=0)})
+    tabs.open("b.tgd.gz")
+    assert "b.tgd.gz is open in the wrong encoding" in refusal(tabs)
+
+
 def test_a_name_must_fit_the_encoding(tabs, tmp_path):
     write(tmp_path, {"chaseterm.toml": ALL, "b.tgd": ZOE.encode("cp1252")})
     tabs.open("b.tgd", "cp1252")

@@ -17,6 +17,7 @@ from chaseterm.assist.editing.known_tables import schema_tables
 from chaseterm.assist.editing.lexing import code_of, tokens_of
 from chaseterm.assist.editing.occurrences import Occurrence, arity_of, occurrences, occurrences_in
 from chaseterm.assist.editing.rewriting import (
+    by_file,
     edited_text,
     error_at,
     keep_dialect,
@@ -77,10 +78,8 @@ def rename(rule_sets: Sequence[RuleSet], document: Document, offset: int, typed:
         renaming = Renaming(_rename_variable(symbol.located, symbol.variable, typed))
     else:
         renaming = _rename_predicate(rule_sets, symbol, typed)
-    edited = {edit.place.document for edit in renaming.edits}
-    for file in _files(rule_sets):
-        if file.document in edited:
-            keep_dialect(file, edited_text(file, renaming.edits))
+    for file, edits in by_file(renaming.edits, _files(rule_sets)).items():
+        keep_dialect(file, edited_text(file, edits))
     return renaming
 
 
@@ -136,18 +135,20 @@ def _sharing(
     rule_sets: Sequence[RuleSet], document: Document, name: str
 ) -> tuple[list[RuleSet], list[Occurrence]]:
     """The rule sets that are tied together by files that name the predicate."""
-    tied: list[RuleSet] = []
+    holders: dict[Document, list[RuleSet]] = {}
+    for rule_set in rule_sets:
+        for file in rule_set.files:
+            holders.setdefault(file.document, []).append(rule_set)
+    tied: dict[RuleSet, None] = {}
     found: dict[Document, list[Occurrence]] = {}
     pending = [document]
     for naming in pending:
-        for rule_set in rule_sets:
-            documents = [file.document for file in rule_set.files]
-            if naming in documents and rule_set not in tied:
-                tied.append(rule_set)
-                for other in (other for other in documents if other not in found):
-                    found[other] = list(occurrences(other, name, None))
-                    pending += [other] * bool(found[other])
-    return tied, [occurrence for group in found.values() for occurrence in group]
+        for rule_set in (each for each in holders[naming] if each not in tied):
+            tied[rule_set] = None
+            for other in (file.document for file in rule_set.files if file.document not in found):
+                found[other] = list(occurrences(other, name, None))
+                pending += [other] * bool(found[other])
+    return list(tied), [occurrence for group in found.values() for occurrence in group]
 
 
 def _rename_predicate(rule_sets: Sequence[RuleSet], symbol: Symbol, typed: str) -> Renaming:

@@ -27,6 +27,14 @@ def replaced(text: str, replacements: Iterable[tuple[Span, str]]) -> str:
     return "".join([*pieces, text[done:]])
 
 
+def by_file(edits: Iterable[TextEdit], files: Iterable[RuleFile]) -> dict[RuleFile, list[TextEdit]]:
+    owners = {file.document: file for file in files}
+    grouped: dict[RuleFile, list[TextEdit]] = {}
+    for edit in edits:
+        grouped.setdefault(owners[edit.place.document], []).append(edit)
+    return grouped
+
+
 def edited_text(file: RuleFile, edits: Iterable[TextEdit]) -> str:
     own = ((edit.place.span, edit.text) for edit in edits if edit.place.document is file.document)
     return replaced(file.document.full_text(), own)
