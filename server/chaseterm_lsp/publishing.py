@@ -185,7 +185,8 @@ class Publisher:
                 self.lingering.keep(uri, items)
             self.outbox.send(uri, outcome.by_document, items)
         own = {"errors": sum(d.is_bad_input for d in found)} | ({"busy": True} if is_busy else {})
-        self.outbox.send_status(uri, outcome.status | own)
+        mark = {"commentMark": file.document.dialect.comment_mark}
+        self.outbox.send_status(uri, outcome.status | own | mark)
 
     def _publish_fault(self, uri: str, message: str) -> None:
         self.lingering.forget(uri)

@@ -1,11 +1,14 @@
 import { readFile } from "node:fs/promises";
 import * as vscode from "vscode";
 import { Claims } from "./claims";
+import { followCommentMarks } from "./commentMarks";
 import { Connections } from "./connections";
 import { trackFilesWithCycles } from "./cycleMarks";
 import { CyclePanel } from "./cyclePanel";
 import { pointLargeFilesToCommand } from "./largeFiles";
+import { LooseSettings } from "./looseSettings";
 import { showPage } from "./pages";
+import { RememberedSources } from "./rememberedSources";
 import { Server } from "./server";
 import { showVerdicts } from "./statusBar";
 import { switchQuestion } from "./switcher";
@@ -15,14 +18,16 @@ let stopServer: (() => Promise<void>) | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("chaseterm", { log: true });
   log.info("Ready. The server starts when a rule file is opened.");
-  const server = new Server(context, log);
+  const sources = new RememberedSources(context);
+  const looseSettings = new LooseSettings(context);
+  const server = new Server(context, log, sources, looseSettings);
   stopServer = () => server.stop();
 
-  const connections = new Connections(context, server);
+  const connections = new Connections(server, sources);
   const cyclePanel = new CyclePanel(context, server);
   const commands = {
     showCycle: cyclePanel.show.bind(cyclePanel),
-    switch: () => switchQuestion(server),
+    switch: () => switchQuestion(server, looseSettings),
     connect: () => connections.connect(),
     refresh: () => connections.refresh(),
     disconnect: () => connections.disconnect(),
@@ -36,6 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
   }
   context.subscriptions.push(log, trackFilesWithCycles());
   showVerdicts(context, server);
+  followCommentMarks(context, server);
   pointLargeFilesToCommand(context, server);
   new Claims(context, server);
 }

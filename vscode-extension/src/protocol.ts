@@ -2,6 +2,7 @@
 
 import { NotificationType, RequestType } from "vscode-languageclient/node";
 import type { Explanation, Point } from "./explanation";
+import type { Source } from "./sources";
 
 export interface Status {
   uri: string;
@@ -15,21 +16,26 @@ export interface Status {
   errors: number;
   ruleSet: string;
   data: string | null;
+  connection: "none" | "connecting" | "ready" | "failed";
+  /** The verdict is about the user's data, and no table was found. */
+  noData: boolean;
+  /** Missing while the document is being read. */
+  commentMark?: string;
 }
 
 interface Target {
   uri: string;
 }
 
+export type WantedSource = Target & Source;
+
 export const statusNotification = new NotificationType<Status>("chaseterm/status");
 export const claimsRequest = new RequestType<Target, boolean, void>("chaseterm/claims");
 export const refreshRequest = new RequestType<Target, unknown, void>("chaseterm/refresh");
 export const disconnectRequest = new RequestType<Target, unknown, void>("chaseterm/disconnect");
-export const connectRequest = new RequestType<
-  Target & { source: string; password?: string },
-  { label: string },
-  void
->("chaseterm/connect");
+export const connectRequest = new RequestType<WantedSource, { label: string }, void>(
+  "chaseterm/connect",
+);
 export const explainRequest = new RequestType<
   { textDocument: Target; position: Point; width: number },
   Explanation | null,

@@ -2,7 +2,7 @@
 
 import type { TextDocumentFilter } from "vscode-languageclient/node";
 
-const LANGUAGES = ["tgd", "dlgp", "rls", "vadalog", "vlog"];
+export const LANGUAGES = ["tgd", "dlgp", "rls", "vadalog", "vlog"];
 const SUFFIXES = ["tgd", "dlgp", "dlp", "rls", "vada", "dlog"];
 const CHASEBENCH = ["t-tgds.txt", "t-egds.txt"];
 // Not `git` and the like: the left side of a diff is no part of a rule set.

@@ -1,5 +1,6 @@
 /** The language server's life: found, started when a rule file opens, restarted, stopped. */
 
+import { setTimeout as delay } from "node:timers/promises";
 import * as vscode from "vscode";
 import {
   DidChangeConfigurationNotification,
@@ -9,11 +10,15 @@ import {
   type StaticFeature,
 } from "vscode-languageclient/node";
 import { messageOf } from "./errors";
+import type { LooseSettings } from "./looseSettings";
 import { linkToPage } from "./pages";
 import { statusNotification, type Status } from "./protocol";
 import { findPython, NoPython } from "./python";
+import type { RememberedSources } from "./rememberedSources";
 import { RULE_FILES } from "./ruleFiles";
 import { redactTrace } from "./sources";
+
+const SECRETS_PATIENCE_MS = 3000;
 
 export type Health =
   { kind: "idle" | "starting" | "running" } | { kind: "failed"; label: string; reason: string };
@@ -31,6 +36,8 @@ export class Server {
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly log: vscode.LogOutputChannel,
+    private readonly sources: RememberedSources,
+    private readonly looseSettings: LooseSettings,
   ) {
     context.subscriptions.push(
       this.healthChanged,
@@ -39,10 +46,12 @@ export class Server {
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.restartIfUsed()),
       vscode.workspace.onDidChangeConfiguration(async (change) => {
         if (change.affectsConfiguration("chaseterm.python")) await this.restartIfUsed();
-        else if (change.affectsConfiguration("chaseterm")) {
-          const { type } = DidChangeConfigurationNotification;
-          await this.running?.sendNotification(type, { settings: null });
-        }
+        else if (change.affectsConfiguration("chaseterm")) await this.announceSettings();
+      }),
+      looseSettings.onChange(() => this.announceSettings()),
+      vscode.workspace.onDidChangeWorkspaceFolders(async ({ added }) => {
+        // Only a server that starts with a folder's source never judges it by other data.
+        if (added.some(({ uri }) => sources.plain(uri) !== undefined)) await this.restartIfUsed();
       }),
     );
   }
@@ -86,6 +95,19 @@ export class Server {
     if (this.health.kind !== "idle") await this.restart();
   }
 
+  private async announceSettings(): Promise<void> {
+    const { type } = DidChangeConfigurationNotification;
+    await this.running?.sendNotification(type, { settings: null });
+  }
+
+  /** A locked keyring must not keep rules from being checked. Its sources fail until it opens. */
+  private async waitForSecrets(): Promise<void> {
+    const read = this.sources.readSecrets();
+    const settled = read.catch((error: unknown) => this.log.warn(messageOf(error)));
+    const isLate = await Promise.race([settled, delay(SECRETS_PATIENCE_MS, true)]);
+    if (isLate) read.then(() => this.restartIfUsed()).catch(() => undefined);
+  }
+
   private inTurn(work: () => Promise<void>): Promise<void> {
     return (this.turn = this.turn.then(work, work));
   }
@@ -93,7 +115,7 @@ export class Server {
   private async launch(): Promise<void> {
     this.become({ kind: "starting" });
     try {
-      const commandLine = await this.commandLine();
+      const [commandLine] = await Promise.all([this.commandLine(), this.waitForSecrets()]);
       this.log.info(`Starting the server with ${commandLine.command}`);
       this.client = this.createClient(commandLine);
       await this.client.start();
@@ -127,14 +149,24 @@ export class Server {
         outputChannel: this.log,
         traceOutputChannel: withoutPasswords(this.log),
         revealOutputChannelOn: RevealOutputChannelOn.Never,
-        initializationOptions,
+        initializationOptions: () => initializationOptions(this.sources),
         middleware: {
           handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkToPage)),
+          workspace: {
+            configuration: async (params, token, next) => {
+              const answers = (await next(params, token)) as object[];
+              return params.items.map(({ scopeUri }, at) => ({
+                ...answers[at],
+                ...(scopeUri ? {} : this.looseSettings.values),
+              }));
+            },
+          },
         },
       },
     );
     client.registerFeature(PUSHED_DIAGNOSTICS);
     client.onNotification(statusNotification, (status) => {
+      if (client !== this.client) return;
       const uri = client.protocol2CodeConverter.asUri(status.uri);
       this.statuses.set(uri.toString(), status);
       this.statusChanged.fire(uri);
@@ -159,10 +191,11 @@ export class Server {
   }
 }
 
-function initializationOptions(): object {
+function initializationOptions(sources: RememberedSources): object {
   const settings = vscode.workspace.getConfiguration("chaseterm", null);
   return {
     trusted: vscode.workspace.isTrusted,
+    connections: sources.all(),
     settings: Object.fromEntries(["chase", "assume", "budget"].map((k) => [k, settings.get(k)])),
   };
 }

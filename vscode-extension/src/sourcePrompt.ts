@@ -1,19 +1,25 @@
 /** Asks the user where the data is. */
 
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
-import { isUrl, namesUser, splitPassword, type Source } from "./sources";
+import { folderOf } from "./folders";
+import { namesUser, readAddress, unquoted, type Source } from "./sources";
 
 const TITLE = "Connect to data";
+// It does not repeat the text, which may hold a password.
+const NOT_UNDERSTOOD =
+  "This is neither a URL such as postgresql://user@host/database, nor a path that exists.";
 
-export async function askForSource(folder: vscode.Uri, previous = ""): Promise<Source | undefined> {
-  const typed = (await askForLocation(folder, previous))?.trim();
-  if (!typed) return undefined;
-  if (!isUrl(typed)) {
-    return { source: path.resolve(folder.fsPath, typed.replace(/^~(?=[\\/])/, homedir())) };
-  }
-  const given = splitPassword(typed);
+export async function askForSource(
+  document: vscode.Uri,
+  previous = "",
+): Promise<Source | undefined> {
+  const folder = folderFor(document);
+  const typed = await askForLocation(folder, previous.includes("=***") ? "" : previous);
+  const given = typed === undefined ? undefined : sourceOf(typed, folder);
+  if (!given) return undefined;
   if (given.password !== undefined || !namesUser(given.source)) return given;
   const password = await vscode.window.showInputBox({
     title: TITLE,
@@ -23,6 +29,18 @@ export async function askForSource(folder: vscode.Uri, previous = ""): Promise<S
     ignoreFocusOut: true,
   });
   return password === undefined ? undefined : { ...given, password: password || undefined };
+}
+
+/** Where a relative path starts. */
+function folderFor(document: vscode.Uri): vscode.Uri {
+  if (document.scheme === "file") return folderOf(document) ?? vscode.Uri.joinPath(document, "..");
+  return vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
+}
+
+function sourceOf(typed: string, folder: vscode.Uri): Source | undefined {
+  const text = unquoted(typed);
+  const file = path.resolve(folder.fsPath, text.replace(/^~(?=[\\/])/, homedir()));
+  return text && existsSync(file) ? { source: file } : readAddress(typed);
 }
 
 async function askForLocation(folder: vscode.Uri, previous: string): Promise<string | undefined> {
@@ -39,6 +57,8 @@ async function askForLocation(folder: vscode.Uri, previous: string): Promise<str
           value: previous,
           placeHolder: "postgresql://user@host/database",
           prompt: "A database URL, or a path. chaseterm only reads.",
+          validateInput: (typed) =>
+            !typed || sourceOf(typed, folder) ? undefined : NOT_UNDERSTOOD,
           ignoreFocusOut: true,
         }),
     },

@@ -11,6 +11,7 @@ const VERDICTS = {
   unknown: { icon: "$(question)", words: "Unknown" },
 };
 const ASSUMPTIONS = { any: "any database", sources: "any source data", data: "your data" };
+const CONNECTIONS = { none: "", connecting: "connecting", ready: "", failed: "connection failed" };
 const SPINNER = "$(sync~spin)";
 
 interface Look {
@@ -77,17 +78,27 @@ function lookOf(server: Server, uri: vscode.Uri): Look {
 function verdictLook(status: Status): Look {
   const { icon, words } = VERDICTS[status.verdict];
   const pending = status.busy && status.verdict === "unknown";
-  const verdict = `${status.busy ? SPINNER : icon} ${pending ? "Checking" : words}`;
+  const lacksData = status.noData || status.connection === "failed";
+  const sign = status.busy ? SPINNER : lacksData ? "$(warning)" : icon;
   const tooltip = [
     status.summary,
     `Rule set: ${status.ruleSet}`,
     status.data && `Data: ${status.data}`,
-    "Click to switch the chase or the assumption.",
+    lacksData
+      ? "Click to connect to data, or to switch the chase or the assumption."
+      : "Click to switch the chase or the assumption.",
   ];
   return {
-    text: `${verdict} · ${status.chase} · ${ASSUMPTIONS[status.assumes]}`,
+    text: [`${sign} ${pending ? "Checking" : words}`, status.chase, ...basisOf(status)].join(" · "),
     tooltip: tooltip.filter(Boolean).join("\n"),
     command: "chaseterm.switch",
-    background: status.verdict === "does-not-terminate" ? "warning" : undefined,
+    background: lacksData || status.verdict === "does-not-terminate" ? "warning" : undefined,
   };
+}
+
+/** "your data" is said only of data that is there. */
+function basisOf({ assumes, connection, noData }: Status): string[] {
+  const trouble = noData ? "no table found" : CONNECTIONS[connection];
+  if (!trouble) return [ASSUMPTIONS[assumes]];
+  return assumes === "data" ? [trouble] : [ASSUMPTIONS[assumes], trouble];
 }

@@ -1,11 +1,19 @@
 /** The menu behind the status bar: the chase, the assumption and the data. */
 
 import * as vscode from "vscode";
+import { folderOf } from "./folders";
+import type { LooseSettings } from "./looseSettings";
 import { requireRuleEditor } from "./ruleEditor";
 import type { Server } from "./server";
 
 interface Choice extends vscode.QuickPickItem {
   run?: () => Thenable<unknown>;
+}
+
+/** Where a choice is kept. */
+interface Settings {
+  get(key: string): unknown;
+  set(key: string, value: string): Promise<void>;
 }
 
 type Option = [value: string, label: string, description: string];
@@ -24,15 +32,16 @@ const ASSUMPTIONS: Option[] = [
   ["auto", "Default assumption", AS_CONFIGURED],
 ];
 
-export async function switchQuestion(server: Server): Promise<void> {
+export async function switchQuestion(server: Server, loose: LooseSettings): Promise<void> {
   const uri = requireRuleEditor(server)?.document.uri;
   if (!uri) return;
   const status = server.statusOf(uri);
+  const settings = folderOf(uri) ? settingsOfFolder(uri) : settingsOutsideFolders(loose);
   const choices = [
     heading("chase"),
-    ...settingChoices(uri, "chase", CHASES, status?.chase),
+    ...settingChoices(settings, "chase", CHASES, status?.chase),
     heading("assumption"),
-    ...settingChoices(uri, "assume", ASSUMPTIONS, status?.assumes),
+    ...settingChoices(settings, "assume", ASSUMPTIONS, status?.assumes),
     heading("data"),
     command("$(plug) Connect to data…", "connect"),
     ...(status?.data
@@ -48,30 +57,39 @@ export async function switchQuestion(server: Server): Promise<void> {
 }
 
 function settingChoices(
-  uri: vscode.Uri,
+  settings: Settings,
   key: string,
   options: Option[],
   inForce?: string,
 ): Choice[] {
-  const settings = vscode.workspace.getConfiguration("chaseterm", uri);
-  const inFolder = vscode.workspace.getWorkspaceFolder(uri) !== undefined;
-  const levels = settings.inspect(key);
-  let target = vscode.ConfigurationTarget.Global;
-  if (inFolder) target = vscode.ConfigurationTarget.WorkspaceFolder;
-  else if (levels?.workspaceValue !== undefined) target = vscode.ConfigurationTarget.Workspace;
   return options
     .filter(([value]) => value !== "auto" || settings.get(key) !== "auto")
     .map(([value, label, description]) => ({
       label: `${value === inForce ? "$(check)" : "$(blank)"} ${label}`,
       description,
-      async run() {
-        // Going back to the default leaves nothing in the file, unless a wider level would win.
-        await settings.update(key, value === "auto" ? undefined : value, target);
-        if (vscode.workspace.getConfiguration("chaseterm", uri).get(key) !== value) {
-          await settings.update(key, value, target);
-        }
-      },
+      run: () => settings.set(key, value),
     }));
+}
+
+function settingsOfFolder(uri: vscode.Uri): Settings {
+  const current = () => vscode.workspace.getConfiguration("chaseterm", uri);
+  const target = vscode.ConfigurationTarget.WorkspaceFolder;
+  return {
+    get: (key) => current().get(key),
+    async set(key, value) {
+      // Going back to the default leaves nothing in the file, unless a wider level would win.
+      await current().update(key, value === "auto" ? undefined : value, target);
+      if (current().get(key) !== value) await current().update(key, value, target);
+    },
+  };
+}
+
+function settingsOutsideFolders(loose: LooseSettings): Settings {
+  const configured = vscode.workspace.getConfiguration("chaseterm", null);
+  return {
+    get: (key) => loose.values[key] ?? configured.get(key),
+    set: (key, value) => loose.set(key, value === configured.get(key) ? undefined : value),
+  };
 }
 
 function heading(label: string): Choice {
