@@ -45,6 +45,7 @@ class Diagnostic(NamedTuple):
     statement: int | None = None  # the id of the one that it is about
     minor: bool = False  # it only repeats, on another rule, a cycle that has its own diagnostic
     rank: int = 0  # a file lists the lower first; what is about a cycle counts from 1
+    trace: str = ""  # the first atoms of the chase: a terminal has room for them, a hover has not
 
     @property
     def is_about_cycle(self) -> bool:
@@ -56,8 +57,9 @@ class Diagnostic(NamedTuple):
 
     @property
     def message(self) -> str:
-        # The label comes first, because a list of problems shows only how each begins.
-        first = f"this rule {self.label}: {self.headline}" if self.label else self.headline
+        # The conclusion comes first, because a list of problems shows only how each begins.
+        is_told = not self.label or (self.place, self.label) in self.related[:1]
+        first = self.headline if is_told else f"{self.headline}: this rule {self.label}"
         return "\n".join((first, *self.notes))
 
 

@@ -79,7 +79,7 @@ def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
             arrow, document = ":::" if document else "-->", step.document
             lines.append(f" {'':>{gutter}}{arrow} {_clean(document.name)}:{line + 1}:{column + 1}")
         lines += _excerpt(step, mark, label, gutter, kind if mark == "^" else "information")
-    notes = [*diagnostic.notes, *([f"fix: {fix}"] if fix else [])]
+    notes = filter(None, [*diagnostic.notes, diagnostic.trace, fix and f"fix: {fix}"])
     return "\n".join([*lines, *(f" {'':>{gutter}} = {_clean(note)}" for note in notes)])
 
 

@@ -20,7 +20,7 @@ MARKER = re.compile(r"(?:%|//|--) *(\^+) (error|warning|information) ([\w-]+)(?:
 
 
 def check(fixture, **options):
-    """Carets in a comment mark the line above; words after a colon must be in the message.
+    """Carets in a comment mark the line above; words after a colon must be in a message or step.
 
     Unmarked findings fail too.
     """
@@ -32,7 +32,10 @@ def check(fixture, **options):
         else:
             above = number
     found = [
-        ((d.line, d.column, d.end_line, d.end_column, d.severity, d.code), d.message)
+        (
+            (d.line, d.column, d.end_line, d.end_column, d.severity, d.code),
+            "\n".join(told.message for told in (d, *d.related)),
+        )
         for d in chaseterm.check(fixture, **options).diagnostics
     ]
     expected.sort()
@@ -68,7 +71,7 @@ def test_each_code_has_a_module_and_a_page(code):
 def test_the_inventor_and_the_carrier_of_a_cycle():
     check("""
 Employee(?e) -> reportsTo(?e, ?m) .
-%               ^^^^^^^^^^^^^^^^^ warning non-terminating-cycle: line 4 brings it back
+%               ^^^^^^^^^^^^^^^^^ warning non-terminating-cycle: invents a new ?m for every ?e
 reportsTo(?e, ?m) -> Employee(?m) .
 %                    ^^^^^^^^^^^^ information non-terminating-cycle: carries round the value
 reportsTo(?e, ?m) -> Boss(?m, ?office) .
@@ -182,7 +185,7 @@ def test_two_arities_outside_the_native_syntax():
     fixture = """
 A(?x) -> R(?x, ?x) .
 B(?x) -> R(?x) .
-%        ^^^^^ warning arity-mismatch: they count as two predicates
+%        ^^^^^ warning arity-mismatch: counts as two predicates
 """
     check(fixture, dialect="chasebench")
     check("r(X,X) :- a(X).\nr(X) :- b(X).\n", dialect="dlgp")
@@ -285,7 +288,7 @@ def test_a_source_with_none_of_the_tables_is_said_where_rows_matter(tmp_path):
     data = write(tmp_path, {"other.csv": "1,2\n"})
     fixture = """
  R(x, y) -> R(y, z) .
-%^^^^^^^^^^^^^^^^^^^^ information data-unavailable: no predicate of these rules has a table
+%^^^^^^^^^^^^^^^^^^^^ warning data-unavailable: no table was found
 %           ^^^^^^^ information latent-cycle
 """
     check(fixture, data=data)

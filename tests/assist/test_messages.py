@@ -99,6 +99,23 @@ def test_likely_typos(text, lines):
     assert [d.line for d in chaseterm.check(text).diagnostics if d.code == "likely-typo"] == lines
 
 
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        ("A(x) -> R(x, y) . R(x, y) -> A(y) .", "the semi-oblivious chase never ends on some"),
+        ("% chaseterm: assume=sources\nR(x, y) -> R(y, z) .", "this cycle is harmless on any"),
+        ("A(x) -> R(x, y), A(y) . R(x, y) -> x = y .", "the semi-oblivious chase may never end"),
+        ("A(?x) -> B(?x .", "expected"),
+        ("A(x) -> R(x) . A(x) -> R(x, x) .", "`R` has 2 arguments here"),
+        ("A(x) -> Person(x) . Person(x) -> B(x) . B(x) -> Persn(x) .", "did you mean `Person`?"),
+        ("r(?x) | b(?x) :- n(?x), ~c(?x) .", "the verdict cannot be `terminates`: "),
+        ('p(X) :- q(X, "a").', "the dialect is a guess"),
+    ],
+)
+def test_a_message_leads_with_its_conclusion(text, start):
+    assert {d.message[: len(start)] for d in chaseterm.check(text).diagnostics} == {start}
+
+
 def test_the_corpus_has_no_likely_typos():
     rows = csv.DictReader(corpus("MANIFEST.tsv").read_text().splitlines(), delimiter="\t")
     small = [row["path"] for row in rows if row["rules"] and 0 < int(row["rules"]) <= 1000]

@@ -6,6 +6,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
+from tests.editor.window import SMALL_SCREENS, expect_in_sight
 from tests.support.environment import ROOT
 
 pytestmark = pytest.mark.editor
@@ -29,6 +30,17 @@ def test_a_warning_is_explained_and_a_fix_removes_it(window):
     window.apply_fix("fresh predicate")
     window.expect_verdict("Terminates")
     expect(window.squiggles("warning")).to_have_count(0)
+
+
+@pytest.mark.parametrize("size", SMALL_SCREENS, ids=lambda size: str(size["height"]))
+def test_the_examples_first_hover_shows_its_shapes_without_scrolling(window, size):
+    window.page.set_viewport_size(size)
+    window.run("chaseterm: Open an Example")
+    window.expect_verdict("Does not terminate")
+    window.go_to(6, 19)
+    expect_in_sight(window.hover("reportsTo(a, b)").locator("li"))
+    window.press("Escape")
+    expect(window.problems().first).to_contain_text("The semi-oblivious chase never ends")
 
 
 def test_the_warning_follows_typing(window):

@@ -11,6 +11,7 @@ from tests.support.environment import ROOT
 
 PATIENCE_MS = 60_000
 SIZE = {"width": 1200, "height": 720}
+SMALL_SCREENS = [{"width": 1366, "height": 768}, {"width": 1024, "height": 640}]
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -29,6 +30,13 @@ def retried(action, attempts=6):
         except AssertionError:
             continue
     return action(PATIENCE_MS)
+
+
+def expect_in_sight(parts):
+    """Each is whole on the screen: not scrolled away, and not cut off by what holds it."""
+    expect(parts.first).to_be_attached()
+    for part in parts.all():
+        expect(part).to_be_in_viewport(ratio=0.95)  # scrolling rounds to whole pixels
 
 
 class Window:

@@ -26,7 +26,7 @@ def other():
 def test_a_client_gets_only_what_it_can_show(client, other):
     contents = client.on("hover", client.open("a.tgd", ENDLESS), TOP)["contents"]
     assert contents["kind"] == "plaintext"
-    assert contents["value"].startswith("`R/2` is written by 1 rule")
+    assert contents["value"].startswith("`R/2` has these shapes")
 
     uri = other.open("untitled:a", ENDLESS)
     assert other.on("hover", uri, TOP)["contents"]["value"].startswith("**`R/2`**")

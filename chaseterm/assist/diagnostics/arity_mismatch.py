@@ -42,10 +42,13 @@ def _mismatches(rule_set: RuleSet, name: str) -> Iterator[Diagnostic]:
     severity: Severity = "error" if strict else "warning"
     for arity in first.keys() - {usual}:
         for id_, place in places(arity, 20):
+            subject = f"`{short_name(name, place.document)}`"
+            if not strict:
+                subject += " counts as two predicates: it"
             headline = (
-                f"`{short_name(name, place.document)}` has {plural(arity, 'argument')} here, "
+                f"{subject} has {plural(arity, 'argument')} here, "
                 f"but {usual} on {other.seen_from(place.document)}"
-            ) + ("" if strict else "; they count as two predicates")
+            )
             related = (Related(other, f"has {plural(usual, 'argument')}"),)
             yield Diagnostic(
                 "arity-mismatch", severity, place, headline, related=related, statement=id_

@@ -30,6 +30,7 @@ class ToldStep(NamedTuple):
 class Story(NamedTuple):
     steps: tuple[ToldStep, ...]
     notes: tuple[str, ...]  # how it starts, and then those that its rules bring with them
+    trace: str
 
 
 def _atoms_of(located: Located, step: Step) -> tuple[AtomSyntax, AtomSyntax]:
@@ -74,8 +75,10 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             text = f"{text}, after {plural(skipped, 'step')} not shown"
         told.append(ToldStep(step.rule, located.document, head.span, text))
         notes += [located.statement.note, located.document.dialect.cycle_note]
-    start = _how_it_starts(rule_set, shown, told[0].document)
-    return Story(tuple(told), (*start, *filter(None, dict.fromkeys(notes))))
+    witness, document = shown.witness, told[0].document
+    start = _how_it_starts(rule_set, shown, document)
+    trace = _chain(rule_set, shown.cycle, witness, document) if witness and witness.pattern else ""
+    return Story(tuple(told), (*start, *filter(None, dict.fromkeys(notes))), trace)
 
 
 def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness, document: Document) -> str:
@@ -123,4 +126,4 @@ def _how_it_starts(rule_set: RuleSet, shown: Shown, document: Document) -> list[
         notes += dict.fromkeys(gap.reason for gap in found.gaps)
     if rule_set.options.stays_open and found and found.read_at:
         notes[0] += f" (read {age_text(found.read_at)})"
-    return [*notes, _chain(rule_set, shown.cycle, witness, document)]
+    return notes

@@ -73,7 +73,7 @@ class _Teller:
     def diagnostic(self, shown: Shown, wording: Wording, rank: int) -> Diagnostic:
         story = self._stories.of(self._rule_set, shown)
         walk, rule = self._walk(shown, story), shown.rule
-        severity, notes = wording.severity, tuple[str, ...]()
+        severity, notes, trace = wording.severity, tuple[str, ...](), ""
         minor = not (shown.invents and story.steps[0].rule == rule)
         if minor:
             own = (walk[n].place for n, step in enumerate(story.steps) if step.rule == rule)
@@ -83,13 +83,11 @@ class _Teller:
             label += f" that {walk[0].place.seen_from(place.document)} invents"
             severity = "information"
         else:
-            place, label = walk[0]
+            (place, label), trace = walk[0], story.trace
             notes = tuple(filter(None, (wording.doubt, *story.notes, wording.advice)))
-            if len(walk) > 1:
-                label += f", and {walk[-1].place.seen_from(place.document)} brings it back"
         code = CODES[shown.finding.kind]
         return Diagnostic(
-            code, severity, place, wording.headline, label, walk, notes, rule, minor, rank
+            code, severity, place, wording.headline, label, walk, notes, rule, minor, rank, trace
         )
 
 

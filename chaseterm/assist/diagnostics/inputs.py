@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.model.answers import Severity
-from chaseterm.model.gaps import Gap
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.syntax.document import Document
-from chaseterm.syntax.statements import Span
+from chaseterm.syntax.statements import Problem, Span
 from chaseterm.workspace.rule_set import RuleSet
 
 
@@ -29,6 +29,12 @@ def from_gap(rule_set: RuleSet, gap: Gap, code: str, severity: Severity) -> Diag
     return Diagnostic(code, severity, top_of(file.document), gap.reason + where)
 
 
+def _headline(problem: Problem) -> str:
+    if problem.gap is not GapKind.UNSUPPORTED_CONSTRUCT:
+        return problem.message
+    return f"the verdict cannot be `terminates`: {problem.message.partition(', so the verdict')[0]}"
+
+
 def from_readers(rule_set: RuleSet) -> dict[str, list[Diagnostic]]:
     """The problems of single statements, by code."""
     statements = rule_set.statements
@@ -36,6 +42,6 @@ def from_readers(rule_set: RuleSet) -> dict[str, list[Diagnostic]]:
     for id_, problem in sorted(rule_set.problems(), key=lambda pair: statements.order(pair[0])):
         document = statements.file_of(id_).document
         place = Place(document, problem.span.shifted(document.start_of(id_)))
-        found = Diagnostic(problem.code, problem.severity, place, problem.message, statement=id_)
+        found = Diagnostic(problem.code, problem.severity, place, _headline(problem), statement=id_)
         by_code.setdefault(problem.code, []).append(found)
     return by_code

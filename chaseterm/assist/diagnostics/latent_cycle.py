@@ -17,7 +17,7 @@ def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
 def wording(assessment: Assessment, finding: Finding) -> Wording:
     rows = "your data" if assessment.assumes == "data" else "any source database"
     headline = (
-        f"this cycle does not keep the {assessment.chase} chase going on {rows}, "
+        f"this cycle is harmless on {rows} ({assessment.chase} chase), "
         "but other rows would start it"
     )
     return Wording("information", headline)

@@ -167,14 +167,14 @@ def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
         located = rule_set.statements.locate(typo.statement)
         if isinstance(typo.wrong, Variable):
             headline = (
-                f"`{located.spelling(typo.spans[0])}` is not in the body, so the rule invents it, "
-                f"and that makes a cycle: did you mean `{correction(located, typo)}`?"
+                f"did you mean `{correction(located, typo)}`? `{located.spelling(typo.spans[0])}` "
+                "is not in the body, so the rule invents it, and that makes a cycle"
             )
         else:
             wrong, meant = (short_name(p.name, located.document) for p in (typo.wrong, typo.meant))
             headline = (
-                f"`{wrong}` occurs nowhere else, so the verdict may miss a cycle through this "
-                f"rule: did you mean `{meant}`?"
+                f"did you mean `{meant}`? `{wrong}` occurs nowhere else, so the verdict may miss "
+                "a cycle through this rule"
             )
         place = Place.within(located, typo.spans[0])
         yield Diagnostic("likely-typo", "warning", place, headline, statement=typo.statement)

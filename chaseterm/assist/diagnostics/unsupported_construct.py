@@ -19,7 +19,7 @@ def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
     for file in rule_set.files:
         if file.detected.is_guess and file.name not in warned:
             headline = (
-                f"this file was read as {file.document.dialect.name}, which is a guess: name its "
-                "dialect with `--dialect`, or with `dialect` in chaseterm.toml"
+                f"the dialect is a guess: this file was read as {file.document.dialect.name}; "
+                "name it with `--dialect`, or with `dialect` in chaseterm.toml"
             )
             yield Diagnostic(_CODE, "information", top_of(file.document), headline)

@@ -56,19 +56,23 @@ def _predicate(rule_set: RuleSet, predicate: Predicate, document: Document) -> I
     name = phrases.short_name(predicate.name, document)
     columns = rule_set.columns_of(predicate)
     signature = f"{name}({', '.join(columns)})" if columns else f"{name}/{predicate.arity}"
-    yield f"**{code(signature)}** is written by {written} and read by {read}."
-    if name != predicate.name:
-        yield code(predicate.name)
+    subject, uses = f"**{code(signature)}**", f"is written by {written} and read by {read}."
 
     found = shapes_of(rule_set, predicate)
     items = [_shape(rule_set, predicate, info, document) for info in found.shapes[:_MOST_SHAPES]]
     if len(found.shapes) > _MOST_SHAPES:
         items.append(f"- and {len(found.shapes) - _MOST_SHAPES:,} more")
+    # A hover is short and may start with a diagnostic, so little goes above the shapes.
     if items:
-        yield "Shapes of its rows (the same letter is the same value):"
+        yield f"{subject} has these shapes (same letter, same value):"
         yield "\n".join(items)
+        yield f"It {uses}"
     elif found.is_complete and not (found.has_joins or found.is_reading):
-        yield "It has no shapes: no known row is in it or leads to it."
+        yield f"{subject} {uses} It has no shapes: no known row is in it or leads to it."
+    else:
+        yield f"{subject} {uses}"
+    if name != predicate.name:
+        yield f"In full: {code(predicate.name)}"
     caveats = {
         "The data is still being read.": found.is_reading,
         "Rules that are not linear also use it, and are not followed here.": found.has_joins,
