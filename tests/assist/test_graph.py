@@ -73,6 +73,39 @@ def test_the_cursor_chooses_the_cycle():
     assert arrows(view(text.format("", ""))) == ["A[2] => A[2] (line 1)"]
 
 
+@pytest.mark.parametrize(
+    ("gap", "meant"),
+    [
+        ("$0\n", "A"),
+        ("$0\r\n", "A"),
+        ("  $0\n", "A"),
+        (" % of$0 A\n", "A"),
+        (" % of A$0\n", "A"),
+        ("$0 ", "A"),
+        (" $0", "B"),
+        ("\n$0", "B"),
+        ("\n$0  ", "B"),
+        ("\n% of$0 B\n", "B"),
+    ],
+)
+def test_the_rest_of_a_rules_line_belongs_to_it(gap, meant):
+    found = view(f"A(?x, ?y) -> A(?y, ?z) .{gap}B(?x, ?y) -> B(?y, ?z) .")
+    assert found.drawing.nodes[0].label == f"{meant}[2]"
+
+
+@pytest.mark.parametrize(
+    ("dialect", "text"),
+    [
+        ("dlgp", "a(Y,Z) :- a(X,Y).$0\nb(Y,Z) :- b(X,Y).\n"),
+        ("nemo", "a(?y, !z) :- a(?x, ?y) .$0\nb(?y, !z) :- b(?x, ?y) .\n"),
+        ("vlog", "a(Y,Z) :- a(X,Y)$0\nb(Y,Z) :- b(X,Y)\n"),
+        ("vlog", "b(Y,Z) :- b(X,Y)\n$0a(Y,Z) :- a(X,Y)\n"),
+    ],
+)
+def test_the_ends_of_a_rule_in_other_dialects(dialect, text):
+    assert view(text, dialect=dialect).drawing.nodes[0].label == "a[2]"
+
+
 def test_rules_that_stop_have_nothing_to_show():
     assert view("A(?x) -> B(?x, ?y) .") is None
 

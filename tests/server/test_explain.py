@@ -41,6 +41,12 @@ def test_a_cycle_is_followed_into_a_closed_file(client, tmp_path):
     ]
 
 
+def test_a_cycle_that_is_all_in_another_file_names_it(client, tmp_path):
+    (tmp_path / "s.t-tgds.txt").write_text("R(?x, ?y) -> R(?y, ?z) .")
+    uri = client.open("s.st-tgds.txt", "S(?x) -> T(?x) .")
+    assert [rule["label"] for rule in explain(client, uri)["rules"]] == ["s.t-tgds.txt:1"]
+
+
 def test_the_answer_is_about_the_latest_text(client):
     uri = client.open("a.tgd", f"{INVENTS}\n{CARRIES}")
     assert len(explain(client, uri, width=1)["nodes"]) > len(explain(client, uri)["nodes"])

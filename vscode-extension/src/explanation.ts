@@ -8,7 +8,7 @@ export interface Point {
 export interface RuleSite {
   uri: string;
   range: { start: Point; end: Point };
-  /** "line 4", or "staff.tgd:4" when the drawing spans files. */
+  /** "line 4", or "staff.tgd:4" when the drawing is not all in the file that was asked about. */
   label: string;
   text: string;
 }
@@ -63,9 +63,12 @@ export interface Explanation {
   stepsNote: string;
 }
 
-export type ToView =
+export type Content =
   | { kind: "explanation"; explanation: Explanation; width: number }
-  | { kind: "nothing"; reason: string };
+  | { kind: "nothing"; title: string; reason: string };
+
+/** `file` is empty when none is open. */
+export type ToView = Content & { file: string };
 
 export type FromView =
   { kind: "ready" } | { kind: "reveal"; rule: number } | { kind: "resize"; by: 1 | -1 };

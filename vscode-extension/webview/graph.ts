@@ -12,18 +12,25 @@ import type { Explanation, GraphEdge, GraphNode } from "../src/explanation";
 import { classes, svg } from "./dom";
 
 const LONGEST_LABEL = 44;
-const NODE_HEIGHT = 28;
+const NODE_HEIGHT = 24;
 const LABEL_HEIGHT = 16;
 // Keeps the cycle short and straight among its neighbours.
 const CYCLE_WEIGHT = 20;
 
 const ruler = document.createElement("canvas").getContext("2d");
 
-export function drawGraph(explanation: Explanation, reveal: (rule: number) => void): SVGSVGElement {
+/** Top to bottom, or left to right. */
+export type Direction = "TB" | "LR";
+
+export function drawGraph(
+  explanation: Explanation,
+  rankdir: Direction,
+  reveal: (rule: number) => void,
+): SVGSVGElement {
   const { nodes, edges, rules } = explanation;
   const captionOf = (edge: GraphEdge) => rules[edge.rule]?.label ?? "";
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>({ multigraph: true });
-  graph.setGraph({ nodesep: 18, edgesep: 14, ranksep: 36, marginx: 12, marginy: 12 });
+  graph.setGraph({ rankdir, nodesep: 18, edgesep: 14, ranksep: 32, marginx: 8, marginy: 8 });
   nodes.forEach(({ label }, index) => {
     graph.setNode(`n${index}`, { width: widthOf(shortened(label)) + 20, height: NODE_HEIGHT });
   });
@@ -51,7 +58,9 @@ export function drawGraph(explanation: Explanation, reveal: (rule: number) => vo
   };
   const drawnEdges = routes.map(({ edge, route }) => {
     const points =
-      edge.source === edge.target ? loop(graph.node(`n${edge.source}`), route) : route.points;
+      edge.source === edge.target
+        ? loop(graph.node(`n${edge.source}`), route, rankdir)
+        : route.points;
     const drawn = drawEdge(
       edge,
       { ...route, points },
@@ -97,8 +106,18 @@ function drawEdge(edge: GraphEdge, route: EdgeLabel, caption: string, rule: stri
   );
 }
 
-/** Leaves the node's right side and comes back to it, in the room that the layout kept there. */
-function loop({ x = 0, y = 0, width }: NodeLabel, label: EdgeLabel): Point[] {
+/** Leaves the node and comes back to it, on the side where the layout kept room. */
+function loop({ x = 0, y = 0, width }: NodeLabel, label: EdgeLabel, rankdir: Direction): Point[] {
+  if (rankdir === "LR") {
+    const bottom = y + NODE_HEIGHT / 2;
+    const depth = Math.max(bottom + 24, (label.y ?? 0) - LABEL_HEIGHT / 2);
+    return [
+      { x: x - 8, y: bottom },
+      { x: x - 20, y: depth },
+      { x: x + 20, y: depth },
+      { x: x + 8, y: bottom },
+    ];
+  }
   const side = x + width / 2;
   const reach = Math.max(side + 24, (label.x ?? 0) - (label.width ?? 0) / 2);
   return [

@@ -7,7 +7,7 @@ export class Stepper {
   readonly element = html("section", { class: "steps" });
   private explanation: Explanation | undefined;
   private taken = 0;
-  private readonly note = html("p", { class: "quiet" });
+  private readonly note = html("p", { class: "quiet note" });
   private readonly list = html("ol", { "aria-live": "polite" });
   private readonly counter = html("span", { class: "quiet counter" });
   private readonly back = button("Back", () => this.goTo(this.taken - 1));
@@ -26,8 +26,9 @@ export class Stepper {
     private readonly reveal: (rule: number) => void,
     private readonly onFire: (rule: number | undefined) => void,
   ) {
-    const header = html("header", {}, html("h2", {}, "The chase, step by step"), this.controls);
+    const header = html("header", {}, html("h2", {}, "The chase"), this.controls);
     this.element.append(header, this.note, this.list);
+    new ResizeObserver(() => this.scrollToCurrent()).observe(this.list);
   }
 
   show(explanation: Explanation): void {
@@ -50,8 +51,13 @@ export class Stepper {
     const rows = steps.slice(0, this.taken).map((step, index) => this.stepRow(step, index));
     this.list.replaceChildren(...(start.length > 0 ? [first] : []), ...rows);
     this.list.lastElementChild?.classList.add("current");
-    this.list.scrollTop = this.list.scrollHeight;
+    this.scrollToCurrent();
     this.onFire(steps[this.taken - 1]?.rule);
+  }
+
+  /** To the end of the list, but never past the start of its last row. */
+  private scrollToCurrent(): void {
+    this.list.scrollTop = this.list.querySelector<HTMLElement>(".current")?.offsetTop ?? 0;
   }
 
   private stepRow(step: ChaseStep, index: number): HTMLElement {

@@ -31,8 +31,10 @@ class Site(NamedTuple):
         return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
-def sites_of(rule_set: RuleSet, rules: Iterable[int]) -> dict[int, Site]:
-    """Labels name the file only where the rules are in several."""
+def sites_of(
+    rule_set: RuleSet, rules: Iterable[int], seen_from: Document | None = None
+) -> dict[int, Site]:
+    """Labels name the file only where the rules are in several, or not in the reader's."""
     statements = rule_set.statements
     written = {rule: statements.implied.get(rule, rule) for rule in rules}
     by_document: dict[Document, set[int]] = {}
@@ -41,7 +43,7 @@ def sites_of(rule_set: RuleSet, rules: Iterable[int]) -> dict[int, Site]:
     sites = {}
     for document, ids in by_document.items():
         file = document.name.replace("\\", "/").rpartition("/")[2]
-        prefix = "line " if len(by_document) == 1 else f"{file}:"
+        prefix = "line " if len(by_document) == 1 and seen_from in (None, document) else f"{file}:"
         in_order = (id_ for block in document.text.blocks for id_ in block.ids if id_ in ids)
         for id_, line in zip(in_order, document.first_lines(ids), strict=True):
             sites[id_] = Site(document, id_, line, f"{prefix}{line}")

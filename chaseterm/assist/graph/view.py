@@ -11,7 +11,7 @@ from chaseterm.assist.graph.drawing import Drawing, cycle_graph
 from chaseterm.assist.graph.sites import Site, sites_of
 from chaseterm.assist.graph.steps import Steps, witness_steps
 from chaseterm.model.answers import Severity
-from chaseterm.syntax.document import Document
+from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
 
 _WORDINGS = {
@@ -29,10 +29,23 @@ class CycleView(NamedTuple):
     sites: dict[int, Site]  # of every rule in the drawing and the steps
 
 
+def _statement_meant(document: Document, offset: int) -> Located | None:
+    """What follows a statement on its last line belongs to it; other comments, to the next."""
+    located = document.statement_at(offset)
+    if located is None or not located.start:
+        return located
+    if located.statement.kind != "blank" and located.absolute(located.statement.span)[0] <= offset:
+        return located
+    before, position = document.statement_at(located.start - 1), document.text.position
+    if before and position(before.absolute(before.statement.span).end)[0] == position(offset)[0]:
+        return before
+    return located
+
+
 def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None:
     """The cycle of the rule at the offset; or else that of the nearest rule with a diagnostic."""
     listed = choose_cycles(rule_set).shown
-    if located := document.statement_at(offset):
+    if located := _statement_meant(document, offset):
         own = next((shown for shown in listed if shown.rule == located.id), None)
         if own := own or explain_rule(rule_set, located.id):
             return own
@@ -42,11 +55,14 @@ def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None
     return listed[0] if listed else None
 
 
-def cycle_view(rule_set: RuleSet, shown: Shown, width: int = 0) -> CycleView:
+def cycle_view(
+    rule_set: RuleSet, shown: Shown, width: int = 0, seen_from: Document | None = None
+) -> CycleView:
     assessment, finding = rule_set.assessment(), shown.finding
     severity, title, *_ = _WORDINGS[finding.kind](assessment, finding)
     if finding.kind == "unproven":
         title += f": {finding.reason}"
     drawing, steps = cycle_graph(rule_set, shown, width), witness_steps(rule_set, shown)
     rules = [edge.rule for edge in drawing.edges] + [step.rule for step in steps.steps]
-    return CycleView(phrases.sentence(title), severity, drawing, steps, sites_of(rule_set, rules))
+    sites = sites_of(rule_set, rules, seen_from)
+    return CycleView(phrases.sentence(title), severity, drawing, steps, sites)

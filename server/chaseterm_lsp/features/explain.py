@@ -25,7 +25,7 @@ def register(server: Server) -> None:
         shown = cycle_at(*target) if target else None
         if not (target and shown):
             return None
-        view = cycle_view(target.rule_set, shown, width)
+        view = cycle_view(target.rule_set, shown, width, target.document)
         return _explanation(view, target.document, server.convert)
 
 
