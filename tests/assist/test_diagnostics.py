@@ -284,7 +284,7 @@ def test_a_source_that_cannot_be_read(tmp_path):
     check(fixture, data=tmp_path / "missing.db")
 
 
-def test_a_source_with_none_of_the_tables_is_said_where_rows_matter(tmp_path):
+def test_a_source_with_none_of_the_tables_is_a_warning_where_rows_matter(tmp_path):
     data = write(tmp_path, {"other.csv": "1,2\n"})
     fixture = """
  R(x, y) -> R(y, z) .
@@ -292,7 +292,7 @@ def test_a_source_with_none_of_the_tables_is_said_where_rows_matter(tmp_path):
 %           ^^^^^^^ information latent-cycle
 """
     check(fixture, data=data)
-    check("R(x, y) -> S(y, z) .\n", data=data)
+    check(" R(x, y) -> S(y, z) .\n%^^^^^^^^^^^^^^^^^^^^ information data-unavailable", data=data)
 
 
 def test_a_comment_hides_a_message_but_not_bad_input():
