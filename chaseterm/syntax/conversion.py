@@ -93,8 +93,7 @@ class _Converter:
             statement = located.statement
             for problem in statement.problems:
                 if problem.gap:
-                    what = problem.message.partition(", so the verdict")[0]
-                    raise _error(located, problem.span, f"cannot convert this: {what}")
+                    raise _error(located, problem.span, f"cannot convert this: {problem.message}")
             self.lines += self._comments(located)
             try:
                 self.lines += self._statement(located)

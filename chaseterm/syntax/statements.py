@@ -55,8 +55,7 @@ def syntax_error(span: Span, message: str) -> Problem:
 
 
 def unsupported(span: Span, what: str) -> Problem:
-    message = f"{what}, so the verdict cannot be `terminates`"
-    return Problem("unsupported-construct", "warning", span, message, GapKind.UNSUPPORTED_CONSTRUCT)
+    return Problem("unsupported-construct", "warning", span, what, GapKind.UNSUPPORTED_CONSTRUCT)
 
 
 class Refusal(Exception):

@@ -53,5 +53,7 @@ export async function deactivate(): Promise<void> {
 async function openExample(context: vscode.ExtensionContext): Promise<void> {
   const content = await readFile(context.asAbsolutePath("walkthrough/staff.tgd"), "utf8");
   const document = await vscode.workspace.openTextDocument({ language: "tgd", content });
-  await vscode.window.showTextDocument(document, vscode.ViewColumn.Beside);
+  const { Active, Beside } = vscode.ViewColumn;
+  const isEmpty = vscode.window.tabGroups.activeTabGroup.tabs.length === 0;
+  await vscode.window.showTextDocument(document, isEmpty ? Active : Beside);
 }

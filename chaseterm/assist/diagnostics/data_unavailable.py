@@ -19,7 +19,7 @@ _CODE = "data-unavailable"
 def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
     failed = [link for link in rule_set.links if link.error]
     for link in failed:
-        headline = f"{link.error}; the verdict leaves out the rows of {link.label}"
+        headline = f"the verdict leaves out the rows of {link.label}: {link.error}"
         yield Diagnostic(_CODE, "warning", top_of(rule_set.files[0].document), headline)
     if not failed:
         yield from _doubts(rule_set)

@@ -32,7 +32,7 @@ def from_gap(rule_set: RuleSet, gap: Gap, code: str, severity: Severity) -> Diag
 def _headline(problem: Problem) -> str:
     if problem.gap is not GapKind.UNSUPPORTED_CONSTRUCT:
         return problem.message
-    return f"the verdict cannot be `terminates`: {problem.message.partition(', so the verdict')[0]}"
+    return f"the verdict cannot be `terminates`: {problem.message}"
 
 
 def from_readers(rule_set: RuleSet) -> dict[str, list[Diagnostic]]:
