@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from chaseterm.data.files.data_file import DataFile
+from chaseterm.data.files.data_file import LONGEST_LINE, DataFile
 from chaseterm.data.options import DataOptions, is_delimiter
 from chaseterm.model.encoding import sniff_encoding
 from chaseterm.model.errors import DataError
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 _TOP_BYTES = 1 << 17
-_LONGEST_LINE = 1 << 26
 _SAMPLE_ROWS = 200
 _MOST_TITLES = 5
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\r*\n?', re.IGNORECASE)
@@ -62,7 +61,7 @@ class Layout(NamedTuple):
 
 
 def csv_reader(lines: Iterable[str], delimiter: str, quoted: bool) -> Reader:
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_LINE))
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
     return csv.reader(
         lines,
         delimiter=delimiter[0],
@@ -132,7 +131,7 @@ def _without_last_delimiter(reading: Reading, width: int) -> Reading | None:
 def _top(file: DataFile, encoding: str | None) -> tuple[str, str | None, bool]:
     """The first lines, the codec if it is certain, and whether that is the whole file."""
     with file.open() as (stream, _):
-        raw = stream.read(_TOP_BYTES) + stream.readline(_LONGEST_LINE)
+        raw = stream.read(_TOP_BYTES) + stream.readline(LONGEST_LINE)
         whole = not stream.read(1)
     sniffed = sniff_encoding(raw)
     codec = encoding

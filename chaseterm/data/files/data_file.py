@@ -9,11 +9,14 @@ import zlib
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, NamedTuple, cast
+from typing import IO, Any, NamedTuple
 
 from chaseterm.data.store import file_stamp
 from chaseterm.model.errors import DataError
 from chaseterm.model.jobs import Job
+
+LONGEST_LINE = 1 << 26
+_PIECE = 1 << 16
 
 
 def is_bookkeeping(name: str) -> bool:
@@ -35,6 +38,24 @@ def walk(folder: Path, enters: Callable[[Path], bool], job: Job) -> Iterator[Pat
                     waiting.append((path, above | {real}))
 
 
+class _Unpacked(io.RawIOBase):
+    """Tables are read a line at a time, and a few bytes of gzip can hold an endless one."""
+
+    def __init__(self, raw: IO[bytes], label: str) -> None:
+        self._packed, self._label, self._line = gzip.GzipFile(fileobj=raw), label, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        piece = self._packed.read(min(len(buffer), _PIECE))
+        self._line = 0 if b"\n" in piece or b"\r" in piece else self._line + len(piece)
+        if self._line >= LONGEST_LINE:
+            raise DataError(f"{self._label} has a line of more than {LONGEST_LINE:,} bytes")
+        buffer[: len(piece)] = piece
+        return len(piece)
+
+
 class DataFile(NamedTuple):
     label: str
     path: Path
@@ -54,7 +75,7 @@ class DataFile(NamedTuple):
         with self.path.open("rb") if self.content is None else io.BytesIO(self.content) as raw:
             packed = raw.read(2) == b"\x1f\x8b"
             raw.seek(0)
-            stream = cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if packed else raw
+            stream = io.BufferedReader(_Unpacked(raw, self.label), _PIECE) if packed else raw
             try:
                 yield stream, lambda: min(raw.tell() / size, 1.0)
             except (gzip.BadGzipFile, EOFError, zlib.error) as error:

@@ -85,19 +85,25 @@ class FileStore(Store):
         room = _MOST_UNPACKED_BYTES
         try:
             with tarfile.open(self._path) as archive:
+                # Sizes first, so that a refusal takes no memory.
+                streams = {}
                 for member in archive:
                     job.check()
                     name = PurePosixPath(member.name)
                     stream = None if name.name.startswith(".") else archive.extractfile(member)
                     if stream is None:
                         continue
-                    contents[name] = stream.read(room + 1)
-                    room -= len(contents[name])
+                    streams[name] = stream
+                    room -= stream.seek(0, os.SEEK_END)  # a link has that of its target
                     if room < 0:
                         raise DataError(
                             f"{self._label} holds more than {_MOST_UNPACKED_BYTES:,} bytes; "
                             "unpack it, and give the folder"
                         )
+                for name, stream in streams.items():
+                    job.check()
+                    stream.seek(0)
+                    contents[name] = stream.read()
                 while archive.fileobj.read(1 << 20):  # only its end shows that it is whole
                     job.check()
         except (tarfile.TarError, EOFError, KeyError, RecursionError, zlib.error) as error:
