@@ -7,8 +7,9 @@ special edge has both ends in it.
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, compress
+from operator import not_
 
 from chaseterm.analysis.graph.digraph import (
     Adjacency,
@@ -20,6 +21,7 @@ from chaseterm.analysis.graph.digraph import (
 )
 
 _BATCH = 2000  # entries at a time: few enough to stay in the processor's cache
+_NEARLY_ALL = 0.95
 
 
 class Component:
@@ -53,6 +55,20 @@ def _labels(
     return chain.from_iterable(map(batch, range(0, len(lists), size)))
 
 
+def _few_outside(out: Adjacency, nodes: set[int]) -> list[int] | None:
+    """The labels of the edges that do not have both ends among the nodes. None if they are many."""
+    labels: list[int] = []
+    most = (1 - _NEARLY_ALL) * sum(map(len, out)) / 2
+    for node, edges in enumerate(out):
+        if node not in nodes:
+            labels += edges[1::2]
+        elif not nodes.issuperset(targets := edges[::2]):
+            labels += compress(edges[1::2], map(not_, map(nodes.__contains__, targets)))
+        if len(labels) > most:
+            return None
+    return labels
+
+
 class _Search:
     """One direction of a search that goes round the largest component, and not through it."""
 
@@ -81,7 +97,10 @@ class _Search:
 class Components:
     """Tell it of each edge after the graph has changed, and call `settle` after removals."""
 
-    def __init__(self, graph: Digraph, check: Check = carry_on) -> None:
+    def __init__(
+        self, graph: Digraph, check: Check = carry_on, whole: Callable[[], Component] | None = None
+    ) -> None:
+        """`whole` counts the labels of all the edges without visiting them."""
         self._graph = graph
         self.of: dict[int, Component] = {}  # a node on no cycle has none
         self.special: dict[Component, None] = {}
@@ -92,17 +111,32 @@ class Components:
         self._steps = 0  # nodes visited by repairs
         self._largest = Component(set())
         self._doubted: dict[Component, set[int]] = {}
-        self._find(None, check)
+        self._find(None, check, whole)
 
-    def _find(self, within: set[int] | None, check: Check = carry_on) -> None:
-        for members in cyclic_components(self._graph.out, within, check):
-            component = Component(set(members))
-            rules = component.rules
-            rules.update(_labels(self._graph.out, members, component.nodes, check))
-            special = [label for label in rules if label < 0]
-            component.inventors = {~label: rules.pop(label) for label in special}
-            for rule, count in component.inventors.items():
-                rules[rule] = rules.get(rule, 0) + count
+    def _find(
+        self,
+        within: set[int] | None,
+        check: Check = carry_on,
+        whole: Callable[[], Component] | None = None,
+    ) -> None:
+        out = self._graph.out
+        nearly_all = _NEARLY_ALL * sum(map(len, out)) if whole else 0
+        for members in cyclic_components(out, within, check):
+            nodes = set(members)
+            is_large = whole and sum(map(len, map(out.__getitem__, members))) > nearly_all
+            if whole and is_large and (outside := _few_outside(out, nodes)) is not None:
+                component = whole()
+                component.nodes = nodes
+                for label in outside:
+                    component.count(label, -1)
+            else:
+                component = Component(nodes)
+                rules = component.rules
+                rules.update(_labels(out, members, nodes, check))
+                special = [label for label in rules if label < 0]
+                component.inventors = {~label: rules.pop(label) for label in special}
+                for rule, count in component.inventors.items():
+                    rules[rule] = rules.get(rule, 0) + count
             self.of.update(dict.fromkeys(members, component))
             self._review(component, resized=True)
 

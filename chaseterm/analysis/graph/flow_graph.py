@@ -82,6 +82,10 @@ class FlowGraph(ABC, Generic[Key]):
     @abstractmethod
     def flows_between(self, id_: int, source: int, target: int) -> Iterator[Flow]: ...
 
+    def _edge_counter(self) -> Callable[[], Component] | None:
+        """Serves `Components` as `whole`."""
+        return None
+
     def _make_state(self, key: Key) -> int:
         arity = self._arity(key)
         if spare := self._spare.get(arity):
@@ -140,7 +144,7 @@ class FlowGraph(ABC, Generic[Key]):
     def find_components(self, check: Check) -> Components:
         started = time.perf_counter()
         if self._components is None:
-            self._components = Components(self.edges, check)
+            self._components = Components(self.edges, check, self._edge_counter())
         self._components.settle()
         self._components.work = 0
         self.search_seconds += time.perf_counter() - started

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import accumulate, chain, count, islice, repeat
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import accumulate, chain, compress, count, islice, repeat
 from operator import attrgetter, itemgetter
 
+from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.digraph import Digraph, closure
 from chaseterm.analysis.graph.flow_graph import Application, FlowGraph
 from chaseterm.analysis.graph.flows import Flow, Flows
@@ -16,6 +17,7 @@ from chaseterm.model.templates import CompactRule
 
 # Stands in for the body of a rule that has no positive atom, and always has a row.
 ALWAYS = Predicate(Helper("always"), 0)
+_DENSE = 4  # rules a position
 
 
 class PositionGraph(FlowGraph[tuple[str, int]]):
@@ -51,7 +53,9 @@ class PositionGraph(FlowGraph[tuple[str, int]]):
                 sources, targets = next(atoms), next(atoms)
                 _, _, copied, invented = flows[template][0]
                 for i, j in copied:
-                    out[sources[i]] += (targets[j], id_)
+                    edges = out[sources[i]]
+                    edges.append(targets[j])
+                    edges.append(id_)
                 if invented:
                     special = ~id_
                     for i, j in invented:
@@ -64,6 +68,20 @@ class PositionGraph(FlowGraph[tuple[str, int]]):
                     out[sources[i]] += (targets[j], id_)
                 for i, j in invented:
                     out[sources[i]] += (targets[j], ~id_)
+
+    def _edge_counter(self) -> Callable[[], Component] | None:
+        return self._count_edges if len(self.rules) > _DENSE * len(self.state_of) else None
+
+    def _count_edges(self) -> Component:
+        """By template and in the rules' order, which is far quicker than going over the edges."""
+        templates, whole = list(map(itemgetter(0), self.rules.values())), Component(set())
+        flows = {template: self.flows[template] for template in set(templates)}
+        special = {t: sum(len(flow.invented) for flow in own) for t, own in flows.items()}
+        every = {t: special[t] + sum(len(flow.copied) for flow in own) for t, own in flows.items()}
+        for counts, by_template in ((whole.rules, every), (whole.inventors, special)):
+            numbers = list(map(by_template.__getitem__, templates))
+            dict.update(counts, compress(zip(self.rules, numbers, strict=True), numbers))
+        return whole
 
     def _make_states(self, keys: Iterable[tuple[str, int]]) -> list[int]:
         """Looks up many keys at once, in a graph that has none yet."""
