@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_CONTROLS = "".join(chr(code) for code in range(32) if chr(code) not in "\t\n\r\f\v\x1a\x1b")
+_CONTROLS = bytes(code for code in range(32) if code not in b"\t\n\r\f\v\x1a\x1b")
 
 
 class Encoding(NamedTuple):
@@ -27,6 +27,8 @@ class Encoding(NamedTuple):
 
 def sniff_encoding(top: bytes) -> Encoding | None:
     """The encoding that a file's first bytes give away, if they do."""
+    if top[:1].isascii() and 0 not in top[:2048]:
+        return None
     for mark, codec in _MARKS:
         if top.startswith(mark):
             return Encoding(codec, mark)
@@ -49,7 +51,9 @@ def decode(raw: bytes, file: str) -> tuple[str, Encoding]:
             offset = error.start + len(encoding.mark)
             continue
         top = text[:8192]
-        if "\0" not in text and sum(map(top.count, _CONTROLS)) * 50 <= len(top):
+        narrow = top.encode("ascii", "ignore")
+        controls = len(narrow) - len(narrow.translate(None, _CONTROLS))
+        if "\0" not in text and controls * 50 <= len(top):
             return text, encoding
         offset = max(raw.find(b"\0"), 0)
         break

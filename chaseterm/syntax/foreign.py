@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from chaseterm.syntax.dialect import Dialect, match_end
@@ -120,6 +121,7 @@ class Refuser(Dialect):
         return [(len(text), statement)] if text else []
 
 
+@lru_cache
 def shares_suffix(suffix: str) -> bool:
     return any(suffix in language.suffixes for language in LANGUAGES)
 

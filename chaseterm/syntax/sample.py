@@ -33,7 +33,7 @@ def suffix_of(name: str) -> str:
 
 
 def base_name(name: str) -> str:
-    return re.split(r"[/\\]", name)[-1].lower().removesuffix(".gz")
+    return name.replace("\\", "/").rpartition("/")[2].lower().removesuffix(".gz")
 
 
 def scenario_of(name: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from importlib import import_module
 
 from chaseterm.model.errors import InputError
@@ -28,12 +29,17 @@ def owners_of(suffix: str) -> list[str]:
     return [name for name, suffixes in DIALECTS.items() if suffix in suffixes]
 
 
+@cache
+def _loaded(name: str) -> Dialect:
+    module = import_module(f"{__name__}.{name.partition('-')[0]}")
+    dialect: Dialect = getattr(module, name.upper().replace("-", "_"))
+    return dialect
+
+
 def dialect_named(name: str) -> Dialect:
     """The name of a foreign language, as detection gives it, stands for a reader that refuses."""
     if name in DIALECTS:
-        module = import_module(f"{__name__}.{name.partition('-')[0]}")
-        dialect: Dialect = getattr(module, name.upper().replace("-", "_"))
-        return dialect
+        return _loaded(name)
     from chaseterm.syntax.foreign import LANGUAGES, Refuser
 
     if any(language.name == name for language in LANGUAGES):
