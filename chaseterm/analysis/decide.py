@@ -25,6 +25,7 @@ _RESTRICTED = Variant.of("restricted")
 _ASIDE_STEPS = 400_000
 # Whether known data starts a cycle makes it an error, so that question gets more.
 _KNOWN_DATA_STEPS = 3_000_000
+_FACTS_ASIDE = 50_000  # just taking in more would make a remark cost more than the verdict
 
 
 class _Attempt:
@@ -90,6 +91,8 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
         if wish.setting.materialise:
             attempt.in_turn(variant, Pace.ON_REQUEST)
         elif wish.is_aside:
+            if _has_many_facts(start):
+                return Result(failure=Failure(BUDGET, "there are too many facts"))
             attempt.try_restricted()
         else:
             attempt.settle(variant)
@@ -128,11 +131,15 @@ def _add_remarks(
             latent = [f.but(kind="latent", proof=None) for f in ask(Start(), _ASIDE_STEPS)]
             attempt.found = attempt.found.plus(Result(findings=latent))
         return
-    if start.assumes != "data" and (start.facts or start.data):
+    if start.assumes != "data" and (start.facts or start.data) and len(start.facts) <= _FACTS_ASIDE:
         known = ask(start._replace(unconstrained=frozenset()), _KNOWN_DATA_STEPS)
         attempt.found = attempt.found._replace(findings=[*known, *attempt.found.findings])
-    if variant is Variant.SEMI_OBLIVIOUS:
+    if variant is Variant.SEMI_OBLIVIOUS and not _has_many_facts(start):
         attempt.try_restricted()
+
+
+def _has_many_facts(start: Start) -> bool:
+    return start.assumes != "any" and len(start.facts) > _FACTS_ASIDE
 
 
 def _why_open(inquiry: Inquiry, variant: Variant, limits: Limits) -> Failure:
