@@ -18,6 +18,7 @@ _FEW = 100
 # Each message is sent again on every keystroke, so a huge tangle gets fewer.
 _TANGLE, _SHOWN_OF_A_TANGLE = 5000, 100
 _CANDIDATES = 800
+_MOST_IN_ALL = 1000  # however many files there are
 _FIRST_EFFORT = 2_000_000
 _LATER_EFFORT = 60_000
 _URGENCY = {"proven": 1, "unproven": 2, "latent": 3}
@@ -162,6 +163,7 @@ def _worth_explaining(
     enough = inventors if inventors <= index.room // 2 else index.room // 5
     others = _candidates(rule_set, index) if len(found) < enough else ()
     yield from filter(index.all, rule_set.statements.recent)
+    others = takewhile(lambda _: len(found) < _MOST_IN_ALL, others)
     yield from takewhile(lambda _: not found or spent() <= effort, others)
 
 
@@ -201,7 +203,7 @@ def _capped(
 
     def take(shown: Shown) -> bool:
         file = statements.file_of(shown.rule)
-        if shown.rule not in taken and counts[file] < index.room:
+        if shown.rule not in taken and counts[file] < index.room and len(taken) < _MOST_IN_ALL:
             taken[shown.rule] = shown
             counts[file] += 1
         return shown.rule in taken

@@ -13,6 +13,7 @@ from chaseterm.data.specs import is_address, kind_of, needs_trust, path_of, reda
 from chaseterm.data.store import Store
 from chaseterm.data.union import UnionSource
 from chaseterm.model.errors import DataError
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.source import DataImport, DataSource
@@ -51,7 +52,7 @@ def is_fact_file(spec: str, base: Path | None = None) -> bool:
 
 
 def facts_source(
-    facts: Iterable[Atom],
+    facts: Iterable[Atom | CompactFact],
     label: str,
     options: DataOptions = DEFAULT_OPTIONS,
     dialect: str = EXACT_TEXT,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from chaseterm.model.answers import Assumption
@@ -16,7 +16,7 @@ class Start(NamedTuple):
     # The predicates that may hold any rows at all. None: every predicate.
     unconstrained: frozenset[Predicate] | None = None
     # Rows that are known to be there. A variable stands for a null, the same one in every atom.
-    facts: tuple[Atom, ...] = ()
+    facts: Collection[Atom] = ()
     # Predicates whose rows exist but could not be read: they may hold anything, and prove nothing.
     unknown: frozenset[Predicate] = frozenset()
     data: DataSource | None = None

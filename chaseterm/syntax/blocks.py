@@ -7,7 +7,9 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import cast
 
+from chaseterm.model.facts import CompactFact
 from chaseterm.syntax.bulk import Entry
 
 # As editors count them, which is not as `str.splitlines` does.
@@ -15,7 +17,7 @@ _LINE_BREAK = re.compile(r"\r\n?|\n")
 
 
 class Block:
-    __slots__ = ("_line_starts", "breaks", "ends", "entries", "ids", "index", "text")
+    __slots__ = ("_line_starts", "breaks", "ends", "entries", "ids", "index", "text", "types")
 
     def __init__(
         self, text: str, lengths: Sequence[int], ids: Sequence[int], entries: list[Entry]
@@ -27,6 +29,7 @@ class Block:
         self, text: str, lengths: Sequence[int], ids: Sequence[int], entries: list[Entry]
     ) -> None:
         self.text, self.ids, self.entries = text, ids, entries
+        self.types = frozenset(map(type, entries))
         self.ends = array("I", accumulate(lengths))
         self.breaks = text.count("\n")
         if "\r" in text:
@@ -39,6 +42,13 @@ class Block:
         if self._line_starts is None:
             self._line_starts = array("I", map(re.Match.end, _LINE_BREAK.finditer(self.text)))
         return self._line_starts
+
+    def facts(self) -> Sequence[CompactFact]:
+        if CompactFact not in self.types:
+            return ()
+        if len(self.types) == 1:
+            return cast("list[CompactFact]", self.entries)
+        return [entry for entry in self.entries if isinstance(entry, CompactFact)]
 
     def start_of(self, index: int) -> int:
         return self.ends[index - 1] if index else 0

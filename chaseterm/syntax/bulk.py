@@ -4,49 +4,38 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from itertools import compress
 from operator import itemgetter, not_
-from typing import Any, Generic, TypeVar
+from typing import Any
+from weakref import WeakValueDictionary
 
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.limits import Limits
-from chaseterm.model.rules import Atom
 from chaseterm.model.templates import CompactRule, Template, compact, template_of
+from chaseterm.syntax.bulk_facts import FactReader, fact_chunks
 from chaseterm.syntax.dialect import Dialect, PlainSyntax, Scope, match_end
 from chaseterm.syntax.doubts import is_built_in
+from chaseterm.syntax.memo import MEMO_SIZE, Memo
 from chaseterm.syntax.parsing import parse_statement, recover
 from chaseterm.syntax.pragmas import MARK
 from chaseterm.syntax.statements import Statement
 
 # What a document keeps of a statement: a compact rule, one ground fact, or else all of it.
-Entry = CompactRule | Atom | Statement
+Entry = CompactRule | CompactFact | Statement
 
 _Reusable = tuple[Template, Callable[[Any], Any]]
 
-_MEMO_SIZE = 1 << 17
 _SKELETON_LENGTH = 1 << 12  # looking for the atoms of a broken statement can take quadratic time
 _FEW = 16
-_Key = TypeVar("_Key", bound=Hashable)
-_Value = TypeVar("_Value")
-
-
-class _Memo(dict[_Key, _Value], Generic[_Key, _Value]):
-    def __init__(self, compute: Callable[[_Key], _Value], size: int = _MEMO_SIZE) -> None:
-        self._compute, self._size = compute, size
-
-    def __missing__(self, key: _Key) -> _Value:
-        if len(self) >= self._size:
-            self.clear()
-        value = self[key] = self._compute(key)
-        return value
 
 
 class _Patterns:
     def __init__(self, dialect: Dialect, plain: PlainSyntax) -> None:
         gap = f"{plain.blank}*"
         # No character of these arguments can end a statement or open a string, name or comment.
-        atom = rf"({plain.name}){gap}\(([\w?!, ]*)\){gap}"
+        atom = rf"({plain.name}){gap}\(([a-z0-9?, \w!]*)\){gap}"
         pair = rf"\s*{atom}(?:{plain.arrow}){gap}{atom}(?:{plain.end})"
         self.chunks = re.compile(rf"({pair}|(?!\Z)(?:{dialect.chunk}))")
         self._plain, self._chunk = plain, dialect.chunk
@@ -90,14 +79,22 @@ class BulkReader:
     def __init__(self, dialect: Dialect, scope: Scope, limits: Limits) -> None:
         self.dialect, self.scope, self.limits = dialect, scope, limits
         self._patterns = _patterns(dialect, dialect.plain) if dialect.plain else None
-        self._names = _Memo(self._resolve, size=sys.maxsize)
+        self._names = Memo(self._resolve, size=sys.maxsize)
         self._names.update(dict.fromkeys(["", *(dialect.plain.reserved if dialect.plain else ())]))
-        self._pair_templates = _Memo(self._pair_template)
-        self._renamed_templates = _Memo(self._renamed_template)
+        self._pair_templates = Memo(self._pair_template)
+        self._renamed_templates = Memo(self._renamed_template)
         # From a rule's text without its predicates, to its template and the order of its names.
         self._skeletons: dict[tuple[str, ...], _Reusable | None] = {}
         self._layouts: dict[tuple[str, ...], _Reusable | None] = {}  # the same, for `wide_chunks`
+        self._blanks = Memo[str, Sequence[tuple[int, Entry]]](
+            lambda text: self._read_in_full(text, self.parse(text))
+        )
         self._wide = False  # whether the text so far had many statements that are not pairs
+        self._among_facts = False  # whether the last text was mostly facts
+
+    @cached_property
+    def _facts(self) -> FactReader:
+        return FactReader(self.dialect, self.scope, self.limits, self._names)
 
     def read(self, text: str, start: int, end: int) -> tuple[list[int], list[Entry]]:
         """The lengths and entries of the statements from `start` up to about `end`.
@@ -106,13 +103,43 @@ class BulkReader:
         """
         if self._patterns is None:
             return self._read_singly(text, start, end)
-        pattern = self._patterns.wide_chunks if self._wide else self._patterns.chunks
+        if self._among_facts:
+            pattern, read_rows = fact_chunks(self.dialect), self._read_facts
+        elif self._wide:
+            pattern, read_rows = self._patterns.wide_chunks, self._read_wide
+        else:
+            pattern, read_rows = self._patterns.chunks, self._read_pairs
         rows = pattern.findall(text, start, end)
         if end < len(text):
             rows = self._certain(rows, text, start, end)
         if not rows:
-            return self._read_singly(text, start, start + 1)
-        return self._read_wide(rows) if self._wide else self._read_pairs(rows)
+            return self._read_singly(text, start, start + 1 + (end - start) // 8)
+        lengths, entries = read_rows(rows)
+        if len(entries) > _FEW:
+            sample = list(map(type, entries[:: len(entries) // 32 + 1]))
+            self._among_facts = 2 * sample.count(CompactFact) > len(sample)
+        return lengths, entries
+
+    def _read_facts(self, rows: list[Any]) -> tuple[list[int], list[Entry]]:
+        chunks, names, arguments = zip(*rows, strict=True)
+        lengths = list(map(len, chunks))
+        entries: list[Any] = list(self._facts.read_simple(names, arguments))
+        if max(lengths) > self.limits.statement_length:
+            entries = [None] * len(rows)
+        if not all(entries):
+            missed = list(compress(range(len(rows)), map(not_, entries)))
+            self._fill_in(missed, chunks, lengths, entries)
+        return lengths, entries
+
+    def _fill_in(
+        self, missed: list[int], chunks: Sequence[str], lengths: list[int], entries: list[Entry]
+    ) -> None:
+        for index in reversed(missed):
+            pieces = self.read_chunk(chunks[index])
+            if len(pieces) == 1:
+                entries[index] = pieces[0][1]
+            else:
+                lengths[index : index + 1], entries[index : index + 1] = zip(*pieces, strict=True)
 
     def _read_pairs(self, rows: list[Any]) -> tuple[list[int], list[Entry]]:
         chunks, first, first_arguments, second, second_arguments = zip(*rows, strict=True)
@@ -127,14 +154,7 @@ class BulkReader:
         if not (all(templates) and all(bodies) and all(heads)):
             missed = list(compress(range(len(rows)), map(not_, map(all, entries))))
             self._wide = len(missed) > max(len(rows) // 8, _FEW)
-            for index in reversed(missed):
-                pieces = self.read_chunk(chunks[index])
-                if len(pieces) == 1:
-                    entries[index] = pieces[0][1]
-                else:
-                    lengths[index : index + 1], entries[index : index + 1] = zip(
-                        *pieces, strict=True
-                    )
+            self._fill_in(missed, chunks, lengths, entries)
         return lengths, entries
 
     def _names_of(self, spellings: Sequence[str]) -> list[str | None]:
@@ -161,7 +181,7 @@ class BulkReader:
             if first and not known and self._patterns and len(chunk) <= _SKELETON_LENGTH:
                 parts = self._patterns.atoms.split(chunk[match_end(self._patterns.lead, chunk) :])
                 del parts[1::3]
-                if len(layouts) >= _MEMO_SIZE:
+                if len(layouts) >= MEMO_SIZE:
                     layouts.clear()
                 layouts[layout] = self._skeletons.get(tuple(parts))
         return lengths, entries
@@ -188,6 +208,8 @@ class BulkReader:
 
     def read_chunk(self, text: str) -> Sequence[tuple[int, Entry]]:
         """One piece, unless the chunk is broken."""
+        if text.isspace() and len(text) < _FEW:  # as most files end
+            return self._blanks[text]
         patterns = self._patterns
         lead = match_end(patterns.lead, text) if patterns else 0
         longest = min(self.limits.statement_length, _SKELETON_LENGTH)
@@ -205,7 +227,7 @@ class BulkReader:
             return ((len(text), (known[0], *known[1](names))),)
         statement = self.parse(text)
         if statement.is_only_a_rule and all(names) and skeleton not in self._skeletons:
-            if len(self._skeletons) >= _MEMO_SIZE:
+            if len(self._skeletons) >= MEMO_SIZE:
                 self._skeletons.clear()
             places = [match.span(1) for match in patterns.atoms.finditer(text, lead)]
             self._skeletons[skeleton] = _reusable(statement, places)
@@ -220,15 +242,9 @@ class BulkReader:
         pieces = recover(self.dialect, text, statement, self.scope, self.limits)
         return [(length, entry_of(piece)) for length, piece in pieces]
 
-    def _fact(self, patterns: _Patterns, text: str, lead: int) -> Atom | None:
+    def _fact(self, patterns: _Patterns, text: str, lead: int) -> CompactFact | None:
         match = patterns.fact.fullmatch(text, lead)
-        name = match and self._names[match[1]]
-        if not match or not name:
-            return None
-        spellings = patterns.constant.findall(match[2])
-        terms = [term for s in spellings if (term := self.dialect.fact_term(s, self.scope))]
-        sound = len(terms) == len(spellings) <= self.limits.arity
-        return Atom(name, tuple(terms)) if sound else None
+        return match and self._facts.read_one(match[1], patterns.constant.findall(match[2]))
 
     def _resolve(self, spelling: str) -> str | None:
         if not spelling or self.dialect.is_reserved(spelling):
@@ -255,6 +271,18 @@ class BulkReader:
         template = template_of((body,), (head,))
         implicit = self.dialect.plain and self.dialect.plain.implicit_existentials
         return template if implicit or not template.invents else None
+
+
+_shared: WeakValueDictionary[object, BulkReader] = WeakValueDictionary()
+
+
+def shared_reader(dialect: Dialect, scope: Scope, limits: Limits) -> BulkReader:
+    """For short texts, which would each spend longer on learning templates than on reading."""
+    key = dialect, limits, *scope.items()
+    reader = _shared.get(key)
+    if reader is None:
+        reader = _shared[key] = BulkReader(dialect, scope, limits)
+    return reader
 
 
 def entry_of(statement: Statement) -> Entry:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.limits import Limits
-from chaseterm.model.rules import Atom
 from chaseterm.model.templates import CompactRule, compact
 from chaseterm.syntax.bulk import BulkReader, Entry
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
@@ -29,7 +30,7 @@ _OTHER_SUFFIXES = """
     .md .rst .adoc .org .tex .bib .html .pdf .png .jpg .svg .dot .mmd .log .out .diff .patch .snap
     .csv .tsv .parquet .json .jsonl .xml .toml .yaml .yml .lock .db .sqlite .sqlite3 .duckdb
     .zip .tar .jar .class .pyc .so .o .bak .backup .old .orig .rej .save .swp .tmp
-"""
+""".split()  # noqa: SIM905
 
 
 class Detected(NamedTuple):
@@ -38,8 +39,19 @@ class Detected(NamedTuple):
     is_guess: bool = False  # nothing in the name or the text belongs to this dialect alone
 
 
+@lru_cache
+def sole_owner(suffix: str) -> str | None:
+    """The dialect of every file with this suffix, whatever it holds."""
+    owners = owners_of(suffix)
+    return owners[0] if len(owners) == 1 and not shares_suffix(suffix) else None
+
+
 def detect_dialect(name: str, text: str) -> Detected:
-    owners = owners_of(suffix_of(name))
+    if owner := sole_owner(suffix := suffix_of(name)):
+        return Detected(owner)
+    owners = owners_of(suffix)
+    if len(owners) > 1 and len(text) > TOP:
+        text = _without_bulk_of_facts(text)
     sample = Sample(name, text, is_owned=bool(owners))
     fits = dict.fromkeys(owners, Fit.MARKED) if len(owners) == 1 else _fits(sample, owners)
     ranked = sorted(fits, key=lambda dialect: -fits[dialect])
@@ -54,6 +66,16 @@ def detect_dialect(name: str, text: str) -> Detected:
     chosen = next((dialect for dialect in sound if fits[dialect] > Fit.RIVAL), ranked[0])
     rival = next((dialect for dialect in sound if readings[dialect] != readings[chosen]), None)
     return Detected(chosen, rival, is_guess=bool(rival) or not owners)
+
+
+def _without_bulk_of_facts(text: str) -> str:
+    """Keeps one of each run of facts that show no dialect, since all read them alike."""
+    word = "[A-Za-z][A-Za-z0-9_]*"
+    name = rf"{word}|{word}:{word}|<[A-Za-z][\w:/#.-]*>"
+    value = rf'(?:{name}|[1-9][0-9]*|0|"[\w ,.:@-]*")'
+    line = rf"\n(?:{name})\({value}(?:, ?{value})*\) ?\.\r?"
+    # Unlike a template, a function lets other threads run.
+    return re.sub(rf"(?:{line}){{8,200}}(?=\n)", lambda run: run[0][run[0].rindex("\n") :], text)
 
 
 def _fits(sample: Sample, owners: list[str]) -> dict[str, Fit]:
@@ -83,7 +105,7 @@ def _reading(name: str, text: str) -> list[object] | None:
     found: list[object] = []
     for entry in _entries(name, text):
         if not isinstance(entry, Statement):
-            found.append(entry if isinstance(entry, Atom) else _without_kinds(entry))
+            found.append(entry.atom if isinstance(entry, CompactFact) else _without_kinds(entry))
         elif any(problem.gap for problem in entry.problems):
             return None
         else:
@@ -147,4 +169,4 @@ def has_likely_suffix(name: str) -> bool:
 def may_be_rule_file(name: str) -> bool:
     """Whether it is worth reading the top of the file for `is_rule_file` or `foreign_format`."""
     is_other = re.fullmatch(r"(?:readme|makefile)(?:\.txt)?|.*[~#]", base_name(name))
-    return not is_other and suffix_of(name) not in _OTHER_SUFFIXES.split()
+    return not is_other and suffix_of(name) not in _OTHER_SUFFIXES

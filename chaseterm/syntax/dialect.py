@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from lark import Tree
 
 TwoArities = Literal["error", "warning", "allowed"]
+SIMPLE_STRING = r'"[^"\\\r\n\0]*"'
+SIMPLE_INTEGER = r"-?[1-9][0-9]*|0"
 
 
 class PlainSyntax(NamedTuple):
@@ -40,6 +42,10 @@ class PlainSyntax(NamedTuple):
     end: str = r"\."
     blank: str = r"\s"  # between the tokens of a statement
     label: str = "(?!)"
+    # Those constants whose text is their spelling, less its quotes or angle brackets, once
+    # `expand_names` has seen it. Their kind shows in how they open: `"`, `<`, a number or a letter.
+    # None holds a quote, a line break or U+0000, and only a string holds a comma or a space.
+    simple: str = "(?!)"
     # Whether a `variable` that only the head has is existential, and not an error.
     implicit_existentials: bool = True
     literal_names: bool = False  # whether a `name` that is not `reserved` stands for itself
@@ -125,6 +131,13 @@ class Dialect(Printer):
     def fact_term(self, spelling: str, scope: Scope) -> Term | None:
         """The value of a `PlainSyntax.constant`, or None to leave it to the full reader."""
         return None
+
+    def expand_names(self, values: str, scope: Scope) -> str | None:
+        """Spells out as `<IRI>` those simple values that the scope bears on, or else gives None.
+
+        Each value follows U+0000, and one quote stands for a string.
+        """
+        return values
 
     @property
     def editable(self) -> bool:

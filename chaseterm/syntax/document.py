@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import threading
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import accumulate, compress, repeat
-from operator import is_not, itemgetter
+from operator import itemgetter
 from typing import NamedTuple
 
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.blocks import Block, BlockText
-from chaseterm.syntax.bulk import BulkReader, Entry, entry_of
+from chaseterm.syntax.bulk import BulkReader, Entry, entry_of, shared_reader
 from chaseterm.syntax.dialect import Dialect, Scope, match_end
 from chaseterm.syntax.statements import Span, Statement
 
@@ -83,7 +83,8 @@ class Document:
         self.is_ascii = text.isascii()
         whole = self.dialect.read_whole(text)
         self._incremental = whole is None
-        self._reader = BulkReader(self.dialect, {}, self.limits)
+        self._reader_for = shared_reader if len(text) < BLOCK_SIZE else BulkReader
+        self._reader = self._reader_for(self.dialect, {}, self.limits)
         if whole is not None:
             lengths, entries = [n for n, _ in whole], [entry_of(s) for _, s in whole]
             self._adopt([Block(text, lengths, _Identities.take(len(whole)), entries)])
@@ -122,22 +123,19 @@ class Document:
         self.text = BlockText(blocks)
         # Where a statement lives: by its id's range as loaded, unless an edit has placed it.
         self._loaded = [block for block in blocks if block.ids]
-        self._first_ids = [block.ids[0] for block in self._loaded]
+        self.first_ids = [block.ids[0] for block in self._loaded]
         self._placed: dict[int, Block] = {}
         self._details = {}
-        # The entries that are not compact rules.
-        self.others: dict[int, Entry] = {}
+        self.others: dict[int, Statement] = {}  # the entries that are not compact
         for block in blocks:
-            if set(map(type, block.entries)) != {tuple}:
-                other = map(is_not, map(type, block.entries), repeat(tuple))
-                self.others.update(compress(zip(block.ids, block.entries, strict=True), other))
+            if Statement in block.types:
+                self.others.update(_in_full(zip(block.ids, block.entries, strict=True)))
 
     def _rescope(self) -> bool:
-        declaring = (e for e in self.others.values() if isinstance(e, Statement))
-        scope = {key: value for statement in declaring for key, value in statement.declares}
+        scope = {key: value for other in self.others.values() for key, value in other.declares}
         if scope == self.scope:
             return False
-        self._reader = BulkReader(self.dialect, scope, self.limits)
+        self._reader = self._reader_for(self.dialect, scope, self.limits)
         return True
 
     def full_text(self) -> str:
@@ -247,7 +245,7 @@ class Document:
         for id_, _ in change.removed:
             for table in (self._placed, self._details, self.others):
                 table.pop(id_, None)
-        self.others.update(pair for pair in change.added if type(pair[1]) is not tuple)
+        self.others.update(_in_full(change.added))
         if last - first == 1 and 0 < len(merged.text) <= 2 * BLOCK_SIZE:
             block = self.text.blocks[first]
             block.fill(merged.text, lengths, merged.ids, merged.entries)
@@ -273,7 +271,7 @@ class Document:
     def _home(self, id_: int) -> tuple[Block, int] | None:
         block = self._placed.get(id_)
         if block is None:
-            index = bisect_right(self._first_ids, id_) - 1
+            index = bisect_right(self.first_ids, id_) - 1
             if index < 0:
                 return None
             block = self._loaded[index]
@@ -322,6 +320,11 @@ class Document:
         for block in self.text.blocks:
             yield from zip(block.ids, block.entries, strict=True)
 
+    def entries_in_full(self) -> list[tuple[int, Statement]]:
+        """`others`, in the order of the text."""
+        blocks = (block for block in self.text.blocks if Statement in block.types)
+        return [pair for b in blocks for pair in _in_full(zip(b.ids, b.entries, strict=True))]
+
     def first_lines(self, ids: Collection[int]) -> list[int]:
         """The first lines, from 1 and in order, of those of the statements that are here."""
         lines: list[int] = []
@@ -349,6 +352,10 @@ class Document:
         lines = accumulate(map(text.count, repeat("\n"), [0, *tokens], tokens), initial=base)
         next(lines)
         return lines
+
+
+def _in_full(entries: Iterable[tuple[int, Entry]]) -> list[tuple[int, Statement]]:
+    return [(id_, entry) for id_, entry in entries if isinstance(entry, Statement)]
 
 
 def _is_broken(entry: Entry) -> bool:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from chaseterm.model.errors import InputError
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.rules import Atom, Variable
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Statement
 
 
 def raise_first_error(document: Document) -> None:
-    for id_, entry in document.entries():
-        for problem in entry.problems if isinstance(entry, Statement) else ():
+    for id_, entry in document.entries_in_full():
+        for problem in entry.problems:
             if problem.severity == "error":
                 line, column = document.text.position(document.start_of(id_) + problem.span.start)
                 raise InputError(problem.message, document.name, line + 1, column + 1)
@@ -18,8 +19,8 @@ def raise_first_error(document: Document) -> None:
 
 def facts_of(entry: object, id_: int) -> tuple[Atom, ...]:
     """An entry's facts, with its nulls named apart from those of other statements."""
-    if isinstance(entry, Atom):
-        return (entry,)
+    if isinstance(entry, CompactFact):
+        return (entry.atom,)
     if not isinstance(entry, Statement):
         return ()
     nulls = (t for fact in entry.facts for t in fact.terms if isinstance(t, Variable))

@@ -7,7 +7,7 @@ import re
 from chaseterm.model.rules import Constant, Term
 from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import ClausalDialect
-from chaseterm.syntax.dialect import CannotPrint, Scope
+from chaseterm.syntax.dialect import SIMPLE_INTEGER, SIMPLE_STRING, CannotPrint, Scope
 from chaseterm.syntax.statements import Refusal, Span, Statement, Word, syntax_error
 from chaseterm.syntax.strings import DOUBLE_QUOTED, quote, unescape
 from chaseterm.syntax.tokens import Tokens
@@ -45,8 +45,18 @@ OPAQUE = "|".join(
 )
 FULL_STOP = r"\.(?![0-9])"
 
-_has_scheme = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
+_SCHEME = r"[A-Za-z][A-Za-z0-9+.-]*:"
+_has_scheme = re.compile(_SCHEME).match
 _is_iri = re.compile(IRI).fullmatch
+
+
+def simple_values(bare: str, prefixed: str) -> str:
+    """For `PlainSyntax.simple`. A decimal is so short that a float keeps its digits."""
+    decimal = r"-?(?:[1-9][0-9]{0,7}|0(?!\.0000))\.[0-9]{0,6}[1-9]"
+    iri = r'<(?![?$=])[^\x00- <>",\\]*>'
+    # A name is looked at whole, since trying it again without each last letter takes long.
+    names = rf"(?!true\b|false\b){bare}(?![\w:-])"
+    return "|".join([names, SIMPLE_STRING, iri, SIMPLE_INTEGER, decimal, prefixed])
 
 
 class TurtleDialect(ClausalDialect):
@@ -73,6 +83,25 @@ class TurtleDialect(ClausalDialect):
         if "base" in scope and not _has_scheme(iri):
             iri = scope["base"] + iri
         return iri.removeprefix(self.default_base)
+
+    def expand_names(self, values: str, scope: Scope) -> str | None:
+        """As `resolve` does for one."""
+
+        def is_simple(iri: str) -> bool:
+            return not re.search(r'[\0\n<>"]', iri)
+
+        start, prefixed = 0, re.compile(r"\0([\w%-]*):")
+        while ":" in values and (found := prefixed.search(values, start)):
+            iri = scope.get(f"prefix:{found[1]}")
+            if iri is None or not is_simple(iri):
+                return None
+            start, values = found.start(), values.replace(found[0], f"\0<{iri}")
+        if "base" in scope:
+            if not is_simple(scope["base"]):
+                return None
+            relative = re.split(rf"\0(?:<(?!{_SCHEME})|(?=[A-Za-z]))", values)
+            values = f"\0<{scope['base']}".join(relative)
+        return values.replace(f"\0<{self.default_base}", "\0<") if self.default_base else values
 
     def read_name(self, name: Word, scope: Scope) -> str:
         resolved = self.resolve(name, scope)

@@ -2,69 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from chaseterm.model.rules import Atom, Constant, Predicate
-from chaseterm.model.shapes import Shape, matches, shape_of_row
-from chaseterm.model.source import Found
+from chaseterm.model.facts import CompactFact, Form
+from chaseterm.model.rules import Predicate
+from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
+from chaseterm.syntax.memo import Memo
 from chaseterm.syntax.reading import facts_of
 from chaseterm.syntax.statements import Statement
-
-
-class Facts:
-    def __init__(self) -> None:
-        self.version = 0
-        self._atoms: dict[Predicate, dict[int, list[Atom]]] = {}
-        self._shapes: dict[Predicate, dict[frozenset[str], dict[Shape, int | None]]] = {}
-
-    def __bool__(self) -> bool:
-        return bool(self._atoms)
-
-    def add(self, id_: int, facts: Iterable[Atom]) -> None:
-        for fact in facts:
-            predicate = fact.predicate
-            self._atoms.setdefault(predicate, {}).setdefault(id_, []).append(fact)
-            self._changed(predicate)
-
-    def remove(self, id_: int, facts: Iterable[Atom]) -> None:
-        for predicate in {fact.predicate for fact in facts}:
-            del self._atoms[predicate][id_]
-            if not self._atoms[predicate]:
-                del self._atoms[predicate]
-            self._changed(predicate)
-
-    def _changed(self, predicate: Predicate) -> None:
-        self._shapes.pop(predicate, None)
-        self.version += 1
-
-    def of(self, predicates: Iterable[Predicate] | None = None) -> Iterator[Atom]:
-        for predicate in self._atoms if predicates is None else predicates:
-            for facts in self._atoms.get(predicate, {}).values():
-                yield from facts
-
-    def shapes(self, predicate: Predicate, constants: frozenset[str]) -> dict[Shape, int | None]:
-        if predicate not in self._atoms:
-            return {}
-        known = self._shapes.setdefault(predicate, {})
-        if constants not in known:
-            counts: dict[Shape, int | None] = {}
-            for fact in set(self.of([predicate])):
-                row = [term.text if isinstance(term, Constant) else term for term in fact.terms]
-                shape = shape_of_row(row, constants)
-                counts[shape] = (counts.get(shape) or 0) + 1
-            known[constants] = counts
-        return known[constants]
-
-    def rows(self, predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
-        constants = frozenset(
-            v for pattern in patterns or () for v in pattern if isinstance(v, str)
-        )
-        shapes = self.shapes(predicate, constants)
-        if patterns is None:
-            return Found(shapes)
-        totals = {p: sum(n or 0 for s, n in shapes.items() if matches(s, p)) for p in patterns}
-        return Found({pattern: total for pattern, total in totals.items() if total})
+from chaseterm.workspace.facts import Facts
 
 
 class Contents:
@@ -74,12 +21,26 @@ class Contents:
         self.declaring: dict[int, Statement] = {}  # settings, imports, includes or tables
         self.ignored: dict[int, frozenset[str]] = {}
         # For each predicate, the statements other than rules that mention it.
-        self.mentions: dict[Predicate, dict[int, None]] = {}
+        self.mentions: dict[Predicate, dict[int, Entry]] = {}
+
+    def add_facts(self, blocks: Iterable[Block]) -> None:
+        """`add` for each entry of blocks that hold only compact facts."""
+        groups: dict[Predicate, dict[int, CompactFact]] = {}
+        by_form = Memo[Form, dict[int, CompactFact]](lambda f: groups.setdefault(f.predicate, {}))
+        for block in blocks:
+            for id_, fact in zip(block.ids, block.facts(), strict=True):
+                by_form[fact[0]][id_] = fact
+        for predicate, group in groups.items():
+            self.facts.add_all(predicate, group)
+            self.mentions.setdefault(predicate, {}).update(group)
 
     def add(self, id_: int, entry: Entry) -> None:
-        self.facts.add(id_, facts_of(entry, id_))
+        if isinstance(entry, CompactFact):
+            self.facts.add_all(entry.form.predicate, {id_: entry})
+        elif isinstance(entry, Statement) and entry.facts:
+            self.facts.add(id_, facts_of(entry, id_))
         for predicate in mentioned(entry):
-            self.mentions.setdefault(predicate, {})[id_] = None
+            self.mentions.setdefault(predicate, {})[id_] = entry
         if isinstance(entry, Statement):
             if entry.problems:
                 self.troubled[id_] = entry
@@ -105,8 +66,8 @@ def is_declaring(entry: Entry) -> bool:
 
 
 def mentioned(entry: Entry) -> set[Predicate]:
-    if isinstance(entry, Atom):
-        return {entry.predicate}
+    if isinstance(entry, CompactFact):
+        return {entry.form.predicate}
     if isinstance(entry, Statement) and entry.rule is None:
         return {syntax.atom.predicate for syntax in entry.atoms if syntax.role != "declared"}
     return set()

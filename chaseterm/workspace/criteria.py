@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import ExitStack
 from functools import partial
 
@@ -21,7 +21,7 @@ from chaseterm.workspace.tasks import Task
 def criteria_task(
     engine: Engine,
     question: Question,
-    facts: tuple[Atom, ...],
+    facts: Collection[Atom],
     links: Sequence[DataLink],
     budget: float,
     unknown: frozenset[Predicate],

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from chaseterm.model.errors import DataChanged, DataError, InputError
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom, Predicate
@@ -58,12 +59,17 @@ def open_connection(
     if file.error:
         raise file.error
     raise_first_error(file.document)
-    facts: list[Atom] = []
-    for id_, entry in file.document.entries():
-        facts += facts_of(entry, id_)
-        if not isinstance(entry, Atom) and (what := _other_than_facts(entry)):
-            line = file.document.locate(id_).line
-            raise DataError(f"a data file holds facts, and this {what}", spec, line)
+    facts: list[Atom | CompactFact] = []
+    for block in file.document.text.blocks:
+        facts += block.facts()
+        entries = zip(block.ids, block.entries, strict=True) if block.types - {CompactFact} else ()
+        for id_, entry in entries:
+            if isinstance(entry, CompactFact):
+                continue
+            if what := _other_than_facts(entry):
+                line = file.document.locate(id_).line
+                raise DataError(f"a data file holds facts, and this {what}", spec, line)
+            facts += facts_of(entry, id_)
     return sources.facts_source(facts, spec, options, values_dialect(file.document), spellings)
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import os
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from chaseterm.model.encoding import Encoding, decode, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
@@ -20,6 +20,11 @@ from chaseterm.syntax.document import Change, Document
 from chaseterm.syntax.sample import TOP
 from chaseterm.workspace.draft import Draft, Edit
 
+if TYPE_CHECKING:
+    from gzip import GzipFile
+
+_PIECE = 1 << 16
+_GZIP_MARK = b"\x1f\x8b"
 _PACKING_RATIO = 20  # high for text, which errs towards reading it in the background
 
 
@@ -31,10 +36,11 @@ class Stamp(NamedTuple):
 def stamp_of(path: Path) -> Stamp | None:
     """None if nothing is there, not even a link that leads nowhere."""
     for status_of in (os.stat, os.lstat):
-        with suppress(OSError, ValueError):
+        try:
             status = status_of(path)
-            version = hash((status.st_ino, status.st_mtime_ns, status.st_ctime_ns))
-            return Stamp(version, status.st_size)
+        except (OSError, ValueError):
+            continue
+        return Stamp(hash((status.st_ino, status.st_mtime_ns, status.st_ctime_ns)), status.st_size)
     return None
 
 
@@ -43,27 +49,58 @@ def identity_of(path: Path) -> str:
     return str(path) if "\0" in str(path) else os.path.normcase(os.path.realpath(path))
 
 
+def _pieces(read: Callable[[int], bytes], name: str, limits: Limits) -> Iterator[bytes]:
+    size = 0
+    while piece := read(_PIECE):
+        _check_size(size := size + len(piece), name, limits)
+        yield piece
+
+
+def _check_size(size: int, name: str, limits: Limits) -> None:
+    if size > limits.file_bytes:
+        raise LimitError(f"this file has more bytes than {limits.describe('file_bytes')}", name)
+
+
 def unpack(read: Callable[[int], bytes], name: str, limits: Limits) -> bytes:
-    pieces, size = [], 0
-    while piece := read(1 << 24):
-        pieces.append(piece)
-        size += len(piece)
-        if size > limits.file_bytes:
-            raise LimitError(f"this file has more bytes than {limits.describe('file_bytes')}", name)
-    return b"".join(pieces)
+    return b"".join(_pieces(read, name, limits))
+
+
+def check_unpacked_size(packed: GzipFile, name: str, limits: Limits) -> None:
+    """Goes through it once and keeps nothing, so that a refusal takes no memory."""
+    for _ in _pieces(packed.read, name, limits):
+        pass
+    packed.rewind()
 
 
 def read_bytes(path: Path, name: str, limits: Limits, top: int | None = None) -> bytes:
     try:
-        with open(path, "rb") as file:
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                return file.read(top) if top else unpack(file.read, name, limits)
+        with open(path, "rb", buffering=0) as raw:
+            # Most files are short, and a folder can hold thousands.
+            start = raw.read(_PIECE)
+            if len(start) < _PIECE and start[:2] != _GZIP_MARK:
+                start += (more := raw.read(_PIECE))
+                if not more:
+                    _check_size(0 if top else len(start), name, limits)
+                    return start[:top]
+            if raw.seekable():
+                raw.seek(0)
+                file: IO[bytes] = io.BufferedReader(raw)
+            else:  # a pipe cannot be read twice
+                file = io.BytesIO(start + unpack(raw.read, name, limits))
+            if start[:2] != _GZIP_MARK:
+                if top:
+                    return file.read(top)
+                _check_size(os.fstat(raw.fileno()).st_size, name, limits)
+                return unpack(file.read, name, limits)
             import gzip
             import zlib
 
             try:
-                with gzip.open(file) as packed:
-                    return packed.read(top) if top else unpack(packed.read, name, limits)
+                with gzip.GzipFile(fileobj=file, mode="rb") as packed:
+                    if top:
+                        return packed.read(top)
+                    check_unpacked_size(packed, name, limits)
+                    return unpack(packed.read, name, limits)
             except (EOFError, zlib.error, gzip.BadGzipFile) as error:
                 raise InputError(f"cannot unpack this file: {error}", name) from None
     except FileNotFoundError:
@@ -116,7 +153,7 @@ class RuleFile:
         self.name, self.path, self.limits = name, path, limits
         self.forced_dialect, self.lazy = dialect, lazy
         self.encoding, self._turn = Encoding(), 0
-        self.stamp = stamp_of(path) if path else None
+        self.stamp = stamp_of(path) if path and text is not None else None
         self.draft: Draft | None = None  # the text, where the document does not have it yet
         self.load(text, job)
 

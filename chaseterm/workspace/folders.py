@@ -12,18 +12,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.model.encoding import Encoding, sniff_encoding
-from chaseterm.model.errors import InputError
+from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.limits import Limits
 from chaseterm.syntax.detection import (
     has_likely_suffix,
     is_query_file,
     is_rule_file,
     may_be_rule_file,
+    sole_owner,
 )
 from chaseterm.syntax.foreign import foreign_format, language_of, shares_suffix
 from chaseterm.syntax.lookalikes import ARROWS, looks_like_rules, opens_with_fact
 from chaseterm.syntax.sample import TOP, base_name, suffix_of
-from chaseterm.workspace.files import Stamp, identity_of, read_top, stamp_of
+from chaseterm.workspace.files import Stamp, check_unpacked_size, identity_of, read_top, stamp_of
 from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
 
 # A schema's foreign keys are rules, but they count only if its file is named.
@@ -33,6 +35,7 @@ _PACKED_SUFFIXES = (".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".7z")
 _SIGNS_OF_RULES = (*ARROWS, "<=", "{", ":rule", "#rule", "Rule", ":implies")
 _SURELY_WHOLE = TOP // 8  # a shorter top was not cut, whatever its encoding
 _OVERLAP = 1 << 10
+_LIMITS = Limits()
 _SETTLED_BY = "leave it out with `exclude` in chaseterm.toml, or name the files to check"
 
 
@@ -81,6 +84,10 @@ def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
             name, after = child.name, glob.step(states, child.name)
             is_held = glob.is_matched(after) or (inside and not is_skipped(name))
             is_named = glob.is_matched(after) and glob.names_files
+            if is_held and _is_surely_rules(child):
+                if not is_excluded(exclude, path := folder / name):
+                    yield Entry(path)
+                continue
             is_folder = os.path.isdir(child) if child.is_symlink() else child.is_dir()
             # A link that leads nowhere may have led to a folder.
             is_lost = child.is_symlink() and not suffix_of(name) and not os.path.exists(child)
@@ -105,6 +112,13 @@ def selects(glob: Glob, path: Path) -> bool:
     if not below and glob.names_files:
         return True
     return _is_worth_a_look(path.name) and _look_into(path) == Entry(path)
+
+
+def _is_surely_rules(child: os.DirEntry[str]) -> bool:
+    """A short cut for the commonest case, since a folder can hold thousands."""
+    suffix = suffix_of(child.name)
+    is_ours = sole_owner(suffix) and suffix not in _SCHEMA_SUFFIXES
+    return bool(is_ours) and child.is_file(follow_symlinks=False)
 
 
 def _is_worth_a_look(name: str) -> bool:
@@ -188,11 +202,16 @@ def _parts_of(path: Path) -> Iterator[str]:
     try:
         with open(path, "rb") as file:
             raw = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            if isinstance(raw, gzip.GzipFile):
+                check_unpacked_size(raw, path.name, _LIMITS)
             codec = (sniff_encoding(raw.peek(TOP)) or Encoding()).codec
             with io.TextIOWrapper(raw, codec, "replace") as text:
                 overlap = ""
                 while part := text.read(TOP) + text.readline(TOP):
                     yield overlap + part
                     overlap = part[-_OVERLAP:].partition("\n")[2]
+    except LimitError:
+        message = f"it unpacks to more than {_LIMITS.file_bytes:,} bytes"
+        raise InputError(message, path.name) from None
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"cannot read this file: {error}", path.name) from None

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from chaseterm.model.limits import Limits
 from chaseterm.model.paths import is_network_path
-from chaseterm.syntax.statements import Problem, Statement, syntax_error
+from chaseterm.syntax.statements import Problem, syntax_error
 from chaseterm.workspace.files import RuleFile, identity_of
 from chaseterm.workspace.store import FileStore
 
@@ -23,17 +23,17 @@ class Included(NamedTuple):
 def follow_includes(roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> Included:
     """A file that is included twice, or in a loop, counts once."""
     files = dict.fromkeys(roots, 0)
-    seen = {identity_of(file.path) for file in roots if file.path}
+    seen: set[str] = set()  # filled at the first include, since most sets have none
     problems: list[tuple[int, Problem]] = []
     pending, sought = list(files), set()
     for file in pending:
-        statements = file.document.others.items()
-        for id_, entry in statements:
-            for include in entry.includes if isinstance(entry, Statement) else ():
+        for id_, entry in file.document.others.items():
+            for include in entry.includes:
                 folder = file.path.parent if file.path else Path()
                 path = Path(os.path.normpath(folder / include.path))
                 trouble = "only local files are included, and nothing is fetched"
                 if _is_local(include.path):
+                    seen = seen or {identity_of(root.path) for root in roots if root.path}
                     sought.add(path)
                     store.watch(path)
                     if identity_of(path) in seen:

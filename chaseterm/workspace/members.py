@@ -12,7 +12,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.dialects import dialect_named
-from chaseterm.syntax.statements import Statement, syntax_error
+from chaseterm.syntax.statements import syntax_error
 from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.files import RuleFile, read_text
 from chaseterm.workspace.includes import follow_includes
@@ -24,8 +24,9 @@ class Members:
         # Each problem comes with its statement's id.
         self.files, self.problems, sought = follow_includes(roots, store, limits)
         self.file_set = frozenset(self.files)
+        self.by_name = {file.name: file for file in reversed(self.files)}
         # What else they rest on: companions, and includes that are missing or have two paths.
-        self.other_paths = sought - {file.path for file in self.files}
+        self.other_paths = sought and sought - {file.path for file in self.files}
         self.settings: dict[str, str] = {}  # from `chaseterm:` comments
         self.imports: list[tuple[DataImport, Path]] = []  # each with its file's folder
         self._unread: list[Gap] = []
@@ -51,10 +52,10 @@ class Members:
             self.imports += [(found, path.parent) for found in dialect.read_companion(text)]
 
     def _read_directives(self, file: RuleFile) -> None:
-        folder = file.path.parent if file.path else Path()
         others = file.document.others.items()
-        declaring = [(id_, e) for id_, e in others if isinstance(e, Statement) and is_declaring(e)]
+        declaring = [(id_, e) for id_, e in others if is_declaring(e)]
         for id_, statement in sorted(declaring, key=lambda pair: file.document.start_of(pair[0])):
+            folder = file.path.parent if file.path else Path()
             self.imports += [(found, folder) for found in statement.imports]
             for key, value in statement.settings:
                 if (first := self.settings.setdefault(key, value)) != value:

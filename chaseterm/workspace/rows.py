@@ -14,8 +14,8 @@ from chaseterm.model.source import DataImport, DataSource, Found, Rows, doubted
 from chaseterm.model.values import Spellings
 from chaseterm.syntax.constants import WrittenValues, values_dialect
 from chaseterm.syntax.document import Document
-from chaseterm.workspace.contents import Facts
 from chaseterm.workspace.data_link import DataLink, label_of, open_connection
+from chaseterm.workspace.facts import Facts
 from chaseterm.workspace.options import Connection
 
 

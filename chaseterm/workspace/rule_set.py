@@ -298,7 +298,7 @@ class RuleSet:
         question = engine.question()
         if question is None:
             return None
-        facts = tuple(self.statements.contents.facts.of(sorted(question.predicates)))
+        facts = self.statements.contents.facts.of(sorted(question.predicates))
         links = self.rows.assumed_links(self.assumes)
         return criteria_task(engine, question, facts, links, budget, self._open_tops())
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count
+from itertools import chain, count, groupby
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
-from chaseterm.model.rules import Atom, Predicate
+from chaseterm.model.facts import CompactFact
+from chaseterm.model.rules import Egd, Predicate
 from chaseterm.model.templates import CompactRule, compact
+from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
 from chaseterm.syntax.document import Change, Located
 from chaseterm.syntax.statements import Statement, implied_by, top_rule
@@ -17,13 +20,14 @@ from chaseterm.workspace.contents import Arities, Contents, mentioned
 from chaseterm.workspace.files import RuleFile
 
 # Ids of rules that are not a statement's own. They are far above any statement's.
-spare_ids = count(1 << 48)
+_FIRST_SPARE_ID = 1 << 48
+spare_ids = count(_FIRST_SPARE_ID)
 
 
 def rule_of(entry: Entry) -> CompactRule | None:
     if isinstance(entry, Statement):
         return compact(entry.rule) if entry.rule else None
-    return None if isinstance(entry, Atom) else entry
+    return None if isinstance(entry, CompactFact) else entry
 
 
 class Statements:
@@ -36,24 +40,38 @@ class Statements:
         self.tops: frozenset[Predicate] = frozenset()  # those of `@top` that a body uses
         self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
         rules: dict[int, CompactRule] = {}
-        egds = {}
-        for document in (file.document for file in files):
-            for block in document.text.blocks:
-                rules.update(zip(block.ids, block.entries, strict=True))
-            for id_, entry in document.others.items():
-                self.contents.add(id_, entry)
-                if rule := rule_of(entry):
-                    rules[id_] = rule
-                else:
-                    del rules[id_]
-                if isinstance(entry, Statement):
-                    rules.update(self._add_part(id_, part) for part in entry.parts)
-                    if entry.egd:
-                        egds[id_] = entry.egd
+        egds: dict[int, Egd] = {}
+        blocks = (block for file in files for block in file.document.text.blocks)
+        for are_facts, run in groupby(blocks, lambda block: block.types == {CompactFact}):
+            if are_facts:
+                self.contents.add_facts(run)
+            else:
+                for block in run:
+                    self._load(block, rules, egds)
+        # Each stretch of consecutive ids, by its first, with the place of its file.
+        self._stretches = sorted(
+            (first, place) for place, file in enumerate(files) for first in file.document.first_ids
+        )
+        self._typed: dict[int, int] = {}  # the same for single statements that came later
         self.engine = Engine(rules, oblivious, self.order)
         self.engine.egds = egds
         self.arities = Arities(chain(self.engine.positions.states, self.contents.mentions))
         self._imply_top_rules()
+
+    def _load(self, block: Block, rules: dict[int, CompactRule], egds: dict[int, Egd]) -> None:
+        entries = zip(block.ids, block.entries, strict=True)
+        if block.types == {tuple}:
+            rules.update(entries)
+            return
+        for id_, entry in entries:
+            if rule := rule_of(entry):
+                rules[id_] = rule
+            if type(entry) is not tuple:
+                self.contents.add(id_, entry)
+            if isinstance(entry, Statement):
+                rules.update(self._add_part(id_, part) for part in entry.parts)
+                if entry.egd:
+                    egds[id_] = entry.egd
 
     @property
     def rule_count(self) -> int:
@@ -76,6 +94,7 @@ class Statements:
         unused: set[Predicate] = set()
         for id_, entry in change.removed:
             self.contents.remove(id_, entry)
+            self._typed.pop(id_, None)
             engine.egds.pop(id_, None)
             unused |= mentioned(entry)
             if isinstance(entry, Statement) and entry.parts:
@@ -147,20 +166,32 @@ class Statements:
         written = [id_ for id_ in dict.fromkeys(rules) if id_ not in self.implied]
         return [*written, *self.contents.mentions.get(predicate, ())]
 
+    def _place_of(self, id_: int) -> int | None:
+        """Of the file that holds the statement."""
+        index = bisect_right(self._stretches, (id_, len(self.files))) - 1
+        likely = self._typed.get(id_, self._stretches[index][1] if index >= 0 else None)
+        if likely is not None and id_ in self.files[likely].document:
+            return likely
+        for place, file in enumerate(self.files if id_ < _FIRST_SPARE_ID else ()):
+            if id_ in file.document:
+                self._typed[id_] = place
+                return place
+        return None
+
     def file_of(self, id_: int) -> RuleFile:
-        id_ = self.implied.get(id_, id_)
-        if len(self.files) == 1:
-            return self.files[0]
-        return next(file for file in self.files if id_ in file.document)
+        place = 0 if len(self.files) == 1 else self._place_of(self.implied.get(id_, id_))
+        if place is None:
+            raise KeyError(id_)
+        return self.files[place]
 
     def order(self, id_: int) -> tuple[int, int, str]:
         """Sorts statements as they are written."""
         if id_ in self.implied:
             return (*self.order(self.implied[id_])[:2], self.engine.rules[id_][1])
-        for place, file in enumerate(self.files):
-            if id_ in file.document:
-                return place, file.document.start_of(id_), ""
-        return len(self.files), id_, ""
+        place = self._place_of(id_)
+        if place is None:
+            return len(self.files), id_, ""
+        return place, self.files[place].document.start_of(id_), ""
 
     def locate(self, id_: int) -> Located:
         """A statement's further rule comes as that statement, narrowed to the rule."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -19,7 +20,9 @@ class _Seen(NamedTuple):
 
 
 class FileStore:
-    def __init__(self, lazy: bool = False) -> None:
+    def __init__(self, lazy: bool = False, once: bool = False) -> None:
+        """`once`: it serves a single check, so its rule files are not watched."""
+        self._identities: dict[str, str] | None = {} if once else None
         self.lazy = lazy  # as its rule files are
         self._seen: dict[Path, _Seen] = {}
         self._rule_files: dict[str, RuleFile] = {}  # by identity
@@ -43,6 +46,25 @@ class FileStore:
         reading: Reading = readings[reader]
         return reading
 
+    def identity_of(self, path: Path) -> str:
+        """A batch check resolves each file and folder once. In an editor, links can change."""
+        if self._identities is None:
+            return identity_of(path)
+        known, spelling = self._identities, str(path)
+        if spelling not in known:
+            folder, slash, name = spelling.rpartition("/")
+            if (
+                os.name == "nt"
+                or name in (".", "..")
+                or "\0" in spelling
+                or os.path.islink(spelling)
+            ):
+                return identity_of(path)
+            if (folder := folder + slash) not in known:
+                known[folder] = identity_of(path.parent)
+            known[spelling] = f"{known[folder].rstrip('/')}/{name}"
+        return known[spelling]
+
     def known_file(self, path: Path) -> RuleFile | None:
         return self._rule_files.get(identity_of(path))
 
@@ -56,8 +78,9 @@ class FileStore:
         text: str | None = None,
     ) -> RuleFile:
         """The one for all paths to this file. The other arguments serve its first reading."""
-        self.watch(path)
-        identity = identity_of(path)
+        if self._identities is None:
+            self.watch(path)
+        identity = self.identity_of(path)
         if identity not in self._rule_files:
             self._rule_files[identity] = RuleFile(name, path, text, dialect, limits, job, self.lazy)
         return self._rule_files[identity]

@@ -2,8 +2,9 @@
 
 import random
 
+from chaseterm.model.facts import CompactFact
 from chaseterm.model.limits import Limits
-from chaseterm.model.rules import Atom, Rule, Variable
+from chaseterm.model.rules import Rule, Variable
 from chaseterm.model.templates import compact
 from chaseterm.syntax.clauses import is_stand_in
 from chaseterm.syntax.dialect import CannotPrint
@@ -14,9 +15,15 @@ from chaseterm.syntax.parsing import parse_statement
 from chaseterm.syntax.statements import Refusal, Statement
 
 
+def with_kinds(fact):
+    return fact, [getattr(term, "kind", None) for term in fact.terms]
+
+
 def comparable(entry):
+    if isinstance(entry, CompactFact):
+        return with_kinds(entry.atom)
     if isinstance(entry, Statement) and entry.kind == "fact" and len(entry.facts) == 1:
-        return entry.facts[0]
+        return with_kinds(entry.facts[0])
     return (entry[0].key(), *entry[1:]) if type(entry) is tuple else entry
 
 
@@ -55,9 +62,13 @@ def check_reading(dialect, text):
     """All that must hold of any text. Returns the number of sound statements."""
     document = Document("sample", text, dialect)
     assert document.full_text() == text
-    entries = dict(document.entries())
+    return check_document(document)
+
+
+def check_document(document, start=0):
+    dialect, entries = document.dialect, dict(document.entries())
     compared = 0
-    for located in document.statements():
+    for located in document.statements(start):
         check_spans(located)
         if not dialect.editable:
             continue
@@ -76,8 +87,9 @@ def check_reading(dialect, text):
         if type(entry) is tuple:
             assert defined.is_only_a_rule, located.text
             assert comparable(entry) == comparable(compact(defined.rule)), located.text
-        elif isinstance(entry, Atom):
-            assert (entry,) == defined.facts, located.text
+        elif isinstance(entry, CompactFact):
+            assert [comparable(entry)] == list(map(with_kinds, defined.facts)), located.text
+            assert not defined.problems, located.text
         else:
             assert entry == read, located.text
     return compared

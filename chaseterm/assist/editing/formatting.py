@@ -9,7 +9,8 @@ from operator import ne
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.editing.layout import LINE_BREAK, Style, laid_out, tidy_pattern
 from chaseterm.assist.editing.rewriting import edited_text, error_at, keep_dialect, reading
-from chaseterm.model.rules import Atom, variables_of
+from chaseterm.model.facts import CompactFact
+from chaseterm.model.rules import variables_of
 from chaseterm.model.templates import compact
 from chaseterm.syntax.bulk import BulkReader, Entry
 from chaseterm.syntax.dialect import Dialect
@@ -71,7 +72,7 @@ def _is_plain(entry: Entry) -> bool:
     """Whether `_verify` sees all that it says. An expression's spelling, for one, is not kept."""
     if isinstance(entry, Statement):
         return entry.kind == "blank"
-    return isinstance(entry, Atom) or not (entry[0].has_conditions or entry[0].computed)
+    return isinstance(entry, CompactFact) or not (entry[0].has_conditions or entry[0].computed)
 
 
 def _same_tokens(dialect: Dialect, old: str, new: str) -> bool:
@@ -135,8 +136,8 @@ def _read(document: Document, text: str, start: int, end: int) -> Iterator[tuple
 
 def _meanings(entries: Iterable[tuple[Span, Entry]]) -> Iterator[tuple[Span, object]]:
     for span, entry in entries:
-        if isinstance(entry, Atom):
-            yield span, entry
+        if isinstance(entry, CompactFact):
+            yield span, entry.atom
         elif not isinstance(entry, Statement):
             yield span, (entry[0].key(), *entry[1:])
         elif len(entry.atoms) == len(entry.facts) == 1 and not variables_of(entry.facts):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.editing.lexing import calls_in, code_of, tokens_of
-from chaseterm.model.rules import Atom
+from chaseterm.model.facts import CompactFact
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import AtomSyntax, Span, Statement
@@ -82,8 +82,8 @@ def _candidates(block: Block, name: str) -> Iterator[int]:
                 negates = entry[0].has_conditions and ("~" in text or "not" in text)
                 if negates or f'"{name}"' in text:
                     yield index
-        elif isinstance(entry, Atom):
-            if entry.name == name:
+        elif isinstance(entry, CompactFact):
+            if entry.form.predicate.name == name:
                 yield index
         elif isinstance(entry, Statement) and (
             entry.kind == "broken" or any(syntax.atom.name == name for syntax in entry.atoms)

@@ -51,6 +51,7 @@ class Dlgp(TurtleDialect):
         head_first=True,
         end=turtle.FULL_STOP,
         label=_LABEL,
+        simple=turtle.simple_values(_BARE, PREFIXED),
     )
     tokens = turtle.TOKENS._replace(label=_LABEL, section=_SECTION)
     terminal_names = {  # noqa: RUF012

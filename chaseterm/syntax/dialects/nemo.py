@@ -16,7 +16,7 @@ from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import Span, Statement, Word, declared, unsupported
 from chaseterm.syntax.strings import unescape
 from chaseterm.syntax.tokens import Tokens
-from chaseterm.syntax.turtle import IRI, SIMPLE_LITERAL, TurtleDialect
+from chaseterm.syntax.turtle import IRI, SIMPLE_LITERAL, TurtleDialect, simple_values
 
 if TYPE_CHECKING:
     from lark import Token, Tree
@@ -62,6 +62,7 @@ class Nemo(TurtleDialect):
         constant=_CONSTANT,
         arrow=":-",
         head_first=True,
+        simple=simple_values(_BARE, _PREFIXED),
         implicit_existentials=False,
     )
     tokens = Tokens(

@@ -39,6 +39,7 @@ class Paper(ClausalDialect):
         head_first=True,
         end=r"\.?[ \t]*(?![^\r\n])",
         blank=r"[ \t]",
+        simple=r"(?!z_)[A-Za-z0-9]\w*",
     )
     tokens = Tokens(
         _COMMENT,

@@ -56,6 +56,7 @@ class Rulewerk(TurtleDialect):
         arrow=":-",
         head_first=True,
         end=turtle.FULL_STOP,
+        simple=turtle.simple_values(_BARE, PREFIXED),
         implicit_existentials=False,
     )
     terminal_names = {  # noqa: RUF012

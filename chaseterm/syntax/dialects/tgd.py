@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chaseterm.model.rules import Atom, Constant, Egd, Rule, Term, Variable, variables_of
 from chaseterm.syntax.dialect import (
+    SIMPLE_STRING,
     CannotPrint,
     Dialect,
     PlainSyntax,
@@ -108,6 +109,7 @@ class Tgd(Dialect):
         arrow="->|→",
         head_first=False,
         label=_LABEL,
+        simple=rf"[A-Za-z]\w*(?:-\w+)*|-?[0-9]+(?:\.[0-9]+)?|{SIMPLE_STRING}",
         literal_names=True,
         reserved=_KEYWORDS,
     )

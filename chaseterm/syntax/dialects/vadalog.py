@@ -12,7 +12,7 @@ from chaseterm.model.source import DataImport
 from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import TERMINAL_NAMES, ClausalDialect, children, extent, tokens, word
 from chaseterm.syntax.clauses import Clause
-from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
+from chaseterm.syntax.dialect import SIMPLE_INTEGER, CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
 from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
@@ -60,6 +60,7 @@ class Vadalog(ClausalDialect):
         constant=_CONSTANT,
         arrow=":-",
         head_first=True,
+        simple=rf'{SIMPLE_INTEGER}|"[^"$\r\n\0]*"',
         reserved=frozenset({"not"}),
     )
     tokens = Tokens(
