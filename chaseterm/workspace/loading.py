@@ -18,7 +18,7 @@ from chaseterm.model.source import DataSource
 from chaseterm.syntax.sample import suffix_of
 from chaseterm.workspace.config import RuleSetConfig, nearest_config
 from chaseterm.workspace.data_link import open_connection
-from chaseterm.workspace.files import RuleFile, identity_of, unpack
+from chaseterm.workspace.files import RuleFile, unpack
 from chaseterm.workspace.folders import Entry, gaps_of, walk
 from chaseterm.workspace.globs import Glob, is_excluded
 from chaseterm.workspace.options import Connection, Options
@@ -51,7 +51,7 @@ def rule_set_of_text(text: str, options: Options) -> RuleSet:
 
 def load_paths(paths: Sequence[str], options: Options, job: Job | None = None) -> RuleSet:
     """The paths as one rule set, under the configuration nearest to the first."""
-    store = FileStore()
+    store = FileStore(once=True)
     names, gaps = _expand(paths, store)
     options = _configured(options, names, store).with_gaps(gaps)
     files = [_open(name, options, store, job) for name in names]
@@ -73,15 +73,16 @@ def each_file(paths: Sequence[str], options: Options) -> Iterator[RuleFile]:
 
 
 def _configured(options: Options, names: Sequence[str], store: FileStore) -> Options:
-    paths = [Path(name).absolute() for name in names if name != "-" and not _is_database(name)]
-    config = nearest_config(paths[0].parent if paths else Path.cwd(), store)
+    files = [name for name in names if name != "-" and not _is_database(name)]
+    first = Path(files[0]).absolute() if files else None
+    config = nearest_config(first.parent if first else Path.cwd(), store)
     if config is None:
         return options
-    holding = config.sets_for(paths[0]) if paths else []
-    given = set(map(identity_of, paths))
+    holding = config.sets_for(first) if first else []
+    given = {store.identity_of(Path(name)) for name in files}
     for rule_set in holding:
         members = configured_plan(config, rule_set, options, _shown).paths
-        if given.issuperset(map(identity_of, members)):
+        if given.issuperset(map(store.identity_of, members)):
             return options.over(config, rule_set)
     if not holding:
         return options.over(config, config.defaults)
@@ -96,7 +97,7 @@ def configured_loaders(options: Options, job: Job | None = None) -> list[Callabl
         raise InputError("name a rule file or folder, or list rule sets in chaseterm.toml")
 
     def load(rule_set: RuleSetConfig) -> RuleSet:
-        plan, store = configured_plan(config, rule_set, options, _shown), FileStore()
+        plan, store = configured_plan(config, rule_set, options, _shown), FileStore(once=True)
         _refuse_faults(plan.options.gaps)
         files = [_open(_shown(path), plan.options, store, job) for path in plan.paths]
         return RuleSet(plan.name, files, plan.options, store)
@@ -130,7 +131,7 @@ def _expand(paths: Sequence[str], store: FileStore) -> tuple[list[str], Sequence
         found = _in_folder(given, store) if is_folder else [Entry(Path(given))]
         entries += found
         for path in (entry.path for entry in found if not entry.doubt):
-            names.setdefault(identity_of(path), str(path) if is_folder else given)
+            names.setdefault(store.identity_of(path), str(path) if is_folder else given)
     gaps = gaps_of(entries, str)
     _refuse_faults(gaps)
     return list(names.values()), gaps

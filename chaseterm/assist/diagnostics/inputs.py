@@ -24,7 +24,7 @@ def top_of(document: Document) -> Place:
 
 def from_gap(rule_set: RuleSet, gap: Gap, code: str, severity: Severity) -> Diagnostic:
     """At the top of its file, or of the first if it is about none of the rule set's."""
-    file = next((file for file in rule_set.files if file.name == gap.file), rule_set.files[0])
+    file = rule_set.members.by_name.get(gap.file or "", rule_set.files[0])
     where = f" (line {gap.line})" if gap.line > 1 else ""
     return Diagnostic(code, severity, top_of(file.document), gap.reason + where)
 
