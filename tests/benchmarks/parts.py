@@ -4,6 +4,7 @@ from tests.benchmarks import (
     chasebench,
     cold_check,
     keystrokes,
+    many,
     paper_data,
     paper_rules,
     responsiveness,
@@ -18,6 +19,8 @@ GROUPS = {
         "growth": cold_check.growth,
         "real-file": cold_check.real_file,
         "small-file": cold_check.small_file,
+        "many-files": many.many_files,
+        "many-facts": many.many_facts,
         "baseline": cold_check.baseline,
     },
     "server": {

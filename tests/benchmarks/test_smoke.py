@@ -47,6 +47,14 @@ def test_a_tiny_run_fills_the_pages_and_notices_a_wrong_answer(run, tmp_path, mo
     assert figures.read_text() == written
 
 
+def test_many_files_and_many_facts_are_checked_and_judged(run, tmp_path):
+    assert run("many-files many-facts --family many-cycles --format json") == 0
+    [files] = rows_of((tmp_path / "many-files.md").read_text())
+    assert (files["files"], files["first / target / goal"]) == ("20", "– / 4 / 2")
+    facts = rows_of((tmp_path / "many-facts.md").read_text())
+    assert [row["facts"] for row in facts] == ["200"] * 9
+
+
 def test_a_comparison_runs_the_other_commits_own_code(run, tmp_path, monkeypatch, capsys):
     repository = tmp_path / "repository"
     for package in ("chaseterm", "server", "grammars"):
