@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from itertools import pairwise
 from typing import NoReturn
 
 from chaseterm import __version__
+from chaseterm.cli.streams import is_closed_pipe, prepare_streams
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import BudgetSpent
 
@@ -76,9 +76,9 @@ def run(arguments: Sequence[str]) -> int:
         return _complain("the memory ran out; lower the `[limits]` in chaseterm.toml", 3)
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        return 141
     except OSError as error:
+        if is_closed_pipe(error):
+            return 141
         return _complain(f"{error.filename or 'the output'}: {error.strerror or error}", 2)
     return code
 
@@ -89,10 +89,7 @@ def _complain(message: str, code: int) -> int:
 
 
 def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            encoding = None if stream.isatty() else "utf-8"
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    prepare_streams()
     is_check = sys.argv[1:2] == ["check"]
     if is_check:
         gc.disable()  # for good: one pass over a million rules would add a tenth to the time

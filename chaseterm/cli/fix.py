@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import difflib
-import re
 import sys
 from collections.abc import Iterator
 
@@ -13,8 +11,11 @@ from chaseterm.assist import phrases
 from chaseterm.assist.diagnostics.cycles import CODES
 from chaseterm.assist.fixes import Fix, cycle_fixes
 from chaseterm.cli.common import add_rule_set_arguments, refuse_bad_input, sound_rule_sets, worst
+from chaseterm.cli.diff import print_diff
 from chaseterm.cli.progress import terminal_job
+from chaseterm.cli.streams import write_as_saved
 from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.workspace.files import identity_of
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.saving import save
 
@@ -29,7 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Exits as `check` would on the result."""
     codes = []
+    unsaved: dict[str, str] = {}
     for rule_set in sound_rule_sets(args, Job()):
+        _take_up(unsaved, rule_set)
         originals = {file: file.document.full_text() for file in rule_set.files}
         lines, ending = [], ""
         try:
@@ -41,9 +44,11 @@ def run(args: argparse.Namespace) -> int:
         for file, original in originals.items():
             text = file.document.full_text()
             if args.diff:
-                sys.stdout.writelines(_diff(original, text, file.name))
+                print_diff(file, original, text)
+                if file.path and text != original:
+                    unsaved[identity_of(file.path)] = text
             elif file.path is None and "-" in args.paths:
-                sys.stdout.buffer.write(file.encoding.encode(text))
+                write_as_saved(text, file.encoding)
             elif text != original:
                 save(file, text)
         assessment = rule_set.assessment()
@@ -57,6 +62,13 @@ def run(args: argparse.Namespace) -> int:
         )
         codes.append(EXIT_CODES[assessment.verdict])
     return worst(codes)
+
+
+def _take_up(unsaved: dict[str, str], rule_set: RuleSet) -> None:
+    """So that the diffs of a file that is in several rule sets follow on from each other."""
+    for file in rule_set.files if unsaved else ():
+        if file.path and (text := unsaved.get(identity_of(file.path))) is not None:
+            rule_set.apply(file.edit(0, len(file.text), text))
 
 
 def _why_not_fixed(rule_set: RuleSet, unsafe: bool) -> str:
@@ -104,9 +116,3 @@ def _apply(rule_set: RuleSet, fix: Fix) -> None:
     files = {file.document: file for file in rule_set.files}
     for (document, span), text in sorted(fix.edits, key=lambda e: e.place.span, reverse=True):
         rule_set.apply(files[document].edit(*span, text))
-
-
-def _diff(old: str, new: str, name: str) -> Iterator[str]:
-    before, after = (re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text) for text in (old, new))
-    for line in difflib.unified_diff(before, after, name, name):
-        yield line if line[-1] in "\r\n" else f"{line}\n\\ No newline at end of file\n"

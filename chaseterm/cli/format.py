@@ -9,6 +9,7 @@ from chaseterm.api.checking import collector_paused
 from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.editing.formatting import formatting_edits
 from chaseterm.assist.editing.rewriting import edited_text, error_at
+from chaseterm.cli.streams import write_as_saved
 from chaseterm.model.errors import InputError
 from chaseterm.syntax.dialects import DIALECT_NAMES
 from chaseterm.syntax.statements import Statement
@@ -50,7 +51,7 @@ def _format(file: RuleFile, check: bool) -> int:
             print(f"would format {file.name}")
         return int(bool(edits))
     if file.path is None and file.name == STANDARD_INPUT:
-        sys.stdout.buffer.write(file.encoding.encode(edited_text(file, edits)))
+        write_as_saved(edited_text(file, edits), file.encoding)
     elif edits:
         save(file, edited_text(file, edits))
         print(f"formatted {file.name}")

@@ -7,9 +7,17 @@ import gzip
 import os
 import shutil
 import tempfile
+from pathlib import Path
 
 from chaseterm.model.errors import InputError
 from chaseterm.workspace.files import RuleFile
+
+
+def is_packed(path: Path) -> bool:
+    if not path.is_file():  # a pipe has been read to its end
+        return False
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
 
 
 def save(file: RuleFile, text: str) -> None:
@@ -26,9 +34,9 @@ def save(file: RuleFile, text: str) -> None:
     target = os.path.realpath(file.path)
     draft = None
     try:
-        with open(target, "r+b") as old:  # which also refuses a file that is read-only
-            if old.read(2) == b"\x1f\x8b":
-                raw = gzip.compress(raw, mtime=0)
+        open(target, "r+b").close()  # refuses a file that is read-only
+        if is_packed(file.path):
+            raw = gzip.compress(raw, mtime=0)
         handle, draft = tempfile.mkstemp(".tmp", ".chaseterm-", os.path.dirname(target))
         with open(handle, "wb") as new:
             new.write(raw)
