@@ -12,6 +12,10 @@ States = frozenset[int]  # each is a number of the glob's parts used up
 _SKIPPED_FOLDERS = {"node_modules", "__pycache__", "site-packages"}
 
 
+def has_wildcard(name: str) -> bool:
+    return not set(name).isdisjoint("*?[")
+
+
 def is_skipped(name: str) -> bool:
     """Whether a folder does not stand for what has this name."""
     return name.startswith(".") or name in _SKIPPED_FOLDERS
@@ -27,7 +31,7 @@ class Glob:
     @staticmethod
     def of(root: Path, pattern: str) -> Glob:
         parts = Path(pattern.replace("\\", "/")).parts
-        fixed = next((i for i, part in enumerate(parts) if set(part) & set("*?[")), len(parts))
+        fixed = next((i for i, part in enumerate(parts) if has_wildcard(part)), len(parts))
         return Glob(Path(os.path.abspath(root.joinpath(*parts[:fixed]))), parts[fixed:])
 
     def _closed(self, states: set[int]) -> States:
@@ -70,3 +74,16 @@ class Glob:
 
 def is_excluded(exclude: Sequence[Glob], path: Path) -> bool:
     return any(glob.names_below(path, hidden_too=True) is not None for glob in exclude)
+
+
+def as_a_shell_expands(pattern: str) -> list[str]:
+    """The shells of Windows leave this to the program. A folder that exists is no pattern."""
+    from glob import glob
+
+    path = Path(pattern)
+    base = next((folder for folder in path.parents if os.path.isdir(folder)), None)
+    if base is None:
+        return []
+    ending = os.sep if pattern.endswith(("/", os.sep)) else ""  # which asks for folders
+    found = glob(f"{path.relative_to(base)}{ending}", root_dir=base, recursive=True)
+    return [str(base / name) for name in sorted(found)]

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from chaseterm.data.options import DataOptions
+from chaseterm.data.specs import is_address
 from chaseterm.model.encoding import decode
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import FAULTS, Gap
@@ -20,7 +21,7 @@ from chaseterm.workspace.config import RuleSetConfig, nearest_config
 from chaseterm.workspace.data_link import open_connection
 from chaseterm.workspace.files import RuleFile, unpack
 from chaseterm.workspace.folders import Entry, gaps_of, walk
-from chaseterm.workspace.globs import Glob, is_excluded
+from chaseterm.workspace.globs import Glob, as_a_shell_expands, has_wildcard, is_excluded
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.plans import configured_plan, nothing_found
 from chaseterm.workspace.rule_set import RuleSet
@@ -126,7 +127,7 @@ def _expand(paths: Sequence[str], store: FileStore) -> tuple[list[str], Sequence
     """The names of the files, each once, and what the folders among the paths hold besides."""
     entries: list[Entry] = []
     names: dict[str, str] = {}
-    for given in paths:
+    for given in (name for path in paths for name in _matches(path)):
         is_folder = os.path.isdir(given)
         found = _in_folder(given, store) if is_folder else [Entry(Path(given))]
         entries += found
@@ -135,6 +136,14 @@ def _expand(paths: Sequence[str], store: FileStore) -> tuple[list[str], Sequence
     gaps = gaps_of(entries, str)
     _refuse_faults(gaps)
     return list(names.values()), gaps
+
+
+def _matches(given: str) -> list[str]:
+    if not has_wildcard(given) or os.path.lexists(given) or is_address(given) or "\0" in given:
+        return [given]
+    if found := as_a_shell_expands(given):
+        return found
+    raise InputError(f"no file or folder matches `{given}`")
 
 
 def _in_folder(given: str, store: FileStore) -> list[Entry]:

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import quote
 
 from sqlalchemy.engine import URL, Connection
 from sqlalchemy.pool import QueuePool
@@ -26,7 +27,8 @@ class SqliteSession(AlchemySession):
 
     def __init__(self, path: Path, label: str, timeout: float) -> None:
         def connect() -> sqlite3.Connection:
-            uri = f"{path.resolve().as_uri()}?mode=ro"
+            # Not `as_uri`, which makes a share's server a host, and SQLite refuses those.
+            uri = f"file:{quote(bytes(path.resolve()), safe='')}?mode=ro"
             connection = sqlite3.connect(uri, uri=True, timeout=timeout, check_same_thread=False)
             connection.text_factory = lambda raw: raw.decode("utf-8", "surrogateescape")
             connection.execute("PRAGMA query_only = ON")
