@@ -92,7 +92,7 @@ class Server:
     def kill(self):
         """Ends the server at once, as a crash would. `start` brings it back."""
         if self.process is not None and self.process.poll() is None:
-            self._signal(self.crash_signal)
+            self._signal(signal.Signals[self.crash_signal])
             self.process.wait(60)
 
     @contextmanager
@@ -125,7 +125,7 @@ class Server:
 
 class Postgres(Server):
     scheme = "postgresql"
-    crash_signal = signal.SIGQUIT  # unlike SIGKILL, it leaves no shared memory behind
+    crash_signal = "SIGQUIT"  # unlike SIGKILL, it leaves no shared memory behind
 
     def find_programs(self):
         installed = Path("/usr/lib/postgresql").glob("*/bin")
@@ -155,7 +155,7 @@ class Postgres(Server):
 
 class Mariadb(Server):
     scheme = "mysql"
-    crash_signal = signal.SIGKILL
+    crash_signal = "SIGKILL"
 
     def find_programs(self):
         self.installer = program("mariadb-install-db")
