@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import environment
+
 
 def _fail_if_skipped(report):
     if report.skipped and os.environ.get("CI") and not hasattr(report, "wasxfail"):
@@ -16,9 +18,15 @@ def pytest_collection_modifyitems(items):
     """Tests that share an editor, a server or cached reports stay in one process."""
     for item in items:
         groups = [name for name in ("editor", "database") if item.get_closest_marker(name)]
+        groups += ["editor"] if item.get_closest_marker("windows") else []  # both build the .vsix
         groups += ["corpus"] if item.path == Path(__file__).with_name("test_corpus.py") else []
         if groups:
             item.add_marker(pytest.mark.xdist_group(groups[0]))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    environment.running_test = item
 
 
 @pytest.hookimpl(wrapper=True)

@@ -5,6 +5,8 @@ import pytest
 import chaseterm
 from tests.support.environment import cases, corpus
 
+pytestmark = pytest.mark.shared
+
 
 def test_linear_cases_get_their_verdict_and_blamed_lines():
     for case in cases("linear.jsonl"):

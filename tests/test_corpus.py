@@ -9,6 +9,8 @@ import chaseterm
 from chaseterm.syntax.detection import is_rule_file
 from tests.support.environment import corpus, corpus_text
 
+pytestmark = pytest.mark.shared
+
 RULE_DIALECTS = ["chasebench", "dlgp", "nemo", "rulewerk", "vadalog", "vlog", "paper"]
 
 

@@ -23,6 +23,7 @@ def blocks(language):
     return found
 
 
+@pytest.mark.posix
 def test_the_tutorial(tmp_path):
     text = (ROOT / "docs" / "tutorial.md").read_text()
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

@@ -151,6 +151,7 @@ def test_a_folder_passes_over_no_rule_file(tmp_path, name, text, exit_code):
     assert chaseterm.check(tmp_path).exit_code == exit_code
 
 
+@pytest.mark.posix
 def test_links_to_folders_are_followed_once(tmp_path):
     write(tmp_path, {"rules/a.tgd": HARMLESS, "common/b.tgd": ENDLESS})
     (tmp_path / "rules/common").symlink_to(tmp_path / "common")

@@ -105,6 +105,7 @@ def test_messy_text_keeps_its_meaning_and_settles(dialect):
 
 
 @pytest.mark.parametrize("dialect", [name for name in EDITABLE if name != "tgd"])
+@pytest.mark.shared
 def test_real_files_keep_their_meaning_and_settle(dialect):
     for text in corpus_samples(dialect, 4):
         check(text, dialect)

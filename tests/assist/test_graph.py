@@ -174,6 +174,7 @@ def follows(rule, step):
     return set(variables_of(step.added)) <= {*binding.values(), *step.invents}
 
 
+@pytest.mark.shared
 def test_every_endless_case_has_a_closed_cycle_and_a_derivation():
     endless = 0
     for case in cases("linear.jsonl")[::3]:

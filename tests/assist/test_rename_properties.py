@@ -56,6 +56,7 @@ def test_rename_keeps_the_meaning(dialect):
 
 
 @pytest.mark.parametrize("dialect", [name for name in EDITABLE if name != "tgd"])
+@pytest.mark.shared
 def test_rename_keeps_the_meaning_of_real_files(dialect):
     rng = random.Random(dialect)
     assert sum(renames_done(text, dialect, rng, 5) for text in corpus_samples(dialect, 3))

@@ -8,6 +8,8 @@ from tests.benchmarks.__main__ import main
 from tests.support.command import write
 from tests.support.environment import ROOT
 
+pytestmark = pytest.mark.linux
+
 
 @pytest.fixture
 def run(tmp_path):

@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 
 import jsonschema
 import pytest
@@ -154,7 +155,8 @@ def test_cycles_cross_files_and_includes(tmp_path):
     }
     report = check(tmp_path, files, "a.rls", "--format", "json").json
     assert report["chase"] == "restricted"
-    assert report["blamed"] == [{"file": "a.rls", "line": 2}, {"file": "sub/b.rls", "line": 2}]
+    names = "a.rls", os.path.join("sub", "b.rls")
+    assert report["blamed"] == [{"file": name, "line": 2} for name in names]
 
 
 def test_top_holds_of_invented_values():
@@ -218,6 +220,7 @@ def test_sarif_messages_hold_no_placeholders_or_links(tmp_path):
 
 
 @pytest.mark.parametrize("path", ["a b.tgd", "missing.tgd", "."])
+@pytest.mark.sarif
 def test_sarif_follows_its_schema(tmp_path, path):
     schema = next(TOOLS.glob("sarif/package/**/sarif-2.1.0*.json"), None)
     if schema is None:

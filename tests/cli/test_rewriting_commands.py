@@ -32,8 +32,9 @@ ENDLESS = "R(?x, ?y) -> R(?y, ?z) .\n"
 def test_fix_keeps_encoding_line_ends_comments_and_mode(tmp_path, saved):
     path = write(tmp_path, {"a.tgd": saved(SPLITTABLE)}) / "a.tgd"
     path.chmod(0o640)
+    mode = path.stat().st_mode
     assert run("fix", path).code == 0
-    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (saved(SPLIT), 0o640)
+    assert (path.read_bytes(), path.stat().st_mode) == (saved(SPLIT), mode)
 
 
 def test_fix_keeps_the_authors_prefix(tmp_path):
@@ -82,6 +83,7 @@ def test_fix_leaves_bad_input_alone(tmp_path):
     assert (tmp_path / "a.tgd").read_text() == ENDLESS + "A("
 
 
+@pytest.mark.shared
 def test_fix_mends_stock_exchange_in_one_line():
     path = corpus("forbackbench", "StockExchange", "dependencies", "oneToOne-t-tgds.txt")
     result = run("fix", "--unsafe", "--diff", path)

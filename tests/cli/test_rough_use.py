@@ -2,7 +2,6 @@
 
 import codecs
 import gzip
-import resource
 import signal
 import subprocess
 
@@ -41,6 +40,8 @@ def test_other_forms_name_the_cause(tmp_path, text, cause):
 
 
 def capped():
+    import resource
+
     resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (40, 40))
 
@@ -71,6 +72,7 @@ PAST_LIMITS = {
 
 
 @pytest.mark.parametrize("limit", PAST_LIMITS)
+@pytest.mark.linux
 def test_past_a_limit_the_answer_names_it(tmp_path, limit):
     code, files, setting = PAST_LIMITS[limit]
     write(tmp_path, {**files, "chaseterm.toml": f"[limits]\n{setting}"})
@@ -80,6 +82,7 @@ def test_past_a_limit_the_answer_names_it(tmp_path, limit):
 
 
 @pytest.mark.parametrize(("ending", "code"), [("interrupt", 130), ("closed pipe", 141)])
+@pytest.mark.posix
 def test_interruptions_end_quietly(tmp_path, ending, code):
     write(tmp_path, {"a.tgd": "R(x, y) -> R(y, z) . R(a, b) ."})
     command = [*COMMAND, "chase", tmp_path, "--max-atoms", "20000"]

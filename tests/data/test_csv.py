@@ -258,6 +258,7 @@ def test_duckdb_and_python_read_any_file_alike(source_of, monkeypatch):
 @pytest.mark.parametrize(
     ("parts", "total"), [(("LUBM", "data", "001"), 31), (("deep", "100", "data.tar.gz"), 1000)]
 )
+@pytest.mark.shared
 def test_chasebench_data(parts, total):
     source = open_source(str(corpus("chasebench", *parts)))
     assert sum(len(shapes(source, *table.predicate)) for table in source.tables(Job())) == total

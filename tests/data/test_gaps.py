@@ -87,6 +87,7 @@ def test_listed_rows_rest_on_a_guessed_encoding(tmp_path):
     assert source.rows(R, 9, Job()) and "data.encoding" in source.gaps(R)[0].reason
 
 
+@pytest.mark.posix
 def test_a_partition_may_be_a_link_or_start_with_an_underscore(tmp_path):
     duckdb = pytest.importorskip("duckdb")
     write(tmp_path, {"R.parquet/_SUCCESS": "", ".elsewhere/.crc": ""})

@@ -216,6 +216,7 @@ def test_foreign_keys_come_out_as_ddl(served):
     ]
 
 
+@pytest.mark.shared
 def test_lubm_has_the_same_shapes_in_postgresql_as_in_its_files(make_database):
     folder, database = corpus("chasebench", "LUBM", "data", "001"), make_database("psycopg")
     for path in folder.iterdir():

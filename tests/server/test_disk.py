@@ -105,6 +105,7 @@ def test_the_verdict_follows_the_disk(tmp_path, watches):
         assert client.log == ""
 
 
+@pytest.mark.posix  # Windows has no time of the last change but the one that is set back
 def test_saving_an_open_file_of_facts_or_a_missing_include_counts(client, tmp_path):
     write(tmp_path / "f", FACTS | {"d.facts": "s(1, 2) ."})
     write(tmp_path / "i", INCLUDING)

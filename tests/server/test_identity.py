@@ -31,7 +31,7 @@ class Editor(Client):
 @pytest.mark.parametrize("folder", ["kg+x", "a,b (1)", "caf\xe9"])
 def test_opening_or_closing_a_second_file_keeps_its_messages(tmp_path, folder):
     write(tmp_path / folder, PROJECT)
-    first, second = (f"file://{tmp_path}/{folder}/{name}" for name in ("a.tgd", "b.tgd"))
+    first, second = (f"{tmp_path.as_uri()}/{folder}/{name}" for name in ("a.tgd", "b.tgd"))
     with Editor(tmp_path) as client:
         client.diagnostics(client.open(first, PROJECT["a.tgd"]))
         for step in (lambda: client.open(second, PROJECT["b.tgd"]), lambda: client.close(second)):
@@ -45,8 +45,8 @@ def test_opening_or_closing_a_second_file_keeps_its_messages(tmp_path, folder):
 def test_a_client_that_pulls_keeps_the_messages_of_a_closed_file(tmp_path):
     write(tmp_path / "kg+x", PROJECT)
     with Client(tmp_path, {"textDocument": {"diagnostic": {}}}) as client:
-        client.open(f"file://{tmp_path}/kg+x/a.tgd", PROJECT["a.tgd"])
-        previous = [{"uri": f"file://{tmp_path}/kg+x/b.tgd", "value": "old"}]
+        client.open(f"{tmp_path.as_uri()}/kg+x/a.tgd", PROJECT["a.tgd"])
+        previous = [{"uri": f"{tmp_path.as_uri()}/kg+x/b.tgd", "value": "old"}]
         (report,) = client.request("workspace/diagnostic", {"previousResultIds": previous})["items"]
         assert len(report["items"]) == 1
 

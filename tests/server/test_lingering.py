@@ -22,6 +22,7 @@ class Recording(Client):
         super()._take(message)
 
 
+@pytest.mark.shared
 def test_a_key_in_an_ontology_flashes_no_unproven_cycle(tmp_path):
     text = corpus_text("oxford", "00665.dlgp")
     with Recording(tmp_path) as client:

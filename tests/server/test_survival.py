@@ -83,7 +83,7 @@ def test_malformed_and_misplaced_messages(tmp_path):
         "untitled:Untitled-1",
         "git:/a/b.tgd?%7B%22ref%22%3A%22HEAD%22%7D",
         "file:///c%3A/Users/Zo%C3%AB/my%20rules.tgd",
-        "file://server/share/rules.tgd",
+        pytest.param("file://server/share/rules.tgd", marks=pytest.mark.posix),  # Windows connects
     ],
 )
 def test_any_uri_is_answered_in_its_own_spelling(client, uri):
@@ -159,6 +159,7 @@ def test_the_server_ends_when_its_input_does(tmp_path):
         assert client.process.wait(30) == 1
 
 
+@pytest.mark.posix
 def test_the_server_ends_when_its_client_does(tmp_path):
     editor = subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
     with Client(tmp_path, capabilities=False) as client:

@@ -12,8 +12,12 @@ ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 TOOLS = Path(os.environ.get("CHASETERM_TOOLS", Path.home() / ".cache" / "chaseterm-tools"))
 
+running_test = None
+
 
 def shared(*parts):
+    is_marked = running_test is None or running_test.get_closest_marker("shared")
+    assert is_marked, "mark this test `shared`, so that it can be deselected where that is missing"
     path = SHARED.joinpath(*parts)
     if not path.exists():
         pytest.skip(f"../shared/{'/'.join(parts)} is missing")

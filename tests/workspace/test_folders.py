@@ -112,6 +112,7 @@ def test_rules_in_an_encoding_that_is_not_read_are_an_error(tmp_path):
     ],
     ids=range(22),
 )
+@pytest.mark.posix
 def test_what_may_hold_rules_is_a_gap_until_it_is_excluded(tmp_path, name, content, cause):
     if content is None:
         (tmp_path / "rules" / name).symlink_to("nowhere")
@@ -130,6 +131,7 @@ def test_what_may_hold_rules_is_a_gap_until_it_is_excluded(tmp_path, name, conte
         assert found_by_all(tmp_path) == (set(), ())
 
 
+@pytest.mark.posix
 def test_what_holds_no_rules_or_is_skipped_is_no_gap(tmp_path):
     others = {
         "R.csv": "1,2\n",
@@ -203,7 +205,13 @@ def test_a_folder_that_cannot_be_listed_is_bad_input(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "config", ['files = ["rules", "typo/*.tgd"]', 'files = ["rules", "gone.tgd"]', "chas = 1", None]
+    "config",
+    [
+        'files = ["rules", "typo/*.tgd"]',
+        'files = ["rules", "gone.tgd"]',
+        "chas = 1",
+        pytest.param(None, marks=pytest.mark.posix),
+    ],
 )
 def test_what_the_command_refuses_has_no_verdict_in_the_editor(tmp_path, config):
     (tmp_path / "chaseterm.toml").unlink()

@@ -11,6 +11,7 @@ CHASES = ["semi-oblivious", "restricted"]
 
 
 @pytest.mark.parametrize("chase", CHASES)
+@pytest.mark.shared
 def test_random_sets_get_their_labels(chase):
     labelled = [case for case in cases("general.jsonl")[3::12] if case[chase]]
     assert len(labelled) > 50
@@ -19,6 +20,7 @@ def test_random_sets_get_their_labels(chase):
 
 
 @pytest.mark.parametrize("name", ["00022", "00082", "00112", "00238", "00504", "00590", "00772"])
+@pytest.mark.shared
 def test_oxford_sets_are_decided(name):
     path = corpus("oxford", f"{name}.dlgp")
     for chase, label in oxford_labels(corpus())[path].items():
@@ -37,11 +39,13 @@ def test_oxford_sets_are_decided(name):
         ("non-recursive", [STOPS, STOPS]),
     ],
 )
+@pytest.mark.shared
 def test_the_acyclicity_tests_of_rulewerk(name, verdicts):
     path = corpus("rulewerk", "acyclicity", f"{name}.rls")
     assert [certified(path, chase).verdict for chase in CHASES] == verdicts
 
 
+@pytest.mark.shared
 def test_what_stops_in_nemo_stops_on_its_own_facts():
     paths = sorted(corpus("nemo", "testcases", "regression", "restricted_chase").glob("*.rls"))
     assert len(paths) > 10
