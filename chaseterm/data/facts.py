@@ -44,9 +44,8 @@ class FactStore(Store):
             elif isinstance(fact, Atom):
                 self._atoms[fact.predicate].append(fact)
         for form, texts in rows.items():
-            self._compact[form.predicate].setdefault(form.kinds if dialect else (), []).extend(
-                texts
-            )
+            kinds = form.kinds if dialect else ()
+            self._compact[form.predicate].setdefault(kinds, []).extend(texts)
         predicates = {**self._compact, **self._atoms}
         self._entries = [Entry(name, f"{name} in {label}", arity=n) for name, n in predicates]
 

@@ -10,6 +10,7 @@ from tests.benchmarks import (
     responsiveness,
     scripts,
     shapes,
+    waits,
 )
 
 GROUPS = {
@@ -28,6 +29,7 @@ GROUPS = {
         "keystrokes-large": keystrokes.large_files,
         "keystrokes-busy": responsiveness.while_busy,
         "requests": responsiveness.requests,
+        "waits": waits.hover_waits,
         "server-memory": responsiveness.memory_over_edits,
     },
     "paper": {

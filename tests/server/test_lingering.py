@@ -23,6 +23,7 @@ class Recording(Client):
 
 
 @pytest.mark.shared
+@pytest.mark.shared
 def test_a_key_in_an_ontology_flashes_no_unproven_cycle(tmp_path):
     text = corpus_text("oxford", "00665.dlgp")
     with Recording(tmp_path) as client:
