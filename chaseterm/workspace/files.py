@@ -46,7 +46,11 @@ def stamp_of(path: Path) -> Stamp | None:
 
 def identity_of(path: Path) -> str:
     """The same for all paths to one file."""
-    return str(path) if "\0" in str(path) else os.path.normcase(os.path.realpath(path))
+    if "\0" in str(path):
+        return str(path)
+    real = os.path.normcase(os.path.realpath(path))
+    # Windows keeps the prefix of a long path where it was given.
+    return real.replace("\\\\?\\unc\\", "\\\\", 1).removeprefix("\\\\?\\")
 
 
 def _pieces(read: Callable[[int], bytes], name: str, limits: Limits) -> Iterator[bytes]:
