@@ -53,34 +53,34 @@ def rule_set_of_text(text: str, options: Options) -> RuleSet:
 def load_paths(paths: Sequence[str], options: Options, job: Job | None = None) -> RuleSet:
     """The paths as one rule set, under the configuration nearest to the first."""
     store = FileStore(once=True)
-    names, gaps = _expand(paths, store)
-    options = _configured(options, names, store).with_gaps(gaps)
-    files = [_open(name, options, store, job) for name in names]
+    named, gaps = _expand(paths, store)
+    options = _configured(options, named, store).with_gaps(gaps)
+    files = [_open(name, path, options, store, job) for name, path in named.items()]
     return RuleSet(" ".join(file.name for file in files[:1]), files, options, store)
 
 
 def each_file(paths: Sequence[str], options: Options) -> Iterator[RuleFile]:
     """The files one by one, each under its own configuration, without those that they include."""
     store = FileStore()
-    for name in _expand(paths, store)[0]:
+    for name, given in _expand(paths, store)[0].items():
         if _is_database(name):
             raise InputError("expected rule files, and one PATH is a database")
-        own, path = options, Path(name).absolute()
+        own, path = options, given.absolute()
         if config := nearest_config(path.parent, store):
             own = options.over(
                 config, config.defaults if name == "-" else config.settings_for(path)
             )
-        yield _open(name, own, FileStore(), None)  # a store would keep every file in memory
+        yield _open(name, given, own, FileStore(), None)  # one store would keep every file
 
 
-def _configured(options: Options, names: Sequence[str], store: FileStore) -> Options:
-    files = [name for name in names if name != "-" and not _is_database(name)]
-    first = Path(files[0]).absolute() if files else None
+def _configured(options: Options, named: dict[str, Path], store: FileStore) -> Options:
+    files = (path for name, path in named.items() if name != "-" and not _is_database(name))
+    first = next(map(Path.absolute, files), None)
     config = nearest_config(first.parent if first else Path.cwd(), store)
     if config is None:
         return options
     holding = config.sets_for(first) if first else []
-    given = {store.identity_of(Path(name)) for name in files}
+    given = set(map(store.identity_of, named.values()))
     for rule_set in holding:
         members = configured_plan(config, rule_set, options, _shown).paths
         if given.issuperset(map(store.identity_of, members)):
@@ -100,7 +100,8 @@ def configured_loaders(options: Options, job: Job | None = None) -> list[Callabl
     def load(rule_set: RuleSetConfig) -> RuleSet:
         plan, store = configured_plan(config, rule_set, options, _shown), FileStore(once=True)
         _refuse_faults(plan.options.gaps)
-        files = [_open(_shown(path), plan.options, store, job) for path in plan.paths]
+        names = map(_shown, plan.paths)
+        files = [_open(name, Path(name), plan.options, store, job) for name in names]
         return RuleSet(plan.name, files, plan.options, store)
 
     return [partial(load, rule_set) for rule_set in config.rule_sets]
@@ -123,19 +124,19 @@ def _is_database(name: str) -> bool:
     return "://" in name or suffix_of(name) in _DATABASE_SUFFIXES
 
 
-def _expand(paths: Sequence[str], store: FileStore) -> tuple[list[str], Sequence[Gap]]:
-    """The names of the files, each once, and what the folders among the paths hold besides."""
+def _expand(paths: Sequence[str], store: FileStore) -> tuple[dict[str, Path], Sequence[Gap]]:
+    """The files by name, each once, and what the folders among the paths hold besides."""
     entries: list[Entry] = []
-    names: dict[str, str] = {}
+    named: dict[str, tuple[str, Path]] = {}
     for given in (name for path in paths for name in _matches(path)):
         is_folder = os.path.isdir(given)
         found = _in_folder(given, store) if is_folder else [Entry(Path(given))]
         entries += found
         for path in (entry.path for entry in found if not entry.doubt):
-            names.setdefault(store.identity_of(path), str(path) if is_folder else given)
+            named.setdefault(store.identity_of(path), (str(path) if is_folder else given, path))
     gaps = gaps_of(entries, str)
     _refuse_faults(gaps)
-    return list(names.values()), gaps
+    return dict(named.values()), gaps
 
 
 def _matches(given: str) -> list[str]:
@@ -164,7 +165,7 @@ def _in_folder(given: str, store: FileStore) -> list[Entry]:
     return entries
 
 
-def _open(name: str, options: Options, store: FileStore, job: Job | None) -> RuleFile:
+def _open(name: str, path: Path, options: Options, store: FileStore, job: Job | None) -> RuleFile:
     if name == "-":
         raw = unpack(sys.stdin.buffer.read, STANDARD_INPUT, options.limits)
         text, encoding = decode(raw, STANDARD_INPUT)
@@ -175,4 +176,4 @@ def _open(name: str, options: Options, store: FileStore, job: Job | None) -> Rul
         from chaseterm.data.sources import foreign_keys_ddl, redact
 
         return RuleFile(redact(name), None, foreign_keys_ddl(name, job=job), "sql", options.limits)
-    return store.rule_file(Path(name), name, options.dialect, options.limits, job)
+    return store.rule_file(path, name, options.dialect, options.limits, job)

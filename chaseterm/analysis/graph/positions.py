@@ -17,6 +17,7 @@ from chaseterm.model.templates import CompactRule
 
 # Stands in for the body of a rule that has no positive atom, and always has a row.
 ALWAYS = Predicate(Helper("always"), 0)
+_PIECE = 1 << 16  # atoms at a time, so that no one call keeps other threads waiting
 _DENSE = 4  # rules a position
 
 
@@ -86,7 +87,9 @@ class PositionGraph(FlowGraph[tuple[str, int]]):
     def _make_states(self, keys: Iterable[tuple[str, int]]) -> list[int]:
         """Looks up many keys at once, in a graph that has none yet."""
         numbers = defaultdict[tuple[str, int], int](count(1).__next__, {ALWAYS: 0})
-        states = list(map(numbers.__getitem__, keys))
+        states, numbered = list[int](), map(numbers.__getitem__, keys)
+        while piece := list(islice(numbered, _PIECE)):
+            states += piece
         self.states.update(numbers)
         self.keys += numbers
         arities = list(map(itemgetter(1), numbers))
