@@ -135,6 +135,7 @@ class Reading(NamedTuple):
     encoding: Encoding
     error: InputError | None
     turn: int  # which call of `load` it answers
+    edits: int  # how many of the draft's it has
 
 
 class RuleFile:
@@ -165,22 +166,22 @@ class RuleFile:
         self._turn += 1
         if text is None and self.path:
             self.stamp = stamp_of(self.path)
-        self._show(self._read("" if self.lazy else text, self._turn, job))
+        self._show(self._read("" if self.lazy else text, self._turn, 0, job))
         self.is_read = not self.lazy
         self.draft = Draft(text) if self.lazy and text is not None else None
 
     def reader(self) -> Callable[[Job | None], Reading]:
         """For one that is not read. What it gives can run on any thread, and is for `take`."""
-        self._turn += 1
         if self.draft:
-            self.draft.edits.clear()
-        return partial(self._read, str(self.draft.text) if self.draft else None, self._turn)
+            return partial(self._read, str(self.draft.text), self._turn, len(self.draft.edits))
+        return partial(self._read, None, self._turn, 0)
 
     def take(self, reading: Reading) -> None:
-        if reading.turn == self._turn:
+        """Several rule sets may read one file at once. The first reading counts."""
+        if reading.turn == self._turn and not self.is_read:
             self._show(reading)
             self.is_read = True
-            for edit in self.backlog():
+            for edit in self.backlog()[reading.edits :]:
                 self.edit(*edit)
 
     def backlog(self) -> list[Edit]:
@@ -189,9 +190,9 @@ class RuleFile:
         return draft.edits if draft else []
 
     def _show(self, reading: Reading) -> None:
-        self.document, self.detected, self.encoding, self.error, _ = reading
+        self.document, self.detected, self.encoding, self.error, *_ = reading
 
-    def _read(self, text: str | None, turn: int, job: Job | None) -> Reading:
+    def _read(self, text: str | None, turn: int, edits: int, job: Job | None) -> Reading:
         encoding, error = self.encoding, None
         if text is None:
             try:
@@ -201,7 +202,7 @@ class RuleFile:
                 text, error = "", failure
         detected = self._detect(text, self.forced_dialect)
         document = Document(self.name, text, dialect_named(detected.dialect), self.limits, job)
-        return Reading(document, detected, encoding, error, turn)
+        return Reading(document, detected, encoding, error, turn, edits)
 
     def _detect(self, text: str, forced: str | None) -> Detected:
         name = self.path.name if self.path else self.name

@@ -43,7 +43,6 @@ class Load:
     """Stands for one attempt to load a rule set. Until it ends, the set has no statements."""
 
     failure = ""  # why it was given up
-    has_edits_waiting = False
 
 
 class RuleSet:
@@ -123,7 +122,16 @@ class RuleSet:
 
     def lags(self) -> bool:
         """Whether its statements are behind the text of its files."""
-        return self._store.lazy and bool(self.load or any(file.draft for file in self.files))
+        return self.load is not None or self.has_edits_waiting()
+
+    def has_edits_waiting(self) -> bool:
+        return self._store.lazy and any(file.draft for file in self.files)
+
+    def is_undecided(self) -> bool:
+        """Whether a task has yet to settle something that the verdict may turn on."""
+        assessment = self.assessment()
+        has_rival = assessment.gap is not None and assessment.gap.reason == BEING_TRIED
+        return assessment.is_open or has_rival or any(link.is_reading for link in self.links)
 
     def analyse(self) -> None:
         self._begin(None, Statements(self.files, self.chase == "oblivious"), {})

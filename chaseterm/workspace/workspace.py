@@ -18,7 +18,7 @@ from chaseterm.workspace.loads import Onlooker, load_task
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.planner import Planner
 from chaseterm.workspace.plans import Plan
-from chaseterm.workspace.rule_set import Load, RuleSet
+from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
 
@@ -95,17 +95,20 @@ class Workspace(Planner):
         self.regroup()
 
     def edit(self, key: str, start: int, end: int, new: str) -> None:
-        before = [(s.files, s.load) for s in self.rule_sets]
-        self._edit(self.open_files[key], start, end, new)
-        if self._planned is None or before != [(s.files, s.load) for s in self.rule_sets]:
+        file = self.open_files[key]
+
+        def grouping() -> object:
+            return self._is_leftover(file), [(s.files, s.load) for s in self.rule_sets]
+
+        before = grouping()
+        self._edit(file, start, end, new)
+        if self._planned is None or grouping() != before:
             self.regroup()
 
     def _edit(self, file: RuleFile, start: int, end: int, new: str) -> None:
-        if loads := self._loads_of(file):
+        if self._is_held(file):
             file.hold()
             file.edit(start, end, new)
-            for load in loads:
-                load.has_edits_waiting = True
             return
         before = file.text
         try:
@@ -122,13 +125,13 @@ class Workspace(Planner):
                 _log.exception("An update failed, so the rule set is analysed anew")
                 rule_set.reload()
 
-    def _loads_of(self, file: RuleFile) -> list[Load]:
-        return [s.load for s in self.sets_of(file) if s.load and not s.load.failure]
+    def _is_held(self, file: RuleFile) -> bool:
+        return any(s.load and not s.load.failure for s in self.sets_of(file))
 
     def _catch_up(self) -> None:
         """Makes the edits that waited for a load. After one that starts another, they wait on."""
         for file in {*self._store.rule_files, *self.open_files.values()}:
-            if file.draft and file.is_read and not self._loads_of(file):
+            if file.draft and file.is_read and not self._is_held(file):
                 for edit in file.backlog():
                     self._edit(file, *edit)
 

@@ -32,8 +32,7 @@ class _Diagnostics:
 
 def outcome_of(rule_set: RuleSet) -> Outcome:
     by_document = rule_set.remembered(_Diagnostics).of(rule_set)
-    is_open = rule_set.assessment().is_open or any(link.is_reading for link in rule_set.links)
-    return Outcome(status_of(rule_set), by_document, is_open)
+    return Outcome(status_of(rule_set), by_document, rule_set.is_undecided())
 
 
 def status_of(rule_set: RuleSet) -> Json:
@@ -44,7 +43,7 @@ def status_of(rule_set: RuleSet) -> Json:
         "assumes": assessment.assumes,
         "method": assessment.method,
         "summary": phrases.sentence(phrases.summary(assessment)),
-        "busy": assessment.is_open,
+        "busy": rule_set.is_undecided(),
         "errors": 0,
         "ruleSet": rule_set.name,
         "data": data.label if data else None,

@@ -161,7 +161,7 @@ class Publisher:
         load = rule_set.load
         if load and load.failure:
             self._publish_fault(uri, phrases.sentence(load.failure))
-        elif load in self._previews and is_alone and not load.has_edits_waiting:
+        elif load in self._previews and is_alone and not rule_set.has_edits_waiting():
             self._send(uri, file, self._previews[load])
         else:
             self.outbox.send_status(uri, status_of(rule_set) | _LAGS)

@@ -80,6 +80,40 @@ def test_the_verdict_comes_before_the_set_is_ready_for_edits(tmp_path):
         assert len(client.diagnostics(uri, verdict="does-not-terminate")) == 1
 
 
+def test_no_early_verdict_is_given_for_a_text_that_has_changed(tmp_path):
+    filler = "".join(f"q{n}(X, Y) :- p{n}(X).\n" for n in range(9000))
+    write(tmp_path, {"a.vada": '@include("large.vada").\n', "large.vada": filler})
+    with Gated(tmp_path, "preparing") as client:
+        with client.held():
+            uri = client.open("a.vada")
+            client.change(uri, "r(Y, Z) :- r(X, Y).", {"line": 1, "character": 0})
+            client.await_gate()
+            client.on("hover", client.open("untitled:b", "A(x) -> B(x) ."), TOP)
+            assert client.statuses[uri]["verdict"] != "terminates"
+        client.status(uri, verdict="does-not-terminate")
+
+
+def test_sets_that_share_a_large_file_do_not_undo_each_others_readings(tmp_path):
+    sets = "".join(f'rule-sets.{name}.files = ["large.tgd", "{name}.tgd"]\n' for name in "abc")
+    write(tmp_path, {"chaseterm.toml": sets, "large.tgd": FILLER, "a.tgd": ""})
+    write(tmp_path, {"b.tgd": "", "c.tgd": ""})
+    workspace = Workspace([tmp_path], lazy=True)
+    for name in "abc":
+        workspace.open(name, tmp_path / f"{name}.tgd", "")
+    first, *others = (workspace.next_task(s, lambda *_: None) for s in workspace.rule_sets)
+    first.run(Job())()
+    large = workspace.rule_sets[0].files[0]
+    assert large.is_read and (document := large.document)
+    for task in others:
+        task.run(Job())()
+    assert large.document is document
+
+
+def test_a_large_set_is_busy_until_its_data_is_read(client, tmp_path):
+    write(tmp_path, {"chaseterm.toml": 'data = "rows"', "rows/R.csv": "1,2\n"})
+    assert client.status(client.open("a.tgd", FILLER + ENDLESS))["verdict"] == "does-not-terminate"
+
+
 def test_a_waiting_request_can_be_cancelled_or_outdated(tmp_path):
     with Gated(tmp_path, "reading") as client, client.held():
         asked = {"textDocument": {"uri": client.open("large.tgd", FILLER)}, "position": TOP}
