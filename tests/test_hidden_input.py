@@ -104,9 +104,9 @@ def test_a_database_rewrites_the_numbers_that_it_stores(
     assert chaseterm.check(rules, tmp_path / "d.db").verdict == verdict
 
 
-@pytest.mark.parametrize("source", ['@source t[2]: load-csv("t.csv")', NEMO_IMPORT])
 @pytest.mark.parametrize(("value", "verdict"), [('"a"', "unknown"), ("a", "terminates")])
-def test_an_imported_word_is_a_name_and_no_string(tmp_path, source, value, verdict):
+def test_an_imported_word_is_a_name_and_no_string(tmp_path, value, verdict):
+    source = '@source t[2]: load-csv("t.csv")'
     rules = f"{source} .\nt(?x, !z) :- s(?x) .\ns(?z) :- t(?x, ?z) .\ns({value}) ."
     write(tmp_path, {"r.rls": rules, "t.csv": "a,a\n"})
     assert chaseterm.check(tmp_path / "r.rls", assume="data").verdict == verdict

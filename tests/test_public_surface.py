@@ -20,7 +20,8 @@ DIALECTS = "tgd|chasebench|dlgp|nemo|rulewerk|vadalog|vlog|paper"
 READING = f"--dialect={DIALECTS}|chasebench-query|sql"
 RULE_SET = (
     f"{READING} --data --assume=any|sources|data --budget "
-    "--chase=semi-oblivious|restricted|oblivious"
+    "--order=datalog-first|any --engine=nemo|rulewerk|vlog|graal "
+    "--chase=semi-oblivious|restricted|oblivious|skolem|standard"
 )
 GENERATING = "--predicates -o --output --min-arity --max-arity --seed --force"
 FLAGS = {
@@ -41,7 +42,9 @@ FLAGS = {
     "server": "--stdio",
     "completion": "",
 }
-ANSWER = "verdict chase assumes method rules rule_set summary reason witness diagnostics stats"
+ANSWER = (
+    "verdict chase order assumes method rules rule_set summary reason witness diagnostics stats"
+)
 FIELDS = {
     "Report": f"{ANSWER} rule_class exit_code",
     "Blame": "file line",
@@ -98,7 +101,7 @@ def test_python_names():
     assert sorted(chaseterm.__all__) == sorted([*FIELDS, "check"])
     parameters = list(inspect.signature(chaseterm.check).parameters)
     assert parameters[:2] == ["rules_or_paths", "data"]
-    assert not missing("assume chase dialect budget stats", parameters)
+    assert not missing("assume chase order engine dialect budget stats", parameters)
     for name, fields in FIELDS.items():
         assert not missing(fields, (f.name for f in dataclasses.fields(getattr(chaseterm, name))))
     assert chaseterm.check(ENDLESS).blamed == (chaseterm.Blame("<text>", 1),)
@@ -153,7 +156,7 @@ def test_editor_settings_commands_and_requests(tmp_path):
     settings = (name.removeprefix("chaseterm.") for name in offered["configuration"]["properties"])
     commands = (entry["command"].removeprefix("chaseterm.") for entry in offered["commands"])
     requests = (name.removeprefix("chaseterm/") for name in create_server().protocol.fm.features)
-    assert not missing("chase assume budget python trace.server", settings)
+    assert not missing("engine chase order assume budget python trace.server", settings)
     assert not missing(
         "showCycle switch connect refresh disconnect openExample restart showOutput", commands
     )

@@ -47,7 +47,7 @@ jobs:
       - run: python vscode-extension/build.py
       - run: >-
           python -m pytest -n 2 --dist loadgroup
-          -m "not (shared or database or editor or packaging or sarif or linux or posix)"
+          -m "not (shared or database or editor or engine or packaging or sarif or linux or posix)"
         env:
           # For the tests' own files. tests/windows starts a Python that ignores it.
           PYTHONUTF8: "1"
@@ -63,4 +63,4 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       - run: >-
           python -m pytest -n 2 --dist loadgroup
-          -m "not (shared or database or editor or packaging or sarif or linux or windows)"
+          -m "not (shared or database or editor or engine or packaging or sarif or linux or windows)"

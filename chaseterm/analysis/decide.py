@@ -14,13 +14,13 @@ from chaseterm.analysis.result import BUDGET, UNDECIDED, Failure, Result
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
 from chaseterm.analysis.search.race import race
+from chaseterm.model.answers import Order
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.proofs import Variant
 from chaseterm.model.templates import CompactRule
 
-_RESTRICTED = Variant.of("restricted")
 # In steps of about a microsecond, for a question whose answer only adds a remark to the verdict.
 _ASIDE_STEPS = 400_000
 # Whether known data starts a cycle makes it an error, so that question gets more.
@@ -77,16 +77,19 @@ class _Attempt:
         """Only adds a remark, so it must not make a check noticeably slower."""
         inquiry = self.inquiry
         steps = 5000 + 100 * len(inquiry.live) + 50 * len(inquiry.world.facts)
-        self.race(_RESTRICTED, min(steps, _ASIDE_STEPS), only_stopping=True)
+        self.race(Variant.of("restricted", inquiry.order), min(steps, _ASIDE_STEPS), True)
 
 
 def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job) -> Result:
     """A negated predicate that no rule derives counts as empty unless `start` fills it, so `rules`
     must include whatever can derive one.
     """
-    limits, variant = wish.setting.limits, Variant.of(wish.chase)
+    limits, order = wish.setting.limits, wish.setting.order
+    if wish.setting.chase != "restricted":
+        order = "datalog-first"  # for a remark, which says if it rests on that
+    variant = Variant.of(wish.chase, order)
     compiled = Compiled(rules, wish, Meter(job))
-    attempt = _Attempt(Inquiry(compiled, start, wish.needs_shapes), wish.skolem_diverges)
+    attempt = _Attempt(Inquiry(compiled, start, order, wish.needs_shapes), wish.skolem_diverges)
     try:
         if wish.setting.materialise:
             attempt.in_turn(variant, Pace.ON_REQUEST)
@@ -104,11 +107,24 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
     except Full:
         reason = f"a chase needs more atoms than {limits.describe('chase_atoms')}"
         return attempt.found._replace(failure=Failure(BUDGET, reason))
-    # Shapes have said all that there is to say, or as much as can be had.
-    if not (wish.is_aside or wish.setting.materialise or attempt.found.graph):
-        with suppress(BudgetSpent, Full):
-            _add_remarks(attempt, variant, start, lambda other: Inquiry(compiled, other))
+    with suppress(BudgetSpent, Full):
+        # Shapes have said all that there is to say, or as much as can be had.
+        if not (wish.is_aside or wish.setting.materialise or attempt.found.graph):
+            _add_remarks(attempt, variant, start, lambda other: Inquiry(compiled, other, order))
+        if other_order := _other_order_to_try(attempt.found, wish):
+            side = _Attempt(Inquiry(compiled, start, other_order), skolem_diverges=True)
+            side.try_restricted()
+            attempt.found = attempt.found.plus(Result(side.found.stops))
     return attempt.found
+
+
+def _other_order_to_try(found: Result, wish: Wish) -> Order | None:
+    """One that would settle what the verdict leaves open, or make a remark hold of more engines."""
+    if wish.setting.materialise or found.settles(Variant.RESTRICTED_IN_ANY_ORDER):
+        return None
+    if wish.setting.variant is Variant.RESTRICTED_IN_ANY_ORDER:
+        return "datalog-first"
+    return "any" if found.stops and wish.setting.chase != "restricted" else None
 
 
 def _add_remarks(
@@ -156,7 +172,7 @@ def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
     if any(i < len(inquiry.rules) and i not in inquiry.reliable for i in inquiry.slice):
         return "a negation, a comparison or a computed value may or may not stop the cycle"
     used = slicing.read_by(inquiry.program, inquiry.slice)
-    if variant is _RESTRICTED:
+    if variant.is_restricted:
         used |= slicing.written_by(inquiry.program, inquiry.slice)
     unknown, unread = used & inquiry.world.unknown, used & inquiry.world.unread
     if doubt := min(filter(None, map(inquiry.world.doubts.get, unknown | unread)), default=""):
@@ -165,6 +181,6 @@ def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
         return "the cycle may depend on rows that could not be read"
     if unread:
         return "the data is too large to chase, and no query showed that it starts the cycle"
-    if variant is _RESTRICTED:
+    if variant.is_restricted:
         return "no criterion shows whether the heads on the cycle get satisfied in time"
     return "no criterion shows whether the joins on the cycle stop it"

@@ -11,10 +11,13 @@ from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.verdict import conclude
 from chaseterm.model.answers import Verdict
 from chaseterm.model.gaps import ABOUT_TEXT, FAULTS, Gap, GapKind
-from chaseterm.model.proofs import Proof, Variant
+from chaseterm.model.proofs import Proof, Stops, Variant
 
 _NOT_FINISHED = Failure(UNDECIDED, "the slower criteria have not finished")
 _NOT_SOUGHT = Failure(UNDECIDED, "another cycle has already settled the verdict")
+_ONLY_IN_ORDER = Failure(
+    UNDECIDED, "it is proven to stop only if the rules without existentials go first"
+)
 _ONLY_SEMI_OBLIVIOUS = "the cycle is proven endless only for the semi-oblivious chase, and "
 # These come and go with each key, so they change the verdict and leave the cycles as they are.
 _PASSING = FAULTS | {GapKind.GUESSED_DIALECT}
@@ -50,12 +53,14 @@ class Evidence(NamedTuple):
         return Assessment(
             verdict,
             setting.chase,
+            setting.order,
             setting.assumes,
             *(proof.method if proof else failure.method),
             findings,
             reason,
             gap,
             conclude(other, proofs, gaps).verdict,
+            _goes_first(proofs, gaps),
             self.is_open,
             (self.costly and self.costly.graph) or self.quick.graph,
         )
@@ -63,6 +68,8 @@ class Evidence(NamedTuple):
     def _failure(self, verdict: Verdict) -> Failure:
         if self.is_open:
             return _NOT_FINISHED
+        if verdict == "unknown" and _goes_first(self._proofs, self.setting.gaps) is not None:
+            return _ONLY_IN_ORDER
         return (verdict == "unknown" and self.costly and self.costly.failure) or _NOT_SOUGHT
 
     def _findings(self, gaps: Sequence[Gap]) -> list[Finding]:
@@ -82,7 +89,8 @@ class Evidence(NamedTuple):
             if blocking:
                 return finding.unproven(blocking.reason, blocking)
             is_proven = own == "does-not-terminate"
-            return finding if is_proven else finding.unproven(_ONLY_SEMI_OBLIVIOUS + reason, gap)
+            lead = "" if reason == _ONLY_IN_ORDER.reason else _ONLY_SEMI_OBLIVIOUS
+            return finding if is_proven else finding.unproven(lead + reason, gap)
 
         derived = _of_kind("proven", list(map(judged, costly)))
         derived = [finding for finding in derived if finding.known] or derived
@@ -92,6 +100,14 @@ class Evidence(NamedTuple):
         others = [f for f in others if not any(map(f.inventors.__contains__, inventors))]
         # While a suspect is open, it may be what starts a latent cycle.
         return [*derived, *others, *([] if self.suspects else _of_kind("latent", quick))]
+
+
+def _goes_first(proofs: Sequence[Proof], gaps: Sequence[Gap]) -> int | None:
+    if conclude(Variant.RESTRICTED_IN_ANY_ORDER, proofs, gaps).verdict == "unknown":
+        verdict, proof, _ = conclude(Variant.RESTRICTED_DATALOG_FIRST, proofs, gaps)
+        if verdict == "terminates" and isinstance(proof, Stops):
+            return proof.goes_first
+    return None
 
 
 def _of_kind(kind: Kind, findings: Sequence[Finding]) -> list[Finding]:

@@ -13,7 +13,7 @@ from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.support import Support
-from chaseterm.model.answers import Assumption, Chase, Verdict
+from chaseterm.model.answers import Assumption, Chase, Order, Verdict
 from chaseterm.model.gaps import Gap
 from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.proofs import Diverges
@@ -171,6 +171,7 @@ class DerivedFinding(Finding):
 class Assessment(NamedTuple):
     verdict: Verdict
     chase: Chase
+    order: Order
     assumes: Assumption
     method: str
     meaning: str  # of the method, in a sentence
@@ -179,6 +180,8 @@ class Assessment(NamedTuple):
     gap: Gap | None  # if that is why
     # The verdict for the restricted chase if this is about another; else for the semi-oblivious.
     other_chase: Verdict
+    # If the restricted chase is proven to stop only under `datalog-first`: a rule that must go so.
+    goes_first: int | None
     is_open: bool  # the costly criteria may yet settle it
     graph: ShapeGraph | None  # if shapes were followed
 

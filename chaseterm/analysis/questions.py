@@ -34,7 +34,7 @@ class Wish(NamedTuple):
     @property
     def terms(self) -> tuple[object, ...]:
         setting = self.setting
-        asked = setting.chase, setting.assumes, setting.rows_version, setting.limits
+        asked = setting.variant, setting.assumes, setting.rows_version, setting.limits
         return self.chase, self.features, self.skolem_diverges, self.needs_shapes, *asked
 
 

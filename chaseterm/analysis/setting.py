@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from chaseterm.model.answers import Assumption, Chase
+from chaseterm.model.answers import Assumption, Chase, Order
 from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.proofs import Variant
@@ -20,10 +20,11 @@ class Setting(NamedTuple):
     limits: Limits = Limits()
     materialise: bool = False  # leave the whole question to a chase
     gaps: tuple[Gap, ...] = ()  # in what was read
+    order: Order = "datalog-first"
 
     @property
     def variant(self) -> Variant:
-        return Variant.of(self.chase)
+        return Variant.of(self.chase, self.order)
 
     @property
     def needs_feeders(self) -> bool:

@@ -7,14 +7,15 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from chaseterm.api import report as public
 from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.assist.diagnostics import diagnostics_of
-from chaseterm.model.answers import ASSUMPTIONS, CHASES, Assumption, Chase
+from chaseterm.model.answers import Assumption, Chase, EngineName, Order
+from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.errors import DataError, InputError
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.dialects import dialect_named
@@ -36,7 +37,9 @@ def check(
     data: PathLike | None = None,
     *,
     assume: Assumption | None = None,
-    chase: Chase | None = None,
+    chase: Chase | Literal["skolem", "standard"] | None = None,
+    order: Order | None = None,
+    engine: EngineName | None = None,
     dialect: str | None = None,
     budget: float | None = None,
     stats: bool = False,
@@ -46,13 +49,14 @@ def check(
     A string is the text of the rules if it is blank, or has a bracket or a line break and names no
     file; anything else is a path. Bad input is reported, with `exit_code` 2, and not raised.
     """
-    for value, allowed in ((assume, ASSUMPTIONS), (chase, CHASES)):
-        if value is not None and value not in allowed:
-            raise ValueError(f"expected one of {', '.join(allowed)}, not {value!r}")
+    settings = {"assume": assume, "chase": chase, "order": order, "engine": engine}
+    for key, value in settings.items():
+        if value is not None and value not in SETTINGS[key]:
+            raise ValueError(f"expected one of {', '.join(SETTINGS[key])}, not {value!r}")
     if budget is not None and not budget >= 0:
         raise ValueError(f"the budget is a number of seconds, not {budget!r}")
     connection = None if data is None else Connection(os.fspath(data))
-    options = Options(chase, assume, dialect=dialect, data=connection, budget=budget)
+    options = Options(Choices.of(settings.get), dialect=dialect, data=connection, budget=budget)
 
     def load() -> RuleSet:
         given = rules_or_paths
@@ -102,8 +106,9 @@ def failure_report(error: InputError, options: Options) -> public.Report:
     diagnostic = public.Diagnostic(code, "error", error.file or "", *place, error.message, *place)
     return public.Report(
         verdict="unknown",
-        chase=options.chase or "semi-oblivious",
-        assumes=options.assume or ("data" if options.data else "any"),
+        chase=options.asked.chase or "semi-oblivious",
+        order=options.asked.order or "datalog-first",
+        assumes=options.asked.assume or ("data" if options.data else "any"),
         rule_class="simple-linear",
         method="none",
         rules=0,
@@ -136,6 +141,7 @@ def _report(
     return public.Report(
         verdict=assessment.verdict,
         chase=assessment.chase,
+        order=assessment.order,
         assumes=assessment.assumes,
         rule_class=statements.engine.index.rule_class,
         method="none" if bad else assessment.method,

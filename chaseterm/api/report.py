@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from chaseterm.model.answers import Assumption, Chase, Severity, Verdict
+from chaseterm.model.answers import Assumption, Chase, Order, Severity, Verdict
 
 EXIT_CODES: Mapping[Verdict, int] = {"terminates": 0, "does-not-terminate": 1, "unknown": 3}
 BAD_INPUT = 2
@@ -74,6 +74,7 @@ class Stats:
 class Report:
     verdict: Verdict
     chase: Chase
+    order: Order = "datalog-first"  # which only the restricted chase depends on
     assumes: Assumption
     rule_class: str  # `class` in JSON
     method: str
@@ -103,6 +104,7 @@ def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[
     head = {
         "verdict": report.verdict,
         "chase": report.chase,
+        "order": report.order,
         "assumes": report.assumes,
         "class": report.rule_class,
         "method": report.method,

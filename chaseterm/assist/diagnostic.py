@@ -24,7 +24,7 @@ class Place(NamedTuple):
         """From 1."""
         return self.document.text.position(self.span.start)[0] + 1
 
-    def seen_from(self, document: Document) -> str:
+    def seen_from(self, document: Document | None) -> str:
         line = f"line {self.line}"
         return line if document is self.document else f"{line} of {self.document.name}"
 

@@ -1,4 +1,4 @@
-"""The three parts of an answer, and rows, in plain words."""
+"""The parts of an answer, and rows, in plain words."""
 
 from __future__ import annotations
 
@@ -44,9 +44,16 @@ def summary(assessment: Assessment) -> str:
     if assessment.verdict == "terminates":
         other = assessment.other_chase == "does-not-terminate"
         aside = ", although the semi-oblivious chase does not" if other else ""
-        return f"the {chase} chase stops on {every}{aside}"
-    aside = ", although the restricted chase stops" if restricted_stops(assessment) else ""
+        order = in_order(assessment) if chase == "restricted" else ""
+        return f"the {chase} chase stops on {every}{order}{aside}"
+    aside = f", although the restricted chase stops{in_order(assessment)}"
+    aside = aside if restricted_stops(assessment) else ""
     return never_ends(assessment, any(finding.known for finding in assessment.findings)) + aside
+
+
+def in_order(assessment: Assessment) -> str:
+    """What must follow the words that the restricted chase stops."""
+    return "" if assessment.goes_first is None else " if the rules without existentials go first"
 
 
 def restricted_stops(assessment: Assessment) -> bool:

@@ -7,7 +7,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator
 
-from chaseterm.model.answers import ASSUMPTIONS, CHASES
+from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.dialects import DIALECT_NAMES
@@ -41,8 +41,14 @@ def add_rule_set_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file of facts, a folder of CSV or Parquet files, a database file or URL, "
         "or a snapshot",
     )
-    add("--assume", choices=ASSUMPTIONS, help="default: data if there is a source, else any")
-    add("--chase", choices=CHASES, help="default: semi-oblivious; restricted for .rls files")
+    add("--assume", choices=SETTINGS["assume"], help="default: data if there is a source, else any")
+    add("--engine", choices=SETTINGS["engine"], help="ask about the chase and order that it runs")
+    add("--chase", choices=SETTINGS["chase"], help="default: semi-oblivious; restricted for .rls")
+    add(
+        "--order",
+        choices=SETTINGS["order"],
+        help="in which the restricted chase applies rules (default: datalog-first; any for Nemo)",
+    )
     add("--dialect", choices=DIALECT_NAMES, help="default: told from name and content")
     add(
         "--budget",
@@ -55,7 +61,7 @@ def add_rule_set_arguments(parser: argparse.ArgumentParser) -> None:
 
 def options_of(args: argparse.Namespace) -> Options:
     data = None if args.data is None else Connection(args.data)
-    return Options(args.chase, args.assume, dialect=args.dialect, data=data, budget=args.budget)
+    return Options(Choices.of(vars(args).get), dialect=args.dialect, data=data, budget=args.budget)
 
 
 def loaders(args: argparse.Namespace, options: Options, job: Job) -> list[Callable[[], RuleSet]]:

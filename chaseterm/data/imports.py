@@ -17,7 +17,7 @@ from chaseterm.data.patterns import merged
 from chaseterm.data.row_scan import Row, Suspect, constants_of, suspect
 from chaseterm.data.specs import redact
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation
-from chaseterm.model.gaps import Gap
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.paths import is_network_path
 from chaseterm.model.shapes import Shape
@@ -43,6 +43,13 @@ def _term(text: str) -> str:
 
 
 class _Imported(CsvRelation):
+    may_be_overlooked = False
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        reason = f"the engine may overlook that the rows imported from {self.label} satisfy a head"
+        own = [Gap(GapKind.OVERLOOKED_ROWS, reason)] if self.may_be_overlooked else []
+        return [*super().listing_gaps(rows), *own]
+
     def meet(self, spellings: Spellings) -> None:
         """Its statement says whether its texts are converted, whatever the other files do."""
 
@@ -159,5 +166,5 @@ class ImportStore(Store):
         kept = None if statement.columns is None else tuple(c + 1 for c in statement.columns)
         file = DataFile(statement.path or label, path)
         relation = _Imported(file, arity, kept, options, quoted=statement.quoted)
-        relation.tolerant = statement.typed
+        relation.tolerant, relation.may_be_overlooked = statement.typed, statement.may_be_overlooked
         return _TypedColumns(relation, statement.types) if statement.types else relation

@@ -25,6 +25,7 @@ class GapKind(Enum):
     MERGED_VALUES = auto()  # one value here, and perhaps two to the engine: `a` and `"a"`
     SPLIT_CONSTANTS = auto()  # two in the rules here, and perhaps one to the engine: 1.5 and 1.50
     EQUAL_NULLS = auto()  # SQL NULLs were taken for one value
+    OVERLOOKED_ROWS = auto()  # the engine may not see that they satisfy a head
 
     # No criterion applies EGDs.
     EGD_ON_CYCLE = auto()  # one can merge the values that go round
@@ -42,7 +43,9 @@ ABOUT_TEXT = FAULTS | {
     GapKind.GUESSED_DIALECT,
 }
 # What was analysed has all the real rows and equalities, and perhaps more.
-SURPLUS = frozenset({GapKind.GUESSED_ROWS, GapKind.MERGED_VALUES, GapKind.EQUAL_NULLS})
+SURPLUS = frozenset(
+    {GapKind.GUESSED_ROWS, GapKind.MERGED_VALUES, GapKind.EQUAL_NULLS, GapKind.OVERLOOKED_ROWS}
+)
 ABOUT_ROWS = SURPLUS | {GapKind.DOUBTFUL_ROWS}
 ABOUT_EGDS = frozenset({GapKind.EGD_ON_CYCLE, GapKind.EGD_BEFORE_CYCLE, GapKind.EGD_ON_ROWS})
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from enum import IntEnum
 from typing import NamedTuple
 
-from chaseterm.model.answers import Chase
+from chaseterm.model.answers import Chase, Order
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.rules import Predicate
 
@@ -25,8 +25,13 @@ class Variant(IntEnum):
     RESTRICTED_DATALOG_FIRST = 3
 
     @staticmethod
-    def of(chase: Chase) -> Variant:
-        return _VARIANTS[chase]
+    def of(chase: Chase, order: Order = "datalog-first") -> Variant:
+        is_unordered = (chase, order) == ("restricted", "any")
+        return Variant.RESTRICTED_IN_ANY_ORDER if is_unordered else _VARIANTS[chase]
+
+    @property
+    def is_restricted(self) -> bool:
+        return self >= Variant.RESTRICTED_IN_ANY_ORDER
 
     @property
     def and_lazier(self) -> frozenset[Variant]:
@@ -51,6 +56,7 @@ class Stops(NamedTuple):
     covers: frozenset[Variant]
     survives: frozenset[GapKind]
     gaps: tuple[Gap, ...] = ()  # those that are in this proof's way, and not in every proof's
+    goes_first: int | None = None  # if it rests on the order: a rule that it counts on
 
 
 class Diverges(NamedTuple):
@@ -73,6 +79,7 @@ SURVIVED_BY_DIVERGENCE = frozenset(
         GapKind.GUESSED_ROWS,
         GapKind.SPLIT_CONSTANTS,
         GapKind.EQUAL_NULLS,
+        GapKind.OVERLOOKED_ROWS,
         GapKind.EGD_BEFORE_CYCLE,
         GapKind.EGD_ON_ROWS,
     }

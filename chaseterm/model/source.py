@@ -70,6 +70,7 @@ class DataImport(NamedTuple):
     origin: str = ""  # the resource as it was written, for messages
     # Of the kept columns, if known: any, string, int, double or float. The last goes for the rest.
     types: tuple[str, ...] = ()
+    may_be_overlooked: bool = False  # by the engine, when it tests whether a head holds already
 
 
 class DataSource(Protocol):

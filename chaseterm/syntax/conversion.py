@@ -9,10 +9,11 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from chaseterm.model.choices import Choices
 from chaseterm.model.errors import InputError
 from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, Variable
 from chaseterm.model.source import DataImport
-from chaseterm.syntax.dialect import CannotPrint, Dialect, match_end
+from chaseterm.syntax.dialect import CannotPrint, Dialect, default_chase, default_order, match_end
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.reading import raise_first_error
 from chaseterm.syntax.renaming import predicate_names, variable_names
@@ -73,11 +74,16 @@ class _Converter:
         self.names = predicate_names(dict.fromkeys([*self.used, *imported]), target, self.scope)
 
     def _keep_chase(self) -> None:
-        defaults = {document.dialect.default_chase for document in self.documents}
-        chase = defaults.pop() if len(defaults) == 1 else "semi-oblivious"
-        settings = (key for located in self.statements for key, _ in located.statement.settings)
-        if chase != self.target.default_chase and "chase" not in settings:
-            self.header += self._comment(f"chaseterm: chase={chase}")
+        dialects = {document.dialect for document in self.documents}
+        stated = dict(pair for located in self.statements for pair in located.statement.settings)
+        chosen, target = Choices.of(stated.get), self.target
+        chase, order = default_chase(dialects), default_order(dialects)
+        kept = [f"chase={chase}"] if not chosen.chase and chase != target.default_chase else []
+        invents = any(s.statement.rule and s.statement.rule.existentials for s in self.statements)
+        if (chosen.chase or chase) == "restricted" and invents and not chosen.order:
+            kept += [f"order={order}"] if order != target.default_order else []
+        if kept:
+            self.header += self._comment(f"chaseterm: {' '.join(kept)}")
 
     def _keep_prefixes(self) -> None:
         declared = [pair for document in self.documents for pair in document.scope.items()]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from chaseterm.model.answers import Chase
+from chaseterm.model.answers import Chase, EngineName, Order
 from chaseterm.model.rules import Atom, Term
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.printing import CannotPrint as CannotPrint
@@ -62,6 +62,8 @@ class Dialect(Printer):
     comment: str  # matches one comment, without groups
     comment_mark = "%"
     default_chase: Chase = "semi-oblivious"
+    default_order: Order = "datalog-first"
+    engine: EngineName | None = None  # the one that its files are written for
     two_arities: TwoArities = "allowed"
     cycle_note = ""  # what every message about a cycle should add
     # Whether the engine tells `a` from `"a"` and `7` from `"7"`, which the model does not.
@@ -156,6 +158,15 @@ class Dialect(Printer):
     def trivia_pattern(self) -> re.Pattern[str]:
         """Matches, always, the blanks and comments before a statement."""
         return re.compile(rf"(?:{self.comment}|[\s\ufeff])*")
+
+
+def default_chase(dialects: Collection[Dialect]) -> Chase:
+    chases = {dialect.default_chase for dialect in dialects}
+    return chases.pop() if len(chases) == 1 else "semi-oblivious"
+
+
+def default_order(dialects: Collection[Dialect]) -> Order:
+    return "any" if any(d.default_order == "any" for d in dialects) else "datalog-first"
 
 
 def atom_syntax(raw: RawAtom, role: Role, name: str, term: Callable[[Word], Term]) -> AtomSyntax:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from chaseterm.model.answers import ASSUMPTIONS, CHASES, CODES
+from chaseterm.model.answers import CODES
+from chaseterm.model.choices import SETTINGS
 from chaseterm.syntax.dialect import Dialect
 from chaseterm.syntax.statements import Span, Statement, syntax_error
 
 MARK = "chaseterm:"
-_SETTINGS: dict[str, tuple[str, ...]] = {"assume": ASSUMPTIONS, "chase": CHASES}
 _OPENING = re.compile(r"[^\w]*chaseterm:(?=[ \t]*(?:ignore\b|[\w-]+[ \t]*=))")
 _ITEM = re.compile(r"[ \t,]*(ignore\[([^\]]*)\]|([\w-]+)[ \t]*=[ \t]*([\w-]*)|\w\S*)")
 
@@ -32,11 +32,12 @@ def with_pragmas(dialect: Dialect, text: str, lead: int, statement: Statement) -
                 if unknown := sorted(named.difference(CODES)):
                     message = f"`{unknown[0]}` is no code: expected one of {', '.join(CODES)}"
                     problems.append(syntax_error(span, message))
-            elif key not in _SETTINGS:
-                message = "expected `assume=`, `chase=` or `ignore[code]` after `chaseterm:`"
+            elif key not in SETTINGS:
+                keys = ", ".join(f"`{key}=`" for key in SETTINGS)
+                message = f"expected {keys} or `ignore[code]` after `chaseterm:`"
                 problems.append(syntax_error(span, message))
-            elif value not in _SETTINGS[key]:
-                message = f"expected one of {', '.join(_SETTINGS[key])} after `{key}=`"
+            elif value not in SETTINGS[key]:
+                message = f"expected one of {', '.join(SETTINGS[key])} after `{key}=`"
                 problems.append(syntax_error(span, message))
             else:
                 settings.append((key, value))

@@ -6,7 +6,6 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from chaseterm.model.answers import Chase
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
@@ -23,6 +22,7 @@ class Members:
     def __init__(self, roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> None:
         # Each problem comes with its statement's id.
         self.files, self.problems, sought = follow_includes(roots, store, limits)
+        self.dialects = {file.document.dialect for file in self.files}
         self.file_set = frozenset(self.files)
         self.by_name = {file.name: file for file in reversed(self.files)}
         # What else they rest on: companions, and includes that are missing or have two paths.
@@ -61,11 +61,6 @@ class Members:
                 if (first := self.settings.setdefault(key, value)) != value:
                     message = f"the comment says `{key}={value}`, and another says `{first}`"
                     self.problems.append((id_, syntax_error(statement.span, message)))
-
-    @property
-    def default_chase(self) -> Chase:
-        chases = {file.document.dialect.default_chase for file in self.files}
-        return chases.pop() if len(chases) == 1 else "semi-oblivious"
 
     @property
     def gaps(self) -> list[Gap]:

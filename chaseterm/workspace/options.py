@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.data.options import DataOptions
-from chaseterm.model.answers import Assumption, Chase
+from chaseterm.model.choices import Choices
 from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataSource
@@ -30,10 +31,8 @@ class Connection(NamedTuple):
 
 class Options(NamedTuple):
     # What the user asked for wins over a file's comment, and that over the configuration.
-    chase: Chase | None = None
-    assume: Assumption | None = None
-    configured_chase: Chase | None = None
-    configured_assume: Assumption | None = None
+    asked: Choices = Choices()
+    configured: Choices = Choices()
     dialect: str | None = None
     data: Connection | None = None
     budget: float | None = None
@@ -56,8 +55,7 @@ class Options(NamedTuple):
                 rule_set.data, rule_set.data_options, config.root, None, True, self.trusted
             )
         return self._replace(
-            configured_chase=rule_set.chase,
-            configured_assume=rule_set.assume,
+            configured=Choices.of(partial(getattr, rule_set)),
             dialect=self.dialect or rule_set.dialect,
             data=data,
             budget=rule_set.budget if self.budget is None else self.budget,

@@ -7,17 +7,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from copy import copy
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from chaseterm.analysis.findings import Assessment
 from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.view import RuleView
-from chaseterm.model.answers import Assumption, Chase, Verdict
+from chaseterm.model.answers import Assumption, Chase, Order, Verdict
+from chaseterm.model.choices import Choices
 from chaseterm.model.gaps import FAULTS, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
 from chaseterm.model.source import DataImport
 from chaseterm.model.templates import CompactRule
+from chaseterm.syntax.dialect import default_chase, default_order
 from chaseterm.syntax.document import Change
 from chaseterm.syntax.statements import Problem
 from chaseterm.workspace.contents import is_declaring
@@ -168,17 +170,21 @@ class RuleSet:
         self._assessment = None
 
     @property
+    def _choices(self) -> Choices:
+        commented = Choices.of(self.members.settings.get)
+        return self.options.asked.over(commented).over(self.options.configured)
+
+    @property
     def chase(self) -> Chase:
-        options = self.options
-        commented = cast("Chase | None", self.members.settings.get("chase"))
-        return options.chase or commented or options.configured_chase or self.members.default_chase
+        return self._choices.chase or default_chase(self.members.dialects)
+
+    @property
+    def order(self) -> Order:
+        return self._choices.order or default_order(self.members.dialects)
 
     @property
     def assumes(self) -> Assumption:
-        options = self.options
-        commented = cast("Assumption | None", self.members.settings.get("assume"))
-        default: Assumption = "data" if options.data else "any"
-        return options.assume or commented or options.configured_assume or default
+        return self._choices.assume or ("data" if self.options.data else "any")
 
     def problems(self) -> list[tuple[int, Problem]]:
         troubled = self.statements.contents.troubled.items()
@@ -246,6 +252,7 @@ class RuleSet:
             self.options.limits,
             self.options.materialise,
             tuple(self._gaps()),
+            self.order,
         )
 
     def assessment(self) -> Assessment:
@@ -311,7 +318,8 @@ class RuleSet:
         return criteria_task(engine, question, facts, links, budget, self._open_tops())
 
     def _rival_task(self) -> Task | None:
-        reading, options = self._rival_reading(), self.options._replace(chase=self.chase)
+        reading, asked = self._rival_reading(), Choices(self.chase, self.order, self.assumes)
+        options = self.options._replace(asked=asked)
 
         def check(files: Sequence[RuleFile], job: Job) -> Verdict | None:
             other = RuleSet(self.name, files, options, FileStore())

@@ -40,6 +40,7 @@ def status_of(rule_set: RuleSet) -> Json:
     return {
         "verdict": assessment.verdict,
         "chase": assessment.chase,
+        "order": assessment.order,
         "assumes": assessment.assumes,
         "method": assessment.method,
         "summary": phrases.sentence(phrases.summary(assessment)),
@@ -54,6 +55,17 @@ def status_of(rule_set: RuleSet) -> Json:
 
 def unknown_status(summary: str) -> Json:
     """For a document of which nothing is known."""
-    answer = {"verdict": "unknown", "chase": "semi-oblivious", "assumes": "any", "method": "none"}
-    rest = {"summary": summary, "busy": False, "errors": 1, "ruleSet": ""}
-    return answer | rest | {"data": None, "connection": "none", "noData": False}
+    return {
+        "verdict": "unknown",
+        "chase": "semi-oblivious",
+        "order": "datalog-first",
+        "assumes": "any",
+        "method": "none",
+        "summary": summary,
+        "busy": False,
+        "errors": 1,
+        "ruleSet": "",
+        "data": None,
+        "connection": "none",
+        "noData": False,
+    }

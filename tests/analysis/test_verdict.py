@@ -40,6 +40,7 @@ ON_EQUAL = "S(?x, ?x) -> boss(?x, ?x) .\n" + BOSS
 ON_DATA = "% chaseterm: assume=data\n"
 RESTRICT = "% chaseterm: chase=restricted\n"
 FROM_S = "s(?x, ?y, 1.50) -> r(?x, ?y) .\n"
+IMPORTS_R = '@import r :- csv { resource = "r.csv" } .\nr(!z, ?x) :- r(?x, ?y) .'
 HARMLESS = "A(?x) -> B(?x) .\n"
 # The files of a folder. Those under data/ are the source; SQL makes a SQLite database.
 BLOCKED = [
@@ -55,6 +56,7 @@ BLOCKED = [
         "EQUAL_NULLS",
         {"a.tgd": RESTRICT + BOSS, "data.db": "create table boss as select null, null"},
     ),
+    ("OVERLOOKED_ROWS", {"a.rls": ON_DATA + IMPORTS_R, "r.csv": "e,e\n"}),
     ("SPLIT_CONSTANTS", {"a.dlgp": "s(Y, Z, 1.5) :- r(X, Y).", "b.tgd": FROM_S}),
     ("EGD_ON_CYCLE", {"a.tgd": BOSS + "boss(?x, ?y) -> ?x = ?y ."}),
     ("EGD_BEFORE_CYCLE", {"a.tgd": "R(?x, ?x) -> R(?z, ?x) .\nR(?x, ?y) -> ?x = ?y ."}),
@@ -137,6 +139,6 @@ def test_a_gap_costs_nothing_where_the_verdict_does_not_turn_on_it(tmp_path, fil
     ],
 )
 def test_a_rule_that_never_fires_still_delays_its_stratum(tmp_path, late):
-    rules = f"{ON_DATA}p(a) . r(?x, !y), p(!y) :- p(?x) . {late}"
+    rules = f"{ON_DATA}% chaseterm: order=datalog-first\np(a) . r(?x, !y), p(!y) :- p(?x) . {late}"
     assert assessed(tmp_path / "1", {"a.rls": rules}).verdict == OPEN
     assert assessed(tmp_path / "2", {"a.rls": rules.replace("~", "")}).verdict == STOPS

@@ -5,6 +5,7 @@ import pytest
 
 import chaseterm
 from chaseterm.assist.fixes import cycle_fixes, fixes_at
+from chaseterm.model.choices import Choices
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.rules import Constant, variables_of
 from chaseterm.syntax.dialects.tgd import TGD
@@ -85,7 +86,9 @@ def test_each_endless_linear_case_gets_a_fix_that_keeps_its_rules():
     endless = [case for case in cases("linear.jsonl") if case["blamed_lines"]]
     for case in endless:
         text = case["rules"] + (case["facts"] or "")
-        rule_set = rule_set_of_text(text, Options(assume="data" if case["facts"] else "any"))
+        rule_set = rule_set_of_text(
+            text, Options(Choices(assume="data" if case["facts"] else "any"))
+        )
         fixes = cycle_fixes(rule_set, min(rule_set.assessment().blamed))
         count = case["rules"].count("->")
         assert any(len(read_rules(applied(text, fix))) >= count for fix in fixes), case

@@ -7,6 +7,7 @@ from chaseterm.assist.graph.drawing import WIDTHS, whole_graph
 from chaseterm.assist.graph.layout import Link, lay_out
 from chaseterm.assist.graph.view import cycle_at, cycle_view
 from chaseterm.assist.phrases import atom_text
+from chaseterm.model.choices import Choices
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Constant, variables_of
 from chaseterm.model.templates import expand
@@ -22,7 +23,7 @@ reportsTo(?e, ?m) -> Employee(?m) .
 
 
 def settled(text, **options):
-    rule_set = rule_set_of_text(text.replace("$0", ""), Options(**options))
+    rule_set = rule_set_of_text(text.replace("$0", ""), Options(Choices(**options)))
     rule_set.settle(Job())
     return rule_set
 

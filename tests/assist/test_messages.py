@@ -9,6 +9,7 @@ import chaseterm
 from chaseterm.assist.diagnostics.likely_typo import is_slip, typos_of
 from chaseterm.assist.editing.hover import hover
 from chaseterm.model.answers import CODES
+from chaseterm.model.choices import Choices
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.loading import load_paths, rule_set_of_text
 from chaseterm.workspace.options import Options
@@ -18,7 +19,7 @@ from tests.support.environment import corpus
 
 def hovered(text, **options):
     """`$` marks the cursor."""
-    rule_set = rule_set_of_text(text.replace("$", ""), Options(**options))
+    rule_set = rule_set_of_text(text.replace("$", ""), Options(Choices(**options)))
     rule_set.settle(Job())
     return hover(rule_set, rule_set.files[0].document, text.index("$")).markdown.splitlines()
 

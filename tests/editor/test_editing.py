@@ -100,7 +100,7 @@ def test_a_fix_is_written_in_the_files_own_dialect(window):
 
 def test_a_rule_file_is_checked_under_another_extensions_language(window):
     window.create("chain.rls", "next(?y, !z) :- next(?x, ?y) .\n")
-    window.expect_verdict("· restricted ·")
+    window.expect_verdict("· restricted, any order ·")
     window.run("Change Language Mode")
     window.answer("Select Language Mode", "Ruby")
     expect(window.page.locator('[id="status.editor.mode"]')).to_have_text("Ruby")

@@ -6,6 +6,7 @@ import random
 from collections import Counter
 from pathlib import PurePosixPath
 
+from chaseterm.model.choices import Choices
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.workspace.options import Options
@@ -91,7 +92,7 @@ class Project:
         store, found = FileStore(), []
         for names in self.sets:
             files = [store.rule_file(root / name, name, None, Limits()) for name in names]
-            rule_set = RuleSet("set", files, Options(chase="semi-oblivious"), store)
+            rule_set = RuleSet("set", files, Options(Choices("semi-oblivious")), store)
             found.append((rule_set.settle(Job()).verdict, len(rule_set.statements.predicates())))
         return found
 

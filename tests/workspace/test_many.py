@@ -10,6 +10,7 @@ from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.assist import cycle_choice
 from chaseterm.data import facts as fact_store
 from chaseterm.generate.rules import RuleParameters, generate_rules
+from chaseterm.model.choices import Choices
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Constant, Predicate
@@ -56,7 +57,7 @@ def shape_counts(atoms, predicate, constants):
 def test_no_fact_is_lost_or_counted_twice_under_edits(seed):
     rng, values = random.Random(seed), ["a", "b", "<b>", '"c"', "1", "01", *["X"] * (seed % 2)]
     file = RuleFile("a.dlgp", None, random_facts(rng, 150, values))
-    rule_set = rule_set_of_files("a", [file], Options(assume="data"))
+    rule_set = rule_set_of_files("a", [file], Options(Choices(assume="data")))
     for _ in range(6):
         held, atoms = rule_set.statements.contents.facts, written_facts(file)
         assert Counter(held.of()) == Counter(atoms)
@@ -84,7 +85,9 @@ def test_a_file_of_facts_as_data_has_each_row_once(name, tmp_path):
 @pytest.mark.parametrize(("last", "clashes"), [('"7"', True), ('"c7"', True), ('"d"', False)])
 def test_a_text_of_two_kinds_is_noticed_among_many_facts(last, clashes):
     text = "".join(f"p(c{n}, {n}).\n" for n in range(100)) + f"p({last}, 1).\n" * 30
-    rule_set = rule_set_of_files("a", [RuleFile("a.dlgp", None, text)], Options(assume="data"))
+    rule_set = rule_set_of_files(
+        "a", [RuleFile("a.dlgp", None, text)], Options(Choices(assume="data"))
+    )
     assert [gap.kind for gap in rule_set.setting().gaps] == [GapKind.MERGED_VALUES] * clashes
 
 

@@ -9,6 +9,7 @@ export interface Status {
   version: number;
   verdict: "terminates" | "does-not-terminate" | "unknown";
   chase: string;
+  order: "datalog-first" | "any";
   assumes: "any" | "sources" | "data";
   method: string;
   summary: string;

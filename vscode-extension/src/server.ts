@@ -18,6 +18,7 @@ import type { RememberedSources } from "./rememberedSources";
 import { RULE_FILES } from "./ruleFiles";
 import { redactTrace } from "./sources";
 
+const SERVER_SETTINGS = ["engine", "chase", "order", "assume", "budget"];
 const SECRETS_PATIENCE_MS = 3000;
 
 export type Health =
@@ -196,7 +197,7 @@ function initializationOptions(sources: RememberedSources): object {
   return {
     trusted: vscode.workspace.isTrusted,
     connections: sources.all(),
-    settings: Object.fromEntries(["chase", "assume", "budget"].map((k) => [k, settings.get(k)])),
+    settings: Object.fromEntries(SERVER_SETTINGS.map((key) => [key, settings.get(key)])),
   };
 }
 

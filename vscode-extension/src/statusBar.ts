@@ -11,6 +11,7 @@ const VERDICTS = {
   unknown: { icon: "$(question)", words: "Unknown" },
 };
 const ASSUMPTIONS = { any: "any database", sources: "any source data", data: "your data" };
+const ORDERS = { "datalog-first": "Datalog first", any: "any order" };
 const CONNECTIONS = { none: "", connecting: "connecting", ready: "", failed: "connection failed" };
 const SPINNER = "$(sync~spin)";
 
@@ -80,6 +81,8 @@ function verdictLook(status: Status): Look {
   const pending = status.busy && status.verdict === "unknown";
   const lacksData = status.noData || status.connection === "failed";
   const sign = status.busy ? SPINNER : lacksData ? "$(warning)" : icon;
+  const chase =
+    status.chase === "restricted" ? `restricted, ${ORDERS[status.order]}` : status.chase;
   const tooltip = [
     status.summary,
     `Rule set: ${status.ruleSet}`,
@@ -89,7 +92,7 @@ function verdictLook(status: Status): Look {
       : "Click to switch the chase or the assumption.",
   ];
   return {
-    text: [`${sign} ${pending ? "Checking" : words}`, status.chase, ...basisOf(status)].join(" · "),
+    text: [`${sign} ${pending ? "Checking" : words}`, chase, ...basisOf(status)].join(" · "),
     tooltip: tooltip.filter(Boolean).join("\n"),
     command: "chaseterm.switch",
     background: lacksData || status.verdict === "does-not-terminate" ? "warning" : undefined,

@@ -25,6 +25,11 @@ const CHASES: Option[] = [
   ["oblivious", "Oblivious chase", "a rule fires for each match of its body"],
   ["auto", "Default chase", AS_CONFIGURED],
 ];
+const ORDERS: Option[] = [
+  ["datalog-first", "Datalog first", "rules without existentials go first, as in VLog"],
+  ["any", "Any order", "rules may go in any order, as in Nemo and Graal"],
+  ["auto", "Default order", AS_CONFIGURED],
+];
 const ASSUMPTIONS: Option[] = [
   ["any", "Any database", "any rows in any predicate"],
   ["sources", "Any source data", "any rows in the predicates that no rule derives"],
@@ -40,6 +45,9 @@ export async function switchQuestion(server: Server, loose: LooseSettings): Prom
   const choices = [
     heading("chase"),
     ...settingChoices(settings, "chase", CHASES, status?.chase),
+    ...(status?.chase === "restricted"
+      ? [heading("order"), ...settingChoices(settings, "order", ORDERS, status.order)]
+      : []),
     heading("assumption"),
     ...settingChoices(settings, "assume", ASSUMPTIONS, status?.assumes),
     heading("data"),

@@ -51,7 +51,7 @@ _USUAL = frozenset(
 )
 _ALL = frozenset(Variant)
 _SKOLEM = Variant.SEMI_OBLIVIOUS.and_keener
-_DATALOG_FIRST = frozenset({Variant.RESTRICTED_DATALOG_FIRST})
+_RESTRICTED = _ALL - _SKOLEM
 
 CRITERIA = (
     Criterion("weak_acyclicity", Pace.KEPT, _USUAL),
@@ -66,10 +66,10 @@ CRITERIA = (
     Criterion("shapes_backwards", Pace.RACED, _USUAL, _ALL, _SKOLEM),
     Criterion("critical_instance", Pace.RACED, _USUAL, _ALL),
     Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
-    Criterion("rmfa", Pace.RACED, _USUAL, _DATALOG_FIRST),
-    Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _DATALOG_FIRST),
+    Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
+    Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
-    Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_ALL - _SKOLEM),
+    Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),
 )
 

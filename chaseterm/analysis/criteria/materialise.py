@@ -11,7 +11,7 @@ from chaseterm.analysis.chase.saturation import Saturation
 from chaseterm.analysis.criteria import pump, rmfa_on_rows, rpc
 from chaseterm.analysis.result import Failure, Result, stopping
 from chaseterm.analysis.search import slicing
-from chaseterm.analysis.search.blocking import unblocked_chase
+from chaseterm.analysis.search.blocking import UnblockedChase
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.race import race
 from chaseterm.analysis.search.worst_case import blurred_start, exact_start
@@ -27,9 +27,9 @@ _NO_WITNESS = "the chase of the worst case passed its bound, but no witness for 
 
 def search(inquiry: Inquiry) -> Result:
     is_restricted = inquiry.program.chase == "restricted"
-    if _stops(inquiry, _depth_bound(inquiry)):
-        if is_restricted:
-            return stopping(rmfa_on_rows.PROOF._replace(method=MATERIALISE))
+    if chase := _stopped(inquiry, _depth_bound(inquiry)):
+        if isinstance(chase, UnblockedChase):
+            return stopping(chase.proof(MATERIALISE, rmfa_on_rows.SURVIVES))
         return inquiry.skolem_stops(MATERIALISE, SURPLUS)
     # Passing the bound names no rule, and proves nothing where guards or unread rows helped.
     (result,) = race([(rpc if is_restricted else pump).search(inquiry)], inquiry.meter)
@@ -40,22 +40,23 @@ def search(inquiry: Inquiry) -> Result:
     return Result(findings=[finding.but(proof=finding.proof._replace(method=MATERIALISE))])
 
 
-def _stops(inquiry: Inquiry, max_depth: float) -> bool:
+def _stopped(inquiry: Inquiry, max_depth: float) -> Saturation | None:
     """Chases with all the rules: slicing them would be the other method."""
     program, world = inquiry.program, inquiry.world
     inquiry.slice = inquiry.live
     anything = (world.free | world.unknown | world.unread) & slicing.read_by(program, inquiry.live)
     exact = exact_start(inquiry, world.known_facts, anything)
     facts = exact or list(inquiry.meter.each(blurred_start(inquiry, inquiry.live), 1))
+    chase: Saturation
     if program.chase == "restricted":
-        chase = unblocked_chase(inquiry, facts, world.known_facts if exact else ())
+        chase = UnblockedChase(inquiry, facts, world.known_facts if exact else ())
     else:
         chase = Saturation(Network(program, inquiry.live), facts, inquiry.max_atoms)
     for _ in chase.rounds():
         newest = next(reversed(chase.fired.values()), None)
         if newest is not None and program.terms.depths[newest.nulls[0]] > max_depth:
-            return False
-    return True
+            return None
+    return chase
 
 
 def _depth_bound(inquiry: Inquiry) -> float:

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from chaseterm.analysis.result import Search, stopping
-from chaseterm.analysis.search.blocking import STAMINA, unblocked_chase
+from chaseterm.analysis.search.blocking import STAMINA, UnblockedChase
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.worst_case import blurred_start, until_hopeless
-from chaseterm.model.gaps import GapKind
-from chaseterm.model.proofs import Method, Stops, Variant
+from chaseterm.model.gaps import ABOUT_ROWS, GapKind
+from chaseterm.model.proofs import Method
 
 RMFA = Method(
     "rmfa",
     "The chase stops on the worst case once the firings whose head is sure to be satisfied "
     "already are left out.",
 )
-COVERS = frozenset({Variant.RESTRICTED_DATALOG_FIRST})
 # It reads no rows. But a constant of the rules may satisfy a head that another only seems to.
-_SURVIVES = frozenset({GapKind.DOUBTFUL_ROWS, GapKind.GUESSED_ROWS, GapKind.EQUAL_NULLS})
+_SURVIVES = ABOUT_ROWS - {GapKind.MERGED_VALUES}
 
 
 def search(inquiry: Inquiry) -> Search:
     facts = list(inquiry.meter.each(blurred_start(inquiry, inquiry.satisfying), 1))
-    stopped = yield from until_hopeless(inquiry, unblocked_chase(inquiry, facts, ()), 0, STAMINA)
-    return stopping(Stops(RMFA, COVERS, _SURVIVES)) if stopped else None
+    chase = UnblockedChase(inquiry, facts, ())
+    stopped = yield from until_hopeless(inquiry, chase, 0, STAMINA)
+    return stopping(chase.proof(RMFA, _SURVIVES)) if stopped else None

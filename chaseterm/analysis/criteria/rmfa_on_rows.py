@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from chaseterm.analysis.criteria.rmfa import COVERS, RMFA
+from chaseterm.analysis.criteria.rmfa import RMFA
 from chaseterm.analysis.result import Search, stopping
-from chaseterm.analysis.search.blocking import STAMINA, unblocked_chase
+from chaseterm.analysis.search.blocking import STAMINA, UnblockedChase
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.worst_case import known_start, until_hopeless
-from chaseterm.model.proofs import Stops
+from chaseterm.model.gaps import GapKind
 
 # With one row or one equality fewer, a head might be left unsatisfied.
-PROOF = Stops(RMFA, COVERS, survives=frozenset())
+SURVIVES = frozenset[GapKind]()
 
 
 def search(inquiry: Inquiry) -> Search:
     facts = known_start(inquiry)
     if facts is None:
         return None
-    chase = unblocked_chase(inquiry, facts, inquiry.world.known_facts)
+    chase = UnblockedChase(inquiry, facts, inquiry.world.known_facts)
     stopped = yield from until_hopeless(inquiry, chase, len(facts), STAMINA)
-    return stopping(PROOF) if stopped else None
+    return stopping(chase.proof(RMFA, SURVIVES)) if stopped else None

@@ -14,7 +14,7 @@ RPC = Method(
     "satisfy the heads on the way otherwise.",
 )
 # One more row, rule or equality could satisfy a head. NULLs are as equal as they can be already.
-_SURVIVES = frozenset({GapKind.EQUAL_NULLS})
+_SURVIVES = frozenset({GapKind.EQUAL_NULLS, GapKind.OVERLOOKED_ROWS})
 
 
 def search(inquiry: Inquiry) -> Search:

@@ -1,20 +1,22 @@
 """A chase without the triggers that are blocked.
 
-A trigger is blocked if its head follows, by rules without existentials, from its body and from what
-must have held when its nulls were made. Those rules come first, so no run ever fires it.
+A trigger is blocked if its head follows from its body and from what must have held when its nulls
+were made, so that no run ever fires it. Where the rules without existentials come first, they help.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from chaseterm.analysis.chase.program import CompiledRule, Network
 from chaseterm.analysis.chase.saturation import Saturation
-from chaseterm.analysis.chase.store import Fact
+from chaseterm.analysis.chase.store import Fact, Store, Trigger
 from chaseterm.analysis.chase.terms import Values
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Inquiry
+from chaseterm.model.gaps import GapKind
+from chaseterm.model.proofs import Method, Stops, Variant
 
 # Leaving out history, or known rows, only blocks less.
 _MOST_BIRTHS = 48
@@ -24,18 +26,26 @@ _CLOSURE_STEPS = 200_000
 STAMINA = 4
 
 
-def unblocked_chase(inquiry: Inquiry, facts: list[Fact], certain: Sequence[Fact]) -> Saturation:
-    """`certain` facts are in every database in question, and `facts` keeps their values apart."""
-    first = _applied_first(inquiry)
-    blocking = _Blocking(inquiry, Network(inquiry.program, first), certain)
+class UnblockedChase(Saturation):
+    def __init__(self, inquiry: Inquiry, facts: list[Fact], certain: Sequence[Fact]) -> None:
+        """`certain` facts are in every assumed database, and `facts` keeps their values apart."""
+        first = _applied_first(inquiry) if inquiry.order == "datalog-first" else []
+        self._ids = inquiry.ids
+        self._blocking = _Blocking(inquiry, Network(inquiry.program, first), certain)
+        network = Network(inquiry.program, sorted({*inquiry.slice, *first}), every_match=True)
+        super().__init__(network, facts, inquiry.max_atoms, admit=self._is_unblocked)
 
-    def admit(rule: CompiledRule, values: Values) -> bool:
+    def _is_unblocked(self, rule: CompiledRule, values: Values) -> bool:
         # What does not hold in the worst case cannot follow from a part of it.
-        return chase.unsatisfied(rule, values) or not blocking.blocks(rule, values)
+        return self.unsatisfied(rule, values) or not self._blocking.blocks(rule, values)
 
-    network = Network(inquiry.program, sorted({*inquiry.slice, *first}), every_match=True)
-    chase = Saturation(network, facts, inquiry.max_atoms, admit=admit)
-    return chase
+    def proof(self, method: Method, survives: frozenset[GapKind]) -> Stops:
+        """For when it has stopped."""
+        helper = self._blocking.helper
+        if helper is None:
+            return Stops(method, Variant.RESTRICTED_IN_ANY_ORDER.and_lazier, survives)
+        covers = Variant.RESTRICTED_DATALOG_FIRST.and_lazier
+        return Stops(method, covers, survives, goes_first=self._ids[helper])
 
 
 def _applied_first(inquiry: Inquiry) -> list[int]:
@@ -61,17 +71,44 @@ class _Blocking:
         facts = self._certain.store.facts
         self._rows = list(facts) if len(facts) <= _MOST_ROWS else []
         self._answers: dict[tuple[int, Values, tuple[Fact, ...]], bool] = {}
+        self.helper: int | None = None  # the first rule without which a trigger was not blocked
+        self._given = Store(inquiry.meter)
+        for fact in inquiry.meter.each(dict.fromkeys(certain), 1):
+            self._given.publish(fact)
 
     def blocks(self, rule: CompiledRule, values: Values) -> bool:
         if not self._certain.unsatisfied(rule, values):
+            if self.helper is None and not self._holds(rule, values, self._given):
+                self._find_helper(rule, values, self._certain.store.facts)
             return True
         values, history = self._history(rule, values)
         question = (rule.index, values, tuple(history))
         if question not in self._answers:
             closure = Saturation(self._network, history + self._rows, self._inquiry.max_atoms)
             closure.run(_CLOSURE_STEPS)
-            self._answers[question] = not closure.unsatisfied(rule, values)
+            self._answers[question] = is_blocked = not closure.unsatisfied(rule, values)
+            if is_blocked and self.helper is None:
+                derived = {row: self._certain.store.facts[row] for row in self._rows}
+                self._find_helper(rule, values, closure.store.facts | derived)
         return self._answers[question]
+
+    def _holds(self, rule: CompiledRule, values: Values, store: Store) -> bool:
+        return self._inquiry.program.head_test(rule).holds(store, values[: rule.key_width])
+
+    def _find_helper(
+        self, rule: CompiledRule, values: Values, facts: Mapping[Fact, Trigger | None]
+    ) -> None:
+        """The facts satisfy the head. If the given ones do not, notes the rule of the last."""
+        store, wanted = Store(self._inquiry.meter), {pattern[0] for pattern in rule.head}
+        relevant = [
+            (f, by) for f, by in self._inquiry.meter.each(facts.items(), 1) if f[0] in wanted
+        ]
+        for fact in (fact for fact, by in relevant if by is None):
+            store.publish(fact)
+        for fact, by in relevant:
+            if by is not None and not self._holds(rule, values, store):
+                store.publish(fact)
+                self.helper = by.rule
 
     def _history(self, rule: CompiledRule, values: Values) -> tuple[Values, list[Fact]]:
         """The most general facts that hold wherever a real trigger maps to this one.

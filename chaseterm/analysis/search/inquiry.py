@@ -19,7 +19,7 @@ from chaseterm.analysis.search.computed import StandIns, stand_ins
 from chaseterm.analysis.search.cycles import Cycles
 from chaseterm.analysis.search.world import World, rows_of
 from chaseterm.analysis.setting import Setting
-from chaseterm.model.answers import Chase
+from chaseterm.model.answers import Chase, Order
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Diverges, Method, Stops, Variant
@@ -31,7 +31,7 @@ class Compiled:
     """The rules, ready for questions about any start. Guards are ignored unless asked about."""
 
     def __init__(self, given: Mapping[int, CompactRule], wish: Wish, meter: Meter) -> None:
-        self.given, self.meter = given, meter
+        self.given, self.ids, self.meter = given, list(given), meter
         self.chase, self.features, self.limits = wish.chase, wish.features, wish.setting.limits
 
     @cached_property
@@ -54,7 +54,10 @@ class Compiled:
 class Inquiry:
     """A rule is known by its place among the given ones, and a predicate by its number."""
 
-    def __init__(self, compiled: Compiled, start: Start, needs_shapes: bool = False) -> None:
+    def __init__(
+        self, compiled: Compiled, start: Start, order: Order, needs_shapes: bool = False
+    ) -> None:
+        self.order, self.ids = order, compiled.ids
         self._compiled, self._start, self.assumes = compiled, start, start.assumes
         self.meter, self.max_atoms = compiled.meter, compiled.limits.chase_atoms
         self.features = compiled.features

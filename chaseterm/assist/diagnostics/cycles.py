@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from chaseterm.analysis.findings import Assessment, Finding, Kind
+from chaseterm.analysis.findings import Finding, Kind
 from chaseterm.analysis.view import Cycle
 from chaseterm.assist.cycle_choice import Choice, Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
@@ -96,16 +96,16 @@ def place_of(rule_set: RuleSet, shown: Shown) -> Place:
 
 
 def cycle_diagnostics(
-    rule_set: RuleSet, kind: Kind, word: Callable[[Assessment, Finding], Wording]
+    rule_set: RuleSet, kind: Kind, word: Callable[[RuleSet, Finding], Wording]
 ) -> Iterator[Diagnostic]:
-    assessment, choice, teller = rule_set.assessment(), choose_cycles(rule_set), _Teller(rule_set)
+    choice, teller = choose_cycles(rule_set), _Teller(rule_set)
     wordings: dict[Finding, Wording] = {}
     for rank, shown in enumerate(choice.shown, 1):
         finding = shown.finding
         if finding.kind != kind:
             continue
         if finding not in wordings:
-            wordings[finding] = word(assessment, finding)
+            wordings[finding] = word(rule_set, finding)
         diagnostic = teller.diagnostic(shown, wordings[finding], rank)
         yield diagnostic
         if rank == 1 and choice.more:

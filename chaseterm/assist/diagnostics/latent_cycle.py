@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from chaseterm.analysis.findings import Assessment, Finding
+from chaseterm.analysis.findings import Finding
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics.cycles import Wording, cycle_diagnostics
 from chaseterm.workspace.rule_set import RuleSet
@@ -14,7 +14,8 @@ def diagnose(rule_set: RuleSet) -> Iterator[Diagnostic]:
     return cycle_diagnostics(rule_set, "latent", wording)
 
 
-def wording(assessment: Assessment, finding: Finding) -> Wording:
+def wording(rule_set: RuleSet, finding: Finding) -> Wording:
+    assessment = rule_set.assessment()
     rows = "your data" if assessment.assumes == "data" else "any source database"
     headline = (
         f"this cycle is harmless on {rows} ({assessment.chase} chase), "

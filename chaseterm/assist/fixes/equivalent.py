@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Iterator
 from itertools import pairwise
 
-from chaseterm.analysis.chase import entails
+from chaseterm.analysis.chase import consequences, entails
 from chaseterm.analysis.view import RuleView
 from chaseterm.assist.fixes.proposal import Culprit, Proposal
 from chaseterm.assist.fixes.rewriting import Version, commented_out, rewrite
+from chaseterm.assist.phrases import listing, short_name
 from chaseterm.model.classes import Classes
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Rule
@@ -56,6 +57,22 @@ def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
             seen.update(new)
             pending += new
     return [view.rule(other) for other in found if other != id_]
+
+
+def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
+    """The heads that they satisfy are then satisfied at once, whichever rule goes next."""
+    located, rule, view = culprit.located, culprit.rule, culprit.rule_set.view
+    if culprit.rule_set.chase != "restricted" or not rule.is_pure:
+        return  # one more atom in the head of a rule with negation could spoil the strata
+    follow = consequences(_premises(view, located.id, rule), rule, _MOST_ATOMS, job)
+    inventors = {located.id, *culprit.inventors}
+    wanted = {predicate for id_ in inventors for predicate in head_predicates(view.rules[id_])}
+    helpful = [atom for atom in follow if atom.predicate in wanted][:_MOST_HEAD_ATOMS]
+    for added in [*([atom] for atom in helpful), *([helpful] if len(helpful) > 1 else ())]:
+        names = listing(sorted({short_name(atom.name, located.document) for atom in added}))
+        action = f"Add to the head {culprit.on_line(located)} what other rules derive of {names}"
+        change = rewrite(located, Version(rule.body, [*rule.head, *added]))
+        yield Proposal("add-consequences", action, [change], safe=True)
 
 
 def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:

@@ -46,6 +46,7 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
 def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
     # Asked first, since after a trial the rules would have to be assessed again.
     avoid_constants = first_constant_is_costly(culprit.rule_set.assessment())
+    yield from equivalent.add_consequences(culprit, job)
     yield from equivalent.split_head(culprit)
     yield from equivalent.drop_implied(culprit, job)
     if unsafe:

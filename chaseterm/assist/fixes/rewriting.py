@@ -21,7 +21,7 @@ Patch = tuple[Span, str]
 
 
 class Version(NamedTuple):
-    """A rule, atom for atom as the written one. None drops an atom of the head."""
+    """A rule, atom for atom as the written one. None drops a head atom, and more may follow."""
 
     body: Sequence[Atom]
     head: Sequence[Atom | None]
@@ -103,7 +103,7 @@ def _patched(located: Located, version: Version, rule: Rule) -> str:
     heads = statement.atoms_in("head")
     patches: list[Patch] = []
     written = [*statement.atoms_in("body"), *heads]
-    for syntax, atom in zip(written, [*version.body, *version.head], strict=True):
+    for syntax, atom in zip(written, [*version.body, *version.head], strict=False):
         patches += _atom_patches(located, syntax, atom) if atom else []
     kept = [index for index, atom in enumerate(version.head) if atom]
     for index, syntax in enumerate(heads):
@@ -111,6 +111,8 @@ def _patched(located: Located, version: Version, rule: Rule) -> str:
             patches.append(_removal(located, Span(syntax.span.start, heads[index + 1].span.start)))
         elif index not in kept:
             patches.append(_removal(located, Span(heads[index - 1].span.end, syntax.span.end)))
+    if more := [_written(located, atom) for atom in version.head[len(heads) :] if atom]:
+        patches.append((Span(heads[-1].span.end, heads[-1].span.end), ", ".join(["", *more])))
     assert statement.rule is not None
     if statement.quantifier and rule.existentials != statement.rule.existentials:
         patches.append((statement.quantifier, _quantifier(located, rule.existentials)))
@@ -120,19 +122,23 @@ def _patched(located: Located, version: Version, rule: Rule) -> str:
     return text[statement.span.start :]
 
 
+def _spelt(located: Located, term: Term) -> str:
+    if isinstance(term, Variable):
+        return spelling_of(located, term)
+    return located.document.dialect.print_term(term, located.document.scope)
+
+
+def _written(located: Located, atom: Atom) -> str:
+    name = located.document.dialect.print_name(atom.name, located.document.scope)
+    return f"{name}({', '.join(_spelt(located, term) for term in atom.terms)})"
+
+
 def _atom_patches(located: Located, syntax: AtomSyntax, atom: Atom) -> Iterator[Patch]:
-    dialect, scope = located.document.dialect, located.document.scope
-
-    def spelt(term: Term) -> str:
-        if isinstance(term, Variable):
-            return spelling_of(located, term)
-        return dialect.print_term(term, scope)
-
     if atom.name != syntax.atom.name:
         yield syntax.name_span, _spelt_like(located, syntax, atom.name)
     for old, new, span in zip(syntax.atom.terms, atom.terms, syntax.term_spans, strict=True):
         if old != new:
-            yield span, spelt(new)
+            yield span, _spelt(located, new)
 
 
 def _removal(located: Located, span: Span) -> Patch:

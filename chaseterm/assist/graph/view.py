@@ -58,8 +58,8 @@ def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None
 def cycle_view(
     rule_set: RuleSet, shown: Shown, width: int = 0, seen_from: Document | None = None
 ) -> CycleView:
-    assessment, finding = rule_set.assessment(), shown.finding
-    severity, title, *_ = _WORDINGS[finding.kind](assessment, finding)
+    finding = shown.finding
+    severity, title, *_ = _WORDINGS[finding.kind](rule_set, finding)
     if finding.kind == "unproven":
         title += f": {finding.reason}"
     drawing, steps = cycle_graph(rule_set, shown, width), witness_steps(rule_set, shown)

@@ -36,6 +36,7 @@ _HEADER = re.compile(
 
 class Dlgp(TurtleDialect):
     name = "dlgp"
+    engine = "graal"
     grammar = "dlgp.lark"
     chunk = (
         rf"(?:[\s\ufeff]+|{COMMENT})*(?:{_DIRECTIVE}"

@@ -80,6 +80,8 @@ class Nemo(TurtleDialect):
         "OR": "`,`",
     }
     default_chase = "restricted"
+    default_order = "any"
+    engine = "nemo"
     bare_name = variable_name = _BARE
     prefixed_name = rf"(?:{_BARE})?:{_BARE}"
     marks_existentials = allows_no_arguments = keeps_labels = True
@@ -222,6 +224,7 @@ class Nemo(TurtleDialect):
             columns=kept if "skip" in types else None,
             typed=not types or bool(set(types) - {"string", "skip"}),
             types=tuple(str(types[index]) for index in kept) or ("any",),
+            may_be_overlooked=True,
         )
 
     def _simple(self, node: Tree[Any] | Token) -> str | None:

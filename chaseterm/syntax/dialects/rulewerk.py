@@ -65,6 +65,7 @@ class Rulewerk(TurtleDialect):
         "ARITY": "a number",
     }
     default_chase = "restricted"
+    engine = "rulewerk"
     bare_name = variable_name = _BARE
     booleans = ()
     marks_existentials = True

@@ -31,7 +31,7 @@ _SAME_AS = _PREFIXES["owl"] + "sameAs"
 
 
 class Vlog(ClausalDialect):
-    name = "vlog"
+    name = engine = "vlog"
     companion = "edb.conf"
     grammar = "vlog.lark"
     comment = _COMMENT

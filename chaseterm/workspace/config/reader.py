@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from chaseterm.data.options import METHODS, TableMapping, is_delimiter
-from chaseterm.model.answers import ASSUMPTIONS, CHASES
+from chaseterm.model.choices import SETTINGS
 from chaseterm.model.errors import ConfigError
 from chaseterm.model.limits import Limits
 from chaseterm.model.paths import is_network_path
@@ -67,8 +67,7 @@ RULE_SET_KEYS = {
     "files": _GLOBS,
     "exclude": _GLOBS,
     "dialect": _one_of(*DIALECT_NAMES),
-    "chase": _one_of(*CHASES),
-    "assume": _one_of(*ASSUMPTIONS),
+    **{key: _one_of(*values) for key, values in SETTINGS.items()},
     "budget": _SECONDS,
     "data": _Kind("a path, a URL or a table", lambda v: _is_text(v) or isinstance(v, dict)),
 }

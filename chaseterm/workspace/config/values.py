@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from chaseterm.data.options import DEFAULT_OPTIONS, DataOptions
-from chaseterm.model.answers import Assumption, Chase
+from chaseterm.model.answers import Assumption, EngineName, Order
 from chaseterm.model.limits import Limits
 from chaseterm.workspace.folders import selects
 from chaseterm.workspace.globs import Glob, is_excluded
@@ -24,7 +24,9 @@ class RuleSetConfig(NamedTuple):
     files: tuple[str, ...] = ()  # globs, relative to the configuration's folder
     exclude: tuple[str, ...] = ()
     dialect: str | None = None
-    chase: Chase | None = None
+    chase: str | None = None
+    order: Order | None = None
+    engine: EngineName | None = None
     assume: Assumption | None = None
     budget: float | None = None
     data: str | None = None  # as written: see `expand_environment`

@@ -11,7 +11,7 @@ from typing import Any
 
 from lsprotocol import types as lsp
 
-from chaseterm.model.answers import ASSUMPTIONS, CHASES
+from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.workspace.options import Options
 from chaseterm_lsp.convert import Converter
 from chaseterm_lsp.features import pull
@@ -26,12 +26,10 @@ _POLL_SECONDS = 2.0
 def options_of(settings: Any) -> Options:
     """A value that is not one of ours, such as "auto", leaves the choice to the files."""
     given = settings if isinstance(settings, dict) else {}
-    chase, assume, budget = map(given.get, ("chase", "assume", "budget"))
-    return Options(
-        chase if chase in CHASES else None,
-        assume if assume in ASSUMPTIONS else None,
-        budget=budget if isinstance(budget, int | float) and budget > 0 else None,
-    )
+    ours = {key: given[key] for key, values in SETTINGS.items() if given.get(key) in values}
+    budget = given.get("budget")
+    is_budget = isinstance(budget, int | float) and budget > 0
+    return Options(Choices.of(ours.get), budget=budget if is_budget else None)
 
 
 def _paths(uris: Iterable[str | None]) -> list[Path]:

@@ -42,7 +42,7 @@ def test_oxford_sets_are_decided(name):
 @pytest.mark.shared
 def test_the_acyclicity_tests_of_rulewerk(name, verdicts):
     path = corpus("rulewerk", "acyclicity", f"{name}.rls")
-    assert [certified(path, chase).verdict for chase in CHASES] == verdicts
+    assert [certified(path, chase, order="datalog-first").verdict for chase in CHASES] == verdicts
 
 
 @pytest.mark.shared
@@ -52,6 +52,8 @@ def test_what_stops_in_nemo_stops_on_its_own_facts():
     verdicts = {path.name: certified(path, "restricted", "data").verdict for path in paths}
     # The files that this one imports are not in the corpus.
     assert verdicts.pop("recursive.rls") == "unknown"
+    # This one stops only in some orders, and Nemo happens to take one.
+    assert verdicts.pop("block3.rls") == "unknown"
     assert verdicts == dict.fromkeys(verdicts, STOPS)
 
 

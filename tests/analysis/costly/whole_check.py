@@ -5,14 +5,15 @@ from pathlib import Path
 
 from chaseterm.api.certifying import certificate_of
 from chaseterm.api.checking import run_check
+from chaseterm.model.choices import Choices
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.loading import load_paths, rule_set_of_text
 from chaseterm.workspace.options import Options
 
 
-def certified(rules, chase, assume="any", **settings):
+def certified(rules, chase, assume="any", order=None, **settings):
     """`rules` is a path or a text."""
-    options = Options(chase, assume, **settings)
+    options = Options(Choices(chase, order, assume), **settings)
 
     def load():
         if isinstance(rules, Path):
