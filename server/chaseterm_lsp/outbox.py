@@ -23,7 +23,7 @@ class Outbox:
     def __init__(self, server: ServerState) -> None:
         self._server = server
         self.published: dict[str, Published] = {}
-        self.changed: list[str] = []  # since someone last cleared it
+        self.changed: set[str] = set()  # since someone last cleared it
         self._statuses: dict[str, Json] = {}
         self._result_ids = map(str, count(1))
 
@@ -52,7 +52,7 @@ class Outbox:
             self._push(uri, None, [])
 
     def _push(self, uri: str, version: int | None, items: list[Json]) -> None:
-        self.changed.append(uri)
+        self.changed.add(uri)
         if not self._server.client_pulls:
             params: Json = {"uri": uri, "diagnostics": items}
             params |= {} if version is None else {"version": version}
@@ -61,6 +61,8 @@ class Outbox:
     def send_status(self, uri: str, status: Json) -> None:
         if uri in self._server.versions:
             status = {"uri": uri, "version": self._server.versions[uri], **status}
+            if self._statuses.get(uri, {}).get("summary") != status["summary"]:
+                self.changed.add(uri)  # the lens shows it
             if self._statuses.get(uri) != status:
                 self._statuses[uri] = status
                 self._server.protocol.notify_plain("chaseterm/status", status)

@@ -109,8 +109,8 @@ class Publisher:
                 if not (waiter := self._waiting.pop()).done():
                     waiter.set_result(None)
         # A client that pulls asks again by itself only about the document that it has changed.
-        changed, self.outbox.changed = self.outbox.changed, []
-        if changed and (self._unannounced or changed != [server.last_edited]):
+        changed, self.outbox.changed = self.outbox.changed, set()
+        if changed and (self._unannounced or changed != {server.last_edited}):
             server.ask_client_to_refresh()
         self._unannounced = False
         server.watch_files()

@@ -61,3 +61,15 @@ def test_the_kept_messages_move_with_the_text_and_others_stay_fresh(tmp_path):
 )
 def test_a_point_follows_an_edit(point, moved):
     assert Move("a", (1, 2), (2, 3), (4, 1)).of(point) == moved
+
+
+def test_the_lens_is_refreshed_when_only_the_verdict_changes(tmp_path):
+    slow = "__import__('time').sleep(0.3)"
+    command = sabotaged("chaseterm.analysis.decide", "decide", when=slow)
+    capabilities = {"workspace": {"codeLens": {"refreshSupport": True}}}
+    with Client(tmp_path, capabilities, command=command) as client:
+        client.status(uri := client.open("a.tgd", "A(?x) -> B(?x) .\n"), verdict="terminates")
+        client.on("codeLens", uri)
+        client.change(uri, "R(?x, ?y), C(?y) -> R(?y, ?z) .\n", TOP)
+        client.status(uri, verdict="terminates")
+        client.until(lambda: "workspace/codeLens/refresh" in str(client.received), patience=10)
