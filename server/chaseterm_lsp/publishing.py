@@ -129,10 +129,11 @@ class Publisher:
         self.outbox.clear_all_but(files.keys() | configs.keys())
         for uri, error in configs.items():
             self.outbox.send(uri, error, [_config_item(error)])
-        lags, outcome = cache(RuleSet.lags), cache(self._outcome)
+        # Each is asked once for a set, however many files it has.
+        lags, outcome, preview = cache(RuleSet.lags), cache(self._outcome), cache(self._previewed)
         for uri, file in files.items():
             try:
-                self._publish_file(uri, file, lags, outcome)
+                self._publish_file(uri, file, lags, outcome, preview)
             except Exception:
                 _log.exception("The analysis of %s failed", uri)
                 self._publish_fault(uri, _FAULT)
@@ -143,6 +144,7 @@ class Publisher:
         file: RuleFile | None,
         lags: Callable[[RuleSet], bool],
         outcome: Callable[[RuleSet], Outcome],
+        preview: Callable[[RuleSet], Outcome | None],
     ) -> None:
         server, model = self._server, self._server.model
         if file is None:
@@ -150,21 +152,28 @@ class Publisher:
         elif lost := server.lost_beside(file):
             self._publish_fault(uri, _LOST.format(lost.name))
         elif behind := next(filter(lags, holders := model.sets_of(file)), None):
-            self._publish_loading(uri, file, behind, is_alone=len(holders) == 1)
+            self._publish_loading(uri, file, behind, preview(behind) if len(holders) == 1 else None)
         else:
             outcomes = {rule_set: outcome(rule_set) for rule_set in holders}
             rule_set = model.set_of(file)
             self._send(uri, file, outcomes[rule_set], self.background.is_busy(rule_set))
 
-    def _publish_loading(self, uri: str, file: RuleFile, rule_set: RuleSet, is_alone: bool) -> None:
+    def _publish_loading(
+        self, uri: str, file: RuleFile, rule_set: RuleSet, preview: Outcome | None
+    ) -> None:
         """The last diagnostics stay, and the client moves them with the text."""
         load = rule_set.load
         if load and load.failure:
             self._publish_fault(uri, phrases.sentence(load.failure))
-        elif load in self._previews and is_alone and not rule_set.has_edits_waiting():
-            self._send(uri, file, self._previews[load])
-        else:
+        elif preview:
+            self._send(uri, file, preview)
+        elif uri in self._server.versions:
             self.outbox.send_status(uri, status_of(rule_set) | _LAGS)
+
+    def _previewed(self, rule_set: RuleSet) -> Outcome | None:
+        if rule_set.load is None or rule_set.has_edits_waiting():
+            return None
+        return self._previews.get(rule_set.load)
 
     def _outcome(self, rule_set: RuleSet) -> Outcome:
         try:

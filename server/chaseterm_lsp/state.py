@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
@@ -40,6 +41,8 @@ class ServerState(LanguageServer):
         self.shows_lenses = self._watching = False
         self.last_edited: str | None = None
         self.cancellable: dict[int | str, Callable[[], None]] = {}  # by progress token
+        self._closed_uris: WeakKeyDictionary[RuleFile, str] = WeakKeyDictionary()
+        self._owners: WeakValueDictionary[int, RuleFile] = WeakValueDictionary()  # by document
 
     def supports(self, capability: str) -> Any:
         """The client's capability at a dotted path, or None."""
@@ -70,12 +73,17 @@ class ServerState(LanguageServer):
         for uri, opened in self.model.open_files.items():
             if opened is file:
                 return uri
-        assert file.path is not None
-        return file.path.absolute().as_uri()
+        if file not in self._closed_uris:
+            assert file.path is not None
+            self._closed_uris[file] = file.path.absolute().as_uri()
+        return self._closed_uris[file]
 
     def uri_of(self, document: Document) -> str:
-        files = (file for rule_set in self.model.rule_sets for file in rule_set.files)
-        return self.uri_of_file(next(file for file in files if file.document is document))
+        owner = self._owners.get(id(document))
+        if owner is None or owner.document is not document:
+            files = (file for rule_set in self.model.rule_sets for file in rule_set.files)
+            self._owners = WeakValueDictionary((id(file.document), file) for file in files)
+        return self.uri_of_file(self._owners[id(document)])
 
     def ask_client_to_refresh(self) -> None:
         if self.client_pulls and self.supports("workspace.diagnostics.refresh_support"):
