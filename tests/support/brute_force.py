@@ -120,6 +120,27 @@ def chase(rules, facts, variant="semi-oblivious", max_depth=12, max_atoms=400, r
             return result(True)
 
 
+def stops_in_every_order(rules, facts, max_atoms=20):
+    """Tries every restricted chase, one firing at a time. False if one passes the bound."""
+    seen = {frozenset(facts)}
+    waiting = list(seen)
+    while waiting:
+        atoms = waiting.pop()
+        if len(atoms) > max_atoms:
+            return False
+        tables = tables_of(atoms)
+        for rule in rules:
+            for binding in matches(rule.body, tables, {}):
+                if holds(rule.head, tables, binding):
+                    continue
+                values = binding | {v: (len(atoms), v) for v in rule.existentials}
+                made = (Atom(a.name, tuple(values.get(t, t) for t in a.terms)) for a in rule.head)
+                if (after := atoms.union(made)) not in seen:
+                    seen.add(after)
+                    waiting.append(after)
+    return True
+
+
 def random_rules(rng, max_rules=4, max_body=2, max_arity=3, constants=("k", "m")):
     """A few rules over a few predicates. With `max_body=1` they are linear."""
     arities = [rng.randint(1, max_arity) for _ in range(rng.randint(1, 3))]
