@@ -22,8 +22,9 @@ reportsTo(?e, ?m) -> Employee(?m) .
 """
 
 
-def settled(text, **options):
-    rule_set = rule_set_of_text(text.replace("$0", ""), Options(Choices(**options)))
+def settled(text, dialect=None, **choices):
+    options = Options(Choices(**choices), dialect=dialect)
+    rule_set = rule_set_of_text(text.replace("$0", ""), options)
     rule_set.settle(Job())
     return rule_set
 

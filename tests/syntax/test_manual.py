@@ -23,7 +23,7 @@ def test_the_tgd_examples():
 
 def test_the_rule_in_each_dialect():
     rows = re.findall(
-        r"^\| \[?`(\w+)`.*?\| `\..*? \| `(.*)` \| (\S+) \|$", page("dialects.md"), re.M
+        r"^\| \[?`(\w+)`.*?\| `\..*? \| `(.*)` \| ([\w-]+).* \|$", page("dialects.md"), re.M
     )
     assert len(rows) == 9
     for dialect, text, chase in rows:
