@@ -33,5 +33,5 @@ def test_the_rule_in_each_dialect():
 
 
 def test_the_foreign_key():
-    (sql,), (rule,) = examples("dialects.md", "sql"), examples("dialects.md", "tgd")
+    (sql,), (rule,) = examples("sql.md", "sql"), examples("sql.md", "tgd")
     assert read_rules(sql, "sql") == read_rules(rule)
