@@ -98,3 +98,35 @@ def test_a_conversion_keeps_the_order(tmp_path, source, target):
         chaseterm.check(converted, dialect=target),
     )
     assert answer(after) == answer(before)
+
+
+@pytest.mark.parametrize("assume", ["any", "data"])
+def test_the_safe_fix_is_offered_beside_an_import(tmp_path, assume):
+    imports = '@import raw :- csv { resource = "k.csv" } .\nknows(?x, ?y) :- raw(?x, ?y) .\n'
+    write(tmp_path, {"a.rls": NEMO + imports, "k.csv": "cy,di\n"})
+    assert run("fix", "a.rls", "--assume", assume, cwd=tmp_path).code == 0
+    assert "knows(!z, ?y)" in (tmp_path / "a.rls").read_text()
+
+
+def test_one_safe_fix_changes_all_the_heads_that_it_must(tmp_path):
+    rules = (
+        "r(?y, !z) :- s(?x, ?y) .\ns(?y, !z) :- r(?x, ?y) .\nr(?y, !z) :- r(?x, ?y) .\n"
+        "r(?y, ?x), s(?y, ?x) :- r(?x, ?y) .\nr(?y, ?x), s(?y, ?x) :- s(?x, ?y) .\n"
+    )
+    write(tmp_path, {"a.rls": rules})
+    done = run("fix", "a.rls", cwd=tmp_path)
+    assert (done.code, done.err.count("fixed")) == (0, 1), done.err
+    assert "heads on line 1, line 2 and line 3" in done.err
+
+
+@pytest.mark.parametrize("chase", ["restricted", "semi-oblivious"])
+@pytest.mark.parametrize("body", ["raw(?x, ?y)", "raw(?x, ?y), raw(?y, ?w)"])
+def test_a_witness_starts_from_the_imports(tmp_path, chase, body):
+    rules = f"step(?x, ?y) :- {body} .\nstep(?y, !z), on(!z) :- step(?x, ?y), on(?y) .\n"
+    rules += "on(?y) :- raw(?x, ?y) .\n"
+    linear = "step(?x, ?y) :- raw(?x, ?y) .\nstep(?y, !z) :- step(?x, ?y) .\n"
+    for text in (rules, linear):
+        write(tmp_path, {"a.rls": '@import raw :- csv { resource = "absent.csv" } .\n' + text})
+        report = run("check", "a.rls", "--chase", chase, "--format", "json", cwd=tmp_path).json
+        assert report["verdict"] == LOOPS
+        assert {fact.partition("(")[0] for fact in report["witness"]["facts"]} == {"raw"}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.saturation import Full
@@ -19,6 +20,7 @@ from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.proofs import Variant
+from chaseterm.model.rules import Predicate
 from chaseterm.model.templates import CompactRule
 
 # In steps of about a microsecond, for a question whose answer only adds a remark to the verdict.
@@ -76,8 +78,8 @@ class _Attempt:
     def try_restricted(self) -> None:
         """Only adds a remark, so it must not make a check noticeably slower."""
         inquiry = self.inquiry
-        steps = 5000 + 100 * len(inquiry.live) + 50 * len(inquiry.world.facts)
-        self.race(Variant.of("restricted", inquiry.order), min(steps, _ASIDE_STEPS), True)
+        steps = min(5000 + 100 * len(inquiry.live) + 50 * len(inquiry.world.facts), _ASIDE_STEPS)
+        self.race(Variant.of("restricted", inquiry.order), steps, only_stopping=True)
 
 
 def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job) -> Result:
@@ -110,7 +112,8 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
     with suppress(BudgetSpent, Full):
         # Shapes have said all that there is to say, or as much as can be had.
         if not (wish.is_aside or wish.setting.materialise or attempt.found.graph):
-            _add_remarks(attempt, variant, start, lambda other: Inquiry(compiled, other, order))
+            about = partial(Inquiry, compiled, order=order)
+            _add_remarks(attempt, variant, start, wish.setting.imported, about)
         if other_order := _other_order_to_try(attempt.found, wish):
             side = _Attempt(Inquiry(compiled, start, other_order), skolem_diverges=True)
             side.try_restricted()
@@ -128,7 +131,11 @@ def _other_order_to_try(found: Result, wish: Wish) -> Order | None:
 
 
 def _add_remarks(
-    attempt: _Attempt, variant: Variant, start: Start, about: Callable[[Start], Inquiry]
+    attempt: _Attempt,
+    variant: Variant,
+    start: Start,
+    imported: frozenset[Predicate],
+    about: Callable[[Start], Inquiry],
 ) -> None:
     """Adds what bounded side questions can tell. The verdict stands whatever becomes of them."""
 
@@ -147,6 +154,11 @@ def _add_remarks(
             latent = [f.but(kind="latent", proof=None) for f in ask(Start(), _ASIDE_STEPS)]
             attempt.found = attempt.found.plus(Result(findings=latent))
         return
+    if start.assumes == "any" and imported and len(start.facts) <= _FACTS_ASIDE:
+        better = ask(Start(imported, start.facts), _ASIDE_STEPS)
+        told = set().union(*(finding.inventors for finding in better))
+        others = [f for f in attempt.found.findings if told.isdisjoint(f.inventors)]
+        attempt.found = attempt.found._replace(findings=[*better, *others])
     if start.assumes != "data" and (start.facts or start.data) and len(start.facts) <= _FACTS_ASIDE:
         known = ask(start._replace(unconstrained=frozenset()), _KNOWN_DATA_STEPS)
         attempt.found = attempt.found._replace(findings=[*known, *attempt.found.findings])

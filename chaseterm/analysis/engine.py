@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from chaseterm.analysis.criteria import Pace, criteria_for
 from chaseterm.analysis.equalities import Equalities
@@ -15,6 +16,7 @@ from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
+from chaseterm.analysis.outputs import dropped_rows
 from chaseterm.analysis.questions import Question, Questions, Wish
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
@@ -96,6 +98,8 @@ class Engine:
         costly = self._questions.consult(wish)
         if costly and self.egds:
             costly = costly.meeting(equalities.gaps_before)
+        if costly and setting.outputs is not None:
+            costly = costly.meeting(partial(dropped_rows, focus))
         self.seconds += time.perf_counter() - started
         is_open = wish is not None and costly is None and not wish.is_aside
         return evidence._replace(costly=costly, is_open=is_open)

@@ -80,7 +80,9 @@ class Evidence(NamedTuple):
             is_overruled = self.setting.chase == "restricted" and not self.quick.settles(variant)
             return (not is_overruled and _of_kind("latent", quick)) or _of_kind("latent", costly)
         verdict, _, gap = conclude(variant, self._proofs, gaps)
-        reason = gap.reason if gap else self._failure(verdict).reason
+        failure = self._failure(verdict)
+        reason = gap.reason if gap else failure.reason
+        lead = "" if gap is None and failure is _ONLY_IN_ORDER else _ONLY_SEMI_OBLIVIOUS
 
         def judged(finding: Finding) -> Finding:
             if finding.proof is None:
@@ -89,7 +91,6 @@ class Evidence(NamedTuple):
             if blocking:
                 return finding.unproven(blocking.reason, blocking)
             is_proven = own == "does-not-terminate"
-            lead = "" if reason == _ONLY_IN_ORDER.reason else _ONLY_SEMI_OBLIVIOUS
             return finding if is_proven else finding.unproven(lead + reason, gap)
 
         derived = _of_kind("proven", list(map(judged, costly)))

@@ -8,6 +8,7 @@ from chaseterm.model.answers import Assumption, Chase, Order
 from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.proofs import Variant
+from chaseterm.model.rules import Predicate
 from chaseterm.model.source import Rows
 
 
@@ -21,6 +22,8 @@ class Setting(NamedTuple):
     materialise: bool = False  # leave the whole question to a chase
     gaps: tuple[Gap, ...] = ()  # in what was read
     order: Order = "datalog-first"
+    imported: frozenset[Predicate] = frozenset()  # a witness is best told in these
+    outputs: frozenset[Predicate] | None = None  # if the engine keeps only what these need
 
     @property
     def variant(self) -> Variant:

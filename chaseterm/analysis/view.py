@@ -11,6 +11,7 @@ from chaseterm.analysis.graph.cycles import Cycle as Cycle
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.graph.walks import nearest_first
+from chaseterm.analysis.outputs import needed_by
 from chaseterm.model.rules import Predicate, Rule
 from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import CompactRule, expand
@@ -60,6 +61,14 @@ class RuleView:
     def readers(self, predicate: Predicate) -> list[int]:
         state = self._positions.states.get(predicate)
         return [] if state is None else self._positions.readers(state)
+
+    def rules_needed_by(self, outputs: Iterable[Predicate]) -> set[int]:
+        return needed_by(self._positions, outputs)[1]
+
+    def inventors_beside(self, id_: int) -> set[int]:
+        """The rules that invent in the same special components as this one, itself included."""
+        parts = self._positions.components.special
+        return set().union(*(part.inventors for part in parts if id_ in part.inventors))
 
     def copies(self, starts: Iterable[Position]) -> Iterator[tuple[Position, int | None]]:
         """The starts, then where their values are copied to, nearest first, and by which rule."""

@@ -174,3 +174,7 @@ def body_predicates(rule: CompactRule) -> list[Predicate]:
 def head_predicates(rule: CompactRule) -> list[Predicate]:
     start = len(rule[0].body)
     return predicates_of(rule)[start : start + len(rule[0].head)]
+
+
+def negated_predicates(rule: CompactRule) -> list[Predicate]:
+    return predicates_of(rule)[len(rule[0].body) + len(rule[0].head) :]

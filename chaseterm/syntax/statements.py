@@ -100,6 +100,7 @@ class Statement(NamedTuple):
     declares: tuple[tuple[str, str], ...] = ()
     includes: tuple[Include, ...] = ()
     imports: tuple[DataImport, ...] = ()
+    outputs: tuple[str, ...] = ()  # predicates, if the engine runs only what such ones need
     tables: tuple[Table, ...] = ()  # column names
     settings: tuple[tuple[str, str], ...] = ()  # from a `chaseterm:` comment before it
     ignored: frozenset[str] = frozenset()

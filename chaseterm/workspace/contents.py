@@ -60,8 +60,8 @@ class Contents:
 
 
 def is_declaring(entry: Entry) -> bool:
-    return isinstance(entry, Statement) and bool(
-        entry.settings or entry.imports or entry.includes or entry.tables or entry.declares
+    return isinstance(entry, Statement) and any(
+        (entry.settings, entry.imports, entry.outputs, entry.includes, entry.tables, entry.declares)
     )
 
 

@@ -29,6 +29,7 @@ class Members:
         self.other_paths = sought and sought - {file.path for file in self.files}
         self.settings: dict[str, str] = {}  # from `chaseterm:` comments
         self.imports: list[tuple[DataImport, Path]] = []  # each with its file's folder
+        self.outputs: set[str] = set()
         self._unread: list[Gap] = []
         for file in self.files:
             self._read_companion(file, store)
@@ -57,6 +58,7 @@ class Members:
         for id_, statement in sorted(declaring, key=lambda pair: file.document.start_of(pair[0])):
             folder = file.path.parent if file.path else Path()
             self.imports += [(found, folder) for found in statement.imports]
+            self.outputs.update(statement.outputs)
             for key, value in statement.settings:
                 if (first := self.settings.setdefault(key, value)) != value:
                     message = f"the comment says `{key}={value}`, and another says `{first}`"

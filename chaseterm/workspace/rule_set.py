@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from copy import copy
 from pathlib import Path
 from typing import Any, TypeVar
 
 from chaseterm.analysis.findings import Assessment
+from chaseterm.analysis.questions import Question
 from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.view import RuleView
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
@@ -253,7 +254,18 @@ class RuleSet:
             self.options.materialise,
             tuple(self._gaps()),
             self.order,
+            self._named(found.name for found, _ in self.imports),
+            self.outputs,
         )
+
+    @property
+    def outputs(self) -> frozenset[Predicate] | None:
+        """None: the files name none, and so the engine runs every rule."""
+        return self._named(self.members.outputs) if self.members.outputs else None
+
+    def _named(self, names: Iterable[str]) -> frozenset[Predicate]:
+        arities = self.statements.arities
+        return frozenset(Predicate(name, arity) for name in names for arity in arities.of(name))
 
     def assessment(self) -> Assessment:
         """What is known now, without waiting for any task."""
@@ -286,15 +298,16 @@ class RuleSet:
     ) -> Iterator[Assessment]:
         """How things would stand after an edit, good inside the block alone.
 
-        The costly criteria get so many seconds, unless they would have to wait for data.
+        The costly criteria get so many seconds. They wait for no table, but assume the worst of it.
         """
         engine, setting = self.statements.engine, self.setting()._replace(materialise=False)
         self.invalidate()
         with engine.trial(removed, added):
             assessment = engine.assess(setting)
-            may_search = assessment.is_open and seconds and not self.links
-            if task := self._criteria_task(seconds) if may_search else None:
-                task.run(Job())()
+            if assessment.is_open and seconds and (question := engine.question()):
+                links = self.rows.assumed_links(self.assumes)
+                tables = (k.tables if k.state == "ready" else question.predicates for k in links)
+                self._answering(question, seconds, [], *tables).run(Job())()
                 assessment = engine.assess(setting)
             yield assessment
 
@@ -306,16 +319,16 @@ class RuleSet:
         for link in self.links:
             if task := link.task(list(self.statements.rule_predicates())):
                 return task
-        return self._criteria_task(self.budget) or self._rival_task()
+        if question := self.statements.engine.question():
+            return self._answering(question, self.budget, self.rows.assumed_links(self.assumes))
+        return self._rival_task()
 
-    def _criteria_task(self, budget: float) -> Task | None:
-        engine = self.statements.engine
-        question = engine.question()
-        if question is None:
-            return None
+    def _answering(
+        self, question: Question, budget: float, links: list[DataLink], *unread: Iterable[Predicate]
+    ) -> Task:
         facts = self.statements.contents.facts.of(sorted(question.predicates))
-        links = self.rows.assumed_links(self.assumes)
-        return criteria_task(engine, question, facts, links, budget, self._open_tops())
+        unknown = self._open_tops().union(*unread)
+        return criteria_task(self.statements.engine, question, facts, links, budget, unknown)
 
     def _rival_task(self) -> Task | None:
         reading, asked = self._rival_reading(), Choices(self.chase, self.order, self.assumes)

@@ -77,7 +77,10 @@ class Focus:
                 p: ask for p, ask in asked.items() if not positions.writers(positions.states[p])
             }
             return Starts(own.plus(assumed_seeds(free)), known)
-        return Starts(known if setting.assumes == "data" else assumed_seeds({}), known)
+        if setting.assumes == "data":
+            return Starts(known, known)
+        # Any row will do, so these only give the witness its start.
+        return Starts(assumed_seeds({p: asked[p] for p in asked if p in setting.imported}), known)
 
     @cached_property
     def filled(self) -> Starts:

@@ -131,12 +131,12 @@ class _Hunt:
             yield
             if image is None:
                 continue
-            entry = self._scout.entry(loop, image)
-            if entry and isinstance(proven, forcing.Forced):
-                is_sure = forcing.is_entered(self._inquiry, proven, entry, self._unblockable)
-                entry = entry if is_sure else None
-            if entry and (found := divergence(self._inquiry, loop, entry, self._chase)):
-                return found
+            for entry in self._scout.entries(loop, image):
+                is_sure = not isinstance(proven, forcing.Forced) or forcing.is_entered(
+                    self._inquiry, proven, entry, self._unblockable
+                )
+                if is_sure and (found := divergence(self._inquiry, loop, entry, self._chase)):
+                    return found
             if not (left := left - 1):
                 break
         return None

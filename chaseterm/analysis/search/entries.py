@@ -33,7 +33,7 @@ class Scout:
     """
 
     def __init__(self, inquiry: Inquiry, network: Network, restricted: bool) -> None:
-        self._inquiry, self._network = inquiry, network
+        self._inquiry, self._network, self._heads_matter = inquiry, network, restricted
         program, world = inquiry.program, inquiry.world
         self._assumed = world.tables if world.unread and not restricted else set()
         known = world.facts if self._assumed else world.known_facts
@@ -87,11 +87,17 @@ class Scout:
         for values in islice(join.matches(self.chase.store), most):
             yield dict(zip(movable, values, strict=True))
 
-    def entry(self, loop: Loop, image: dict[int, int]) -> Entry | None:
+    def entries(self, loop: Loop, image: dict[int, int]) -> Iterator[Entry]:
+        """The one with the fewest rows first."""
         proof = Explanation(self.chase).explain([image_of(fact, image) for fact in loop.start])
-        entry = Entry(proof.given, proof.triggers, image)
-        entry = general_entry(self._inquiry.program, entry, loop, self._known)
-        return entry if self._is_in_source(entry.database) else None
+        program, found = self._inquiry.program, Entry(proof.given, proof.triggers, image)
+        entry = general_entry(program, found, loop, self._known, rows_apart=False)
+        if self._is_in_source(entry.database):
+            yield entry
+        if self._heads_matter:
+            apart = general_entry(program, found, loop, self._known, rows_apart=True)
+            if len(apart.database) > len(entry.database):
+                yield apart
 
     def _is_in_source(self, database: list[Fact]) -> bool:
         program, world = self._inquiry.program, self._inquiry.world

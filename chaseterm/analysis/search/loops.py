@@ -84,16 +84,21 @@ def general_loop(program: Program, loop: Loop) -> Loop:
     return Loop(start, triggers, {value(before): value(after) for before, after in links})
 
 
-def general_entry(program: Program, entry: Entry, loop: Loop, pinned: Collection[Fact]) -> Entry:
-    """Likewise; the pinned facts stay as they are."""
-    proof = _Proof(program, entry.database, entry.triggers)
+def general_entry(
+    program: Program, entry: Entry, loop: Loop, pinned: Collection[Fact], rows_apart: bool
+) -> Entry:
+    """Likewise; the pinned facts stay as they are. With `rows_apart`, each use of another gets a
+    row of its own: there are more rows then, but they satisfy fewer heads.
+    """
+    copied = {fact for fact in entry.database if rows_apart and fact not in pinned}
+    proof = _Proof(program, entry.database, entry.triggers, copied)
     for fact in entry.database:
         if fact in pinned:
             proof.tie(proof.slots[fact], [proof.constant(value) for value in fact[1:]])
     links = [
         link
         for fact in loop.start
-        for link in zip(fact[1:], proof.slots[image_of(fact, entry.image)], strict=True)
+        for link in zip(fact[1:], proof.use(image_of(fact, entry.image)), strict=True)
     ]
     firsts = {value: proof.constant(value) for value, _ in links if value in program.constants}
     proof.tie([firsts.setdefault(value, slot) for value, slot in links], [s for _, s in links])
@@ -108,21 +113,33 @@ _CONSTANT = -1
 class _Proof:
     """A derivation whose values are forgotten, so that only the rules say which are equal."""
 
-    def __init__(self, program: Program, given: list[Fact], triggers: list[Trigger]) -> None:
-        self._program, self._given, self._triggers = program, given, triggers
+    def __init__(
+        self,
+        program: Program,
+        given: list[Fact],
+        triggers: list[Trigger],
+        copied: Collection[Fact] = (),
+    ) -> None:
+        self._program, self._triggers, self._copied = program, triggers, copied
+        self._given: list[tuple[int, list[Slot]]] = []
         self._classes: Classes[Slot] = Classes()
         self._constants: set[int] = set()
-        self.slots: dict[Fact, list[Slot]] = {
-            fact: [(owner, column) for column in range(len(fact) - 1)]
-            for owner, fact in enumerate(given, len(triggers))
-        }
+        self.slots = {fact: self._new_row(fact) for fact in given if fact not in copied}
         for owner, trigger in enumerate(program.meter.each(triggers, 20)):
             rule = program.rules[trigger.rule]
             for pattern, fact in zip(rule.body, rule.premises(trigger.values), strict=True):
-                self.tie(self._slots_of(pattern, owner), self.slots[fact])
+                self.tie(self._slots_of(pattern, owner), self.use(fact))
             outputs = rule.output(trigger.values, trigger.nulls)
             for pattern, fact in zip(rule.head, outputs, strict=True):
                 self.slots.setdefault(fact, self._slots_of(pattern, owner))
+
+    def _new_row(self, fact: Fact) -> list[Slot]:
+        owner = len(self._triggers) + len(self._given)
+        self._given.append((fact[0], [(owner, column) for column in range(len(fact) - 1)]))
+        return self._given[-1][1]
+
+    def use(self, fact: Fact) -> list[Slot]:
+        return self._new_row(fact) if fact in self._copied else self.slots[fact]
 
     def constant(self, value: int) -> Slot:
         self._constants.add(value)
@@ -150,7 +167,7 @@ class _Proof:
                 values[find(slot)] = terms.fresh()
             return values[find(slot)]
 
-        given = [(fact[0], *map(value, self.slots[fact])) for fact in self._given]
+        given = [(predicate, *map(value, slots)) for predicate, slots in self._given]
         triggers = []
         for owner, trigger in enumerate(self._program.meter.each(self._triggers, 10)):
             rule = self._program.rules[trigger.rule]

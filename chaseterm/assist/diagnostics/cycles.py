@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Finding, Kind
@@ -15,6 +16,7 @@ from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
 
 CODES = {"proven": "non-terminating-cycle", "latent": "latent-cycle", "unproven": "unproven-cycle"}
+_UNUSED = "no `@export` or `@output` needs this cycle, so Nemo leaves it out until one does"
 
 
 class Wording(NamedTuple):
@@ -53,6 +55,11 @@ class _Teller:
         self._walks: dict[int, tuple[Related, ...]] = {}
         self._starts: dict[int, int] = {}
 
+    @cached_property
+    def _needed(self) -> set[int] | None:
+        outputs = self._rule_set.outputs
+        return None if outputs is None else self._rule_set.view.rules_needed_by(outputs)
+
     def _walk(self, shown: Shown, story: Story) -> tuple[Related, ...]:
         walk = self._walks.get(id(shown.cycle))
         if walk is None:
@@ -84,7 +91,8 @@ class _Teller:
             severity = "information"
         else:
             (place, label), trace = walk[0], story.trace
-            notes = tuple(filter(None, (wording.doubt, *story.notes, wording.advice)))
+            unused = "" if self._needed is None or rule in self._needed else _UNUSED
+            notes = tuple(filter(None, (wording.doubt, *story.notes, unused, wording.advice)))
         code = CODES[shown.finding.kind]
         return Diagnostic(
             code, severity, place, wording.headline, label, walk, notes, rule, minor, rank, trace

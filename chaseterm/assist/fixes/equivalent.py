@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise, starmap
 
 from chaseterm.analysis.chase import consequences, entails
 from chaseterm.analysis.view import RuleView
-from chaseterm.assist.fixes.proposal import Culprit, Proposal
+from chaseterm.assist.diagnostic import Place
+from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, commented_out, rewrite
 from chaseterm.assist.phrases import listing, short_name
 from chaseterm.model.classes import Classes
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Rule
+from chaseterm.model.rules import Atom, Rule, variables_of
 from chaseterm.model.templates import head_predicates
+from chaseterm.syntax.document import Located
 
 # Implication is undecidable, so it is sought only this far.
 _MOST_PREMISES = 150
@@ -35,15 +37,33 @@ def _parts(rule: Rule) -> list[set[int]]:
     return list(parts.values())
 
 
+def _on_lines(culprit: Culprit, changes: Sequence[Rewrite]) -> str:
+    return "on " + listing(
+        [Place.within(c.located).seen_from(culprit.asked.document) for c in changes]
+    )
+
+
+def _tangled(culprit: Culprit) -> list[tuple[Located, Rule]]:
+    """For when a change to the culprit alone is not enough."""
+    return list(filter(None, map(culprit.rewritable, culprit.tangle)))
+
+
+def _split(located: Located, rule: Rule) -> Rewrite | None:
+    parts = _parts(rule)
+    if len(parts) == 1 or rule.computed:
+        return None
+    heads = ([a if i in part else None for i, a in enumerate(rule.head)] for part in parts)
+    return rewrite(located, *(Version(rule.body, head) for head in heads))
+
+
 def split_head(culprit: Culprit) -> Iterator[Proposal]:
     """Each part then invents only for its own frontier."""
-    located, rule = culprit.located, culprit.rule
-    parts = _parts(rule)
-    if len(parts) > 1 and not rule.computed:
-        heads = ([a if i in part else None for i, a in enumerate(rule.head)] for part in parts)
-        change = rewrite(located, *(Version(rule.body, head) for head in heads))
-        action = f"Split the head {culprit.on_line(located)} into {len(parts)} rules"
-        yield Proposal("split-head", action, [change], safe=True)
+    if own := _split(culprit.located, culprit.rule):
+        action = f"Split the head {culprit.on_line(own.located)} into {len(own.rules)} rules"
+        yield Proposal("split-head", action, [own], safe=True)
+    if len(changes := list(filter(None, starmap(_split, _tangled(culprit))))) > 1:
+        action = f"Split the heads {_on_lines(culprit, changes)}"
+        yield Proposal("split-head", action, changes, safe=True)
 
 
 def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
@@ -61,18 +81,35 @@ def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
 
 def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     """The heads that they satisfy are then satisfied at once, whichever rule goes next."""
-    located, rule, view = culprit.located, culprit.rule, culprit.rule_set.view
-    if culprit.rule_set.chase != "restricted" or not rule.is_pure:
-        return  # one more atom in the head of a rule with negation could spoil the strata
-    follow = consequences(_premises(view, located.id, rule), rule, _MOST_ATOMS, job)
-    inventors = {located.id, *culprit.inventors}
+    view = culprit.rule_set.view
+    if culprit.rule_set.chase != "restricted":
+        return
+    inventors = {*culprit.tangle, *culprit.inventors}
     wanted = {predicate for id_ in inventors for predicate in head_predicates(view.rules[id_])}
-    helpful = [atom for atom in follow if atom.predicate in wanted][:_MOST_HEAD_ATOMS]
-    for added in [*([atom] for atom in helpful), *([helpful] if len(helpful) > 1 else ())]:
-        names = listing(sorted({short_name(atom.name, located.document) for atom in added}))
-        action = f"Add to the head {culprit.on_line(located)} what other rules derive of {names}"
-        change = rewrite(located, Version(rule.body, [*rule.head, *added]))
-        yield Proposal("add-consequences", action, [change], safe=True)
+
+    def helpful(located: Located, rule: Rule) -> list[Atom]:
+        if not rule.is_pure:
+            return []  # one more atom in the head of a rule with negation could spoil the strata
+        follow = consequences(_premises(view, located.id, rule), rule, _MOST_ATOMS, job)
+        # One more variable of the body would make the head harder to satisfy.
+        unused = set(variables_of(rule.body)).difference(rule.frontier)
+        kept = (a for a in follow if a.predicate in wanted and unused.isdisjoint(a.terms))
+        return list(islice(kept, _MOST_HEAD_ATOMS))
+
+    def proposal(*additions: tuple[Located, Rule, list[Atom]]) -> Iterator[Proposal]:
+        found = (
+            rewrite(at, Version(r.body, [*r.head, *more])) for at, r, more in additions if more
+        )
+        if changes := list(filter(None, found)):
+            names = {short_name(a.name, at.document) for at, _, more in additions for a in more}
+            heads = f"{'heads' if changes[1:] else 'head'} {_on_lines(culprit, changes)}"
+            action = f"Add to the {heads} what other rules derive of {listing(sorted(names))}"
+            yield Proposal("add-consequences", action, changes, safe=True)
+
+    own = helpful(culprit.located, culprit.rule)
+    for added in [*([atom] for atom in own), own]:
+        yield from proposal((culprit.located, culprit.rule, added))
+    yield from proposal(*((*pair, helpful(*pair)) for pair in _tangled(culprit)))
 
 
 def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:

@@ -39,7 +39,10 @@ def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
     located, asked = map(rule_set.statements.locate, (shown.cycle.steps[0].rule, id_))
     rule = located.statement.rule
     assert rule is not None
-    culprit = Culprit(rule_set, located, rule, shown.cycle, group, inventors, asked)
+    beside = rule_set.view.inventors_beside(located.id) if rule_set.chase == "restricted" else ()
+    others = sorted(beside, key=rule_set.statements.order) if len(beside) <= _SMALL_GROUP else ()
+    tangle = tuple(dict.fromkeys([located.id, *others]))
+    culprit = Culprit(rule_set, located, rule, shown.cycle, group, inventors, asked, tangle)
     return culprit if culprit.rewritable(located.id) else None
 
 
@@ -71,7 +74,7 @@ def _checked(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Fix]:
         if proposal.kind in kinds or outcome in tried:
             continue
         tried.add(outcome)
-        if trial.passes(proposal, culprit.located.id):
+        if trial.passes(proposal, culprit.located.id, culprit.tangle[1:] if proposal.safe else ()):
             kinds.add(proposal.kind)
             meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
             edits = tuple(rewrite.edit() for rewrite in rewrites)

@@ -59,6 +59,9 @@ class Culprit(NamedTuple):
     group: tuple[int, ...]
     inventors: frozenset[int]
     asked: Located  # the rule on the cycle for which a fix is wanted
+    # Those that a safe fix must take off the cycles, this one first. The restricted chase is proven
+    # to stop for all the inventors of a special component, or for none.
+    tangle: tuple[int, ...]
 
     @property
     def variable(self) -> Variable:

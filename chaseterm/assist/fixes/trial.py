@@ -36,8 +36,10 @@ class Trial:
         self._rule_set = rule_set
         self._before = [set(ids) for ids in _OnCycles.of(rule_set.assessment())]
 
-    def passes(self, proposal: Proposal, culprit: int) -> bool:
-        """Whether the culprit then invents on no cycle, and no other rule is worse off."""
+    def passes(self, proposal: Proposal, culprit: int, beside: Collection[int]) -> bool:
+        """Whether the culprit then invents on no cycle, those beside it are on none that starts,
+        and no other rule is worse off.
+        """
         rewrites = list(filter(None, proposal.rewrites))
         readings = list(map(read_back, rewrites))
         if len(rewrites) < len(proposal.rewrites) or None in readings:
@@ -52,8 +54,11 @@ class Trial:
         seconds = _CRITERIA_SECONDS if size <= _CRITERIA_RULES else 0
         with self._rule_set.trial(removed, added, seconds) as assessment:
             after = _OnCycles.of(assessment)
-            heirs = [culprit, *(new for new, old in origins.items() if old == culprit)]
-            return not any(map(after.inventors.__contains__, heirs)) and all(
+            for ids, cycles in (([culprit], after.inventors), (beside, after.started)):
+                heirs = [*ids, *(new for new, old in origins.items() if old in ids)]
+                if any(map(cycles.__contains__, heirs)):
+                    return False
+            return all(
                 origins.get(id_) in before
                 for ids, before in zip(after, self._before, strict=True)
                 for id_ in set(ids) - before

@@ -191,7 +191,8 @@ class Nemo(TurtleDialect):
         names = node.children if node.data == "output" else node.children[:1]
         atoms = tuple(declared(self.read_name(word(name), scope), extent(name)) for name in names)
         imports = (self._import(atoms[0].atom.name, node, text),) if node.data == "load" else ()
-        return Statement("directive", span, atoms=atoms, imports=imports)
+        outputs = tuple(a.atom.name for a in atoms) if node.data in ("output", "export") else ()
+        return Statement("directive", span, atoms=atoms, imports=imports, outputs=outputs)
 
     def _import(self, name: str, node: Tree[Any], text: str) -> DataImport:
         _, kind, options, *conditions = children(node)
