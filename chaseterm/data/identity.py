@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 from typing import Any
@@ -56,6 +56,16 @@ def kept_apart(
         yield apart
         if apart != row:
             yield suspect(row, why)
+
+
+def told_apart(rows: Iterable[Row], constants: Mapping[str, Collection[str]]) -> Iterator[Row]:
+    """For an engine that is known to keep kinds apart. Each constant comes with its kinds."""
+    for row in rows:
+        if len(set(row)) == len(row) and constants.keys().isdisjoint(row):
+            yield row
+            continue
+        apart = (v if kind_of(v) in constants.get(str(v), ()) else (v, kind_of(v)) for v in row)
+        yield suspect(apart, row.why) if isinstance(row, Suspect) else tuple(apart)
 
 
 def respelt(

@@ -16,7 +16,7 @@ from chaseterm.model.errors import DataError
 from chaseterm.model.facts import CompactFact
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
-from chaseterm.model.source import DataImport, DataSource
+from chaseterm.model.source import DataSource, PlacedImport
 from chaseterm.model.values import EXACT_TEXT, Spellings
 
 __all__ = [
@@ -63,12 +63,10 @@ def facts_source(
 
 
 def import_source(
-    imports: Sequence[tuple[DataImport, Path]], spellings: Spellings | None = None
+    imports: Sequence[PlacedImport], spellings: Spellings | None = None
 ) -> DataSource:
-    """Each import comes with the folder of the file that states it."""
-
     def store() -> Store:
-        from chaseterm.data.imports import ImportStore
+        from chaseterm.data.imports.store import ImportStore
 
         return ImportStore(imports)
 

@@ -12,6 +12,7 @@ from chaseterm.model.answers import (
     ORDERS,
     Assumption,
     Chase,
+    EngineName,
     Order,
 )
 
@@ -30,6 +31,7 @@ class Choices(NamedTuple):
     chase: Chase | None = None
     order: Order | None = None
     assume: Assumption | None = None
+    engine: EngineName | None = None  # which reads the imports
 
     @staticmethod
     def of(setting: Callable[[str], Any]) -> Choices:
@@ -39,9 +41,8 @@ class Choices(NamedTuple):
             CHASE_NAMES.get(setting("chase"), engine and "restricted"),
             setting("order") or ENGINE_ORDERS.get(engine),
             setting("assume"),
+            engine,
         )
 
     def over(self, other: Choices) -> Choices:
-        return Choices(
-            self.chase or other.chase, self.order or other.order, self.assume or other.assume
-        )
+        return Choices._make(own or theirs for own, theirs in zip(self, other, strict=True))

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from chaseterm.model.answers import EngineName
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
@@ -58,7 +60,7 @@ class DataImport(NamedTuple):
 
     name: str
     arity: int | None  # None: whatever the rules use
-    # A local file of delimited text, relative to the rule file. None: rows that cannot be read
+    # A local file of delimited text, as it was written. None: rows that cannot be read
     # here (a URL, an endpoint, RDF, a computed path), which are unknown and never empty.
     path: str | None
     delimiter: str = ","
@@ -68,9 +70,18 @@ class DataImport(NamedTuple):
     # Whether the engine converts values, so that `7` and `007` may be one value to it.
     typed: bool = False
     origin: str = ""  # the resource as it was written, for messages
-    # Of the kept columns, if known: any, string, int, double or float. The last goes for the rest.
+    # Of the kept columns, if known: any, string, int or double. The last goes for the rest.
     types: tuple[str, ...] = ()
-    may_be_overlooked: bool = False  # by the engine, when it tests whether a head holds already
+    engine: EngineName | None = None  # whose way of reading it is followed, if that is known
+    width: int | None = None  # of the file, where only some `columns` are kept
+    limit: int | None = None  # the most rows that are read
+    gzipped: bool = False  # whatever the file's name
+    # For each rule that the engine may fold into the import, the arguments that it leaves out.
+    folds: frozenset[frozenset[int]] = frozenset()
+
+
+# With the folders that its path may start from.
+PlacedImport = tuple[DataImport, tuple[Path, ...]]
 
 
 class DataSource(Protocol):

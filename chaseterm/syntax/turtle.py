@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from chaseterm.model import literals
 from chaseterm.model.rules import Constant, Term
-from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.dialect import SIMPLE_INTEGER, SIMPLE_STRING, CannotPrint, Scope
 from chaseterm.syntax.statements import Refusal, Span, Statement, Word, syntax_error
@@ -72,7 +72,7 @@ class TurtleDialect(ClausalDialect):
         """Raises `Refusal`."""
         spelling = name.text
         if spelling[0] == "<":
-            iri = unescape(spelling[1:-1])
+            iri = self.unescape(spelling[1:-1])
         elif ":" in spelling:
             prefix, _, local = spelling.partition(":")
             if f"prefix:{prefix}" not in scope:
@@ -148,7 +148,7 @@ class TurtleDialect(ClausalDialect):
     def namespace(self, span: Span, prefix: str | None, iri: str, scope: Scope) -> Statement:
         """`@prefix`, or with no prefix `@base`."""
         key = "base" if prefix is None else f"prefix:{prefix[:-1]}"
-        return self.declaration(span, key, unescape(iri[1:-1]), scope)
+        return self.declaration(span, key, self.unescape(iri[1:-1]), scope)
 
     def print_name(self, name: str, scope: Scope) -> str:
         full = name if _has_scheme(name) else self.default_base + name

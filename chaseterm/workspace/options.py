@@ -41,6 +41,8 @@ class Options(NamedTuple):
     stays_open: bool = False  # so that a message should say when its data was read
     gaps: tuple[Gap, ...] = ()  # why the files may not be those that the user means
     trusted: bool = True  # a configured source may be connected, and read the environment
+    working_folder: Path = Path()  # an editor's is the workspace folder
+    root: Path | None = None  # of the configuration
 
     def with_gaps(self, gaps: Iterable[Gap]) -> Options:
         return self._replace(gaps=(*self.gaps, *gaps))
@@ -60,4 +62,5 @@ class Options(NamedTuple):
             data=data,
             budget=rule_set.budget if self.budget is None else self.budget,
             limits=config.limits,
+            root=config.root,
         )

@@ -117,6 +117,7 @@ class Planner:
             data=self.connections.get(folder),
             stays_open=True,
             trusted=self.trusted,
+            working_folder=folder or (path.parent if path else next(iter(self.folders), Path())),
         )
 
     def _config_for(self, path: Path, options: Options) -> tuple[Config | None, Options]:

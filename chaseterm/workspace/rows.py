@@ -10,7 +10,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import DataImport, DataSource, Found, Rows, doubted
+from chaseterm.model.source import DataSource, Found, PlacedImport, Rows, doubted
 from chaseterm.model.values import Spellings
 from chaseterm.syntax.constants import WrittenValues, values_dialect
 from chaseterm.syntax.document import Document
@@ -24,7 +24,7 @@ class RowSources:
         self.data: DataLink | None = None
         self.imported: DataLink | None = None
         self._connection: Connection | None = None
-        self._imports: Sequence[tuple[DataImport, Path]] = []
+        self._imports: Sequence[PlacedImport] = []
         self._documents: Sequence[Document] = ()
         self._of_rules, self._with_facts = WrittenValues(False), WrittenValues(True)
         self.spellings = Spellings()
@@ -49,15 +49,15 @@ class RowSources:
                 _file_of_facts(connection.spec, connection.base),
             )
 
-    def follow(
-        self, documents: Sequence[Document], imports: Sequence[tuple[DataImport, Path]]
-    ) -> None:
+    def follow(self, documents: Sequence[Document]) -> None:
         """For when the rule files have been read anew."""
         self._documents = documents
         dialects = set(map(values_dialect, documents))
         if dialects != self.spellings.dialects:
             self.spellings = Spellings(dialects)
             self._read_anew()
+
+    def follow_imports(self, imports: Sequence[PlacedImport]) -> None:
         if imports != self._imports:
             if self.imported:
                 self.imported.refresh()

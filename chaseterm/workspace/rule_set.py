@@ -18,7 +18,7 @@ from chaseterm.model.choices import Choices
 from chaseterm.model.gaps import FAULTS, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
-from chaseterm.model.source import DataImport
+from chaseterm.model.source import DataImport, PlacedImport
 from chaseterm.model.templates import CompactRule
 from chaseterm.syntax.dialect import default_chase, default_order
 from chaseterm.syntax.document import Change
@@ -27,6 +27,7 @@ from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.criteria import criteria_task
 from chaseterm.workspace.data_link import DataLink
 from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.imports import placed, with_folds
 from chaseterm.workspace.members import Members
 from chaseterm.workspace.options import DEFAULT_BUDGET, Options
 from chaseterm.workspace.rivals import BEING_TRIED, RivalReading
@@ -59,6 +60,7 @@ class RuleSet:
         self.load: Load | None = None
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0
+        self._placed: list[PlacedImport] = []
         self._rival: tuple[object, RivalReading] | None = None
         self._assessment: Assessment | None = None
         self._remembered: dict[type[Any], Any] = {}
@@ -106,6 +108,8 @@ class RuleSet:
             self.statements.engine.forget_answer()
             if self.load or (self.chase == "oblivious") != self.statements.engine.oblivious:
                 self.reload()
+            else:
+                self._place_imports()
             self.invalidate()
 
     def reload(self) -> None:
@@ -154,9 +158,17 @@ class RuleSet:
     ) -> None:
         self.load, self.statements, self._remembered = load, statements, remembered
         if not load:
-            self.rows.follow([file.document for file in self.files], self.members.imports)
+            self.rows.follow([file.document for file in self.files])
+            self._place_imports()
         self.revision += 1
         self.invalidate()
+
+    def _place_imports(self) -> None:
+        self._placed = placed(self.imports, self.options, self._choices.engine)
+        self._follow_imports()
+
+    def _follow_imports(self) -> None:
+        self.rows.follow_imports(with_folds(self._placed, self.view))
 
     def apply(self, change: Change | None) -> None:
         touched = (*change.removed, *change.added) if change else ()
@@ -164,6 +176,7 @@ class RuleSet:
             self.reload()
         else:
             self.statements.apply(change)
+            self._follow_imports()
             self.revision += 1
             self.invalidate()
 
@@ -331,7 +344,8 @@ class RuleSet:
         return criteria_task(self.statements.engine, question, facts, links, budget, unknown)
 
     def _rival_task(self) -> Task | None:
-        reading, asked = self._rival_reading(), Choices(self.chase, self.order, self.assumes)
+        reading = self._rival_reading()
+        asked = Choices(self.chase, self.order, self.assumes, self._choices.engine)
         options = self.options._replace(asked=asked)
 
         def check(files: Sequence[RuleFile], job: Job) -> Verdict | None:

@@ -150,7 +150,7 @@ def test_a_file_of_facts_keeps_kinds_apart(text, equal, gaps):
 def test_the_typed_columns_of_an_import(tmp_path, types, row, expected):
     write(tmp_path, {"r.csv": f"{row}\n"})
     statement = DataImport("R", 2, "r.csv", typed=True, types=tuple(types.split()))
-    source = import_source([(statement, tmp_path)])
+    source = import_source([(statement, (tmp_path,))])
     assert answer(source, (1, 1)) == expected
     assert source.rows(R, 9, Job()) == [tuple(row.split(","))]
     assert (GapKind.MERGED_VALUES in kinds(source, R)) == (

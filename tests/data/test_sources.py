@@ -132,7 +132,7 @@ def test_a_union_joins_across_its_sources():
 
 @pytest.mark.parametrize("path", [None, "missing.csv", "//host/share/r.csv"])
 def test_an_import_that_cannot_be_read_may_hold_anything(tmp_path, path):
-    source = import_source([(DataImport("R", None, path, origin="the resource"), tmp_path)])
+    source = import_source([(DataImport("R", None, path, origin="the resource"), (tmp_path,))])
     assert list(source.resolve([R, Predicate("r", 2)], Job())) == [R]
     found = source.matching(R, [(1, 1), ("k", 1)], Job())
     assert found.doubtful == {(1, 1), ("k", 1)} and "the resource" in found.doubt
@@ -144,7 +144,7 @@ def test_an_import_that_cannot_be_read_may_hold_anything(tmp_path, path):
 def test_imports_follow_their_own_settings_and_notice_a_new_file(tmp_path):
     (tmp_path / "a.dsv").write_text('x;y;z\n"a;b;"a\n')
     first = DataImport("R", 2, "a.dsv", ";", header=True, quoted=False, columns=(0, 2))
-    source = import_source([(first, tmp_path), (DataImport("R", None, "b.csv"), tmp_path)])
+    source = import_source([(first, (tmp_path,)), (DataImport("R", None, "b.csv"), (tmp_path,))])
     found = source.matching(R, [(1, 1), ("id", 1)], Job())
     assert (set(found.counts), found.doubtful) == ({(1, 1)}, {("id", 1)})
     (tmp_path / "b.csv").write_text("id,name\n")
@@ -156,6 +156,8 @@ def test_imports_follow_their_own_settings_and_notice_a_new_file(tmp_path):
 def test_texts_that_a_typed_import_may_convert_to_one_value(tmp_path, row):
     (tmp_path / "r.csv").write_text(f"{row}\n8,9\n")
     typed = DataImport("R", 2, "r.csv", typed=True)
-    found = import_source([(typed, tmp_path)]).matching(R, [(1, 1), (1, "0007"), ("9", 1)], Job())
+    found = import_source([(typed, (tmp_path,))]).matching(
+        R, [(1, 1), (1, "0007"), ("9", 1)], Job()
+    )
     assert (found.counts, found.doubtful) == ({}, {(1, 1), (1, "0007")})
-    assert not matched(import_source([(typed._replace(typed=False), tmp_path)]), "R", (1, 1))
+    assert not matched(import_source([(typed._replace(typed=False), (tmp_path,))]), "R", (1, 1))

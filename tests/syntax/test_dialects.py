@@ -82,7 +82,10 @@ def test_a_computed_fact_is_unknown_data():
         ('csv { resource = "https://s.example/p.csv" }', {"path": None}),
         ('csv { resource = f"{?x}.csv" }, ?x = "p"', {"path": None}),
         ("csv { resource = $file }", {"path": None}),
-        ('csv { resource = "p", limit = 5 }', {"path": None}),
+        ('csv { resource = "p", limit = 5 }', {"path": "p", "limit": 5}),
+        ('csv { resource = "p", limit = 2 + 3 }', {"path": None}),
+        ('csv { resource = "p", delimiter = ";" }', {"delimiter": ","}),
+        ('csv { resource = "p", format = (float) }', {"path": None}),
         ('csv { resource = "p", format = $columns }', {"path": None}),
         ('turtle { resource = "p.ttl" }', {"path": None, "origin": "p.ttl"}),
     ],
@@ -90,6 +93,35 @@ def test_a_computed_fact_is_unknown_data():
 def test_nemo_imports(written, expected):
     (found,) = imports(f"@import p :- {written} .", "nemo")
     assert found == found._replace(name="p", **expected)
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        ('[2]: load-csv("p.csv")', {"path": "p.csv", "arity": 2}),
+        ('[any, integer]:load-tsv("p")', {"types": ("any", "int"), "arity": 2, "delimiter": "\t"}),
+        ('[3] : load-rdf("p.nt")', {"path": None, "arity": 3}),
+        ('[any]: sparql(<http://s.example/>, "x", """?x a ?y .""")', {"path": None, "arity": 1}),
+    ],
+)
+def test_the_sources_of_older_nemo(written, expected):
+    (found,) = imports(f"@declare p(any, integer) . @source p{written} . @output p .", "nemo")
+    assert found == found._replace(name="p", **expected)
+
+
+@pytest.mark.parametrize(
+    ("written", "inputs"),
+    [
+        ('f"{{a}} {?x}"', "x"),
+        ('f"{{?y}}. {{{?x}}}"', "x"),
+        ('f"""{{?y}} {?x}"""', "x"),
+        ('f"{{"', ""),
+        ('f"{f"{?x}."}"', "xy"),
+    ],
+)
+def test_a_doubled_brace_in_a_format_string_is_text(written, inputs):
+    rule, _ = read_rules(f"q({written}) :- p(?x, ?y) . r(?x) :- q(?x) .", "nemo")
+    assert rule.computed[0].inputs == tuple(map(Variable, inputs))
 
 
 def test_rulewerk_sources_and_includes():

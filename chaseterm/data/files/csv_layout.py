@@ -60,14 +60,14 @@ class Layout(NamedTuple):
     readings: tuple[Reading, ...]  # the likeliest first
 
 
-def csv_reader(lines: Iterable[str], delimiter: str, quoted: bool) -> Reader:
+def csv_reader(lines: Iterable[str], delimiter: str, quoted: bool, strict: bool = True) -> Reader:
     csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
     return csv.reader(
         lines,
         delimiter=delimiter[0],
         skipinitialspace=len(delimiter) > 1,
         quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
-        strict=True,  # or an unclosed quote would swallow the rows after it
+        strict=strict,  # or an unclosed quote swallows the rows after it
     )
 
 

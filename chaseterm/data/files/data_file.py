@@ -65,16 +65,22 @@ class DataFile(NamedTuple):
     def size(self) -> int:
         return self.path.stat().st_size if self.content is None else len(self.content)
 
+    @property
+    def is_packed(self) -> bool:
+        with self._raw() as raw:
+            return raw.read(2) == b"\x1f\x8b"
+
+    def _raw(self) -> IO[bytes]:
+        return self.path.open("rb") if self.content is None else io.BytesIO(self.content)
+
     def stamp(self) -> Hashable:
         return file_stamp(self.path)
 
     @contextmanager
     def open(self) -> Iterator[tuple[IO[bytes], Callable[[], float]]]:
         """The unpacked bytes, and a function that says what part of the file has been read."""
-        size = max(self.size, 1)
-        with self.path.open("rb") if self.content is None else io.BytesIO(self.content) as raw:
-            packed = raw.read(2) == b"\x1f\x8b"
-            raw.seek(0)
+        size, packed = max(self.size, 1), self.is_packed
+        with self._raw() as raw:
             stream = io.BufferedReader(_Unpacked(raw, self.label), _PIECE) if packed else raw
             try:
                 yield stream, lambda: min(raw.tell() / size, 1.0)

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
+from chaseterm.model import literals
 from chaseterm.model.rules import Constant, Expression, Operation, Term, Variable
 from chaseterm.model.source import DataImport
-from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, tokens, word
 from chaseterm.syntax.clauses import Clause, WrittenAtom, as_condition
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
 from chaseterm.syntax.sample import Fit, Sample
-from chaseterm.syntax.statements import Span, Statement, Word, declared, unsupported
+from chaseterm.syntax.statements import Refusal, Span, Statement, Word, declared, unsupported
 from chaseterm.syntax.strings import unescape
 from chaseterm.syntax.tokens import Tokens
 from chaseterm.syntax.turtle import IRI, SIMPLE_LITERAL, TurtleDialect, simple_values
@@ -28,12 +28,20 @@ _IRI = r"<(?![?$=])[^\x00- <>]*>"
 _CONSTANT = rf"{_NAME}|{SIMPLE_LITERAL}"
 _COMMENT = r"%[^\r\n]*|/\*[\s\S]*?\*/"
 _LONG_STRING = r'f?"""[\s\S]*?"""'
+# An expression in a format string, which may hold another such string. `{{` is a plain brace.
+_PLACEHOLDER = r"\{(?!\{)(?:[^{}]|\{[^{}]*\})*\}"
+_FORMAT_STRING = rf'f"(?:[^"{{]|\{{\{{|{_PLACEHOLDER})*"'
 _NOT_RULEWERK = (
     r"@(?:export|output|parameter|declare)\b|@import\s+[\w<:]|[$#=<>*/|{]|[(,]\s*_\s*[,)]"
-    r"|[\w)]\s*\+|[\w)]\s+-\s|\(\s*\)|[(,]\s*0[xob]\w"
+    r"|[\w)]\s*\+|[\w)]\s+-\s|\(\s*\)|[(,]\s*0[xob]\w|\[\s*[A-Za-z]|\]\s*:\s*load-tsv"
 )
 _DELIMITERS = {"csv": ",", "tsv": "\t", "dsv": None}
-_KNOWN_OPTIONS = {"resource", "format", "delimiter", "quoting", "ignore_headers", "compression"}
+_KNOWN_OPTIONS = {
+    "resource", "format", "delimiter", "quoting", "ignore_headers", "compression", "limit",
+}  # fmt: skip
+_FORMATS = {"any", "string", "int", "double", "skip"}
+# What the types of an older `@source` are called now.
+_OLDER_TYPES = {"any": "any", "string": "string", "integer": "int", "float64": "double"}
 _VOLATILE = re.compile(r"\b(?:rand|uuid|struuid|now|bnode)\b", re.IGNORECASE)
 # Built-in tests, which a body can use as if they were predicates.
 _BUILT_IN_TEST = re.compile(
@@ -43,12 +51,30 @@ _BUILT_IN_TEST = re.compile(
 )
 
 
+def has_nemo_syntax(code: str) -> bool:
+    """Whether it holds something that Nemo reads and Rulewerk does not."""
+    # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
+    code = re.sub(r"%[^\r\n]*", "", code)
+    has_function = re.search(r"[(,]\s*\w+\s*\(", re.sub(r"\)\s*,", ")", code))  # in an argument
+    return bool(has_function or re.search(_NOT_RULEWERK, code))
+
+
+def _on_one_line(pattern: str) -> str:
+    return pattern.replace("[^", r"[^\r\n")
+
+
+def _placeholders(format_string: str) -> list[re.Match[str]]:
+    return [
+        found for found in re.finditer(rf"\{{\{{|{_PLACEHOLDER}", format_string) if found[0] != "{{"
+    ]
+
+
 class Nemo(TurtleDialect):
     name = "nemo"
     grammar = "nemo.lark"
     comment = _COMMENT
     chunk = (
-        rf'(?:[^A-Za-z.<"%/$:]+|{_LONG_STRING}|f"(?:[^"{{\r\n]|\{{[^{{}}\r\n]*\}})*"'
+        rf'(?:[^A-Za-z.<"%/$:]+|{_LONG_STRING}|{_on_one_line(_FORMAT_STRING)}'
         # Any string may span lines, but only here is that likelier than a forgotten quote.
         rf'|(?:query|\${_BARE})\s*=\s*"(?!"")[^"]*"?'
         rf'|{_BARE}|:[0-9_][A-Za-z0-9_%]*|"[^"\r\n]*"?|{_IRI}|{_COMMENT}'
@@ -67,17 +93,19 @@ class Nemo(TurtleDialect):
     )
     tokens = Tokens(
         _COMMENT,
-        string=_LONG_STRING + r'|f"(?:[^"{]|\{[^{}]*\})*"|"[^"]*"',
-        word=rf"{_IRI}|<[A-Za-z][^\s<>(),]*|(?:[?!$\w]|:(?!-))(?:[\w%]|:(?!-))*",
+        string=rf'{_LONG_STRING}|{_FORMAT_STRING}|"[^"]*"',
+        word=rf"{_IRI}|<[A-Za-z][^\s<>(),]*|load-(?:csv|tsv|rdf)\b|(?:[?!$\w]|:(?!-))(?:[\w%]|:(?!-))*",
         quotes='"',
     )
     terminal_names = {  # noqa: RUF012
         **TERMINAL_NAMES,
         **dict.fromkeys(("_BASE", "_PREFIX", "_IMPORT", "_EXPORT", "_OUTPUT"), "a directive"),
-        **dict.fromkeys(("_PARAMETER", "_DECLARE", "_ATTRIBUTE"), "a directive"),
+        **dict.fromkeys(("_PARAMETER", "_DECLARE", "_SOURCE", "_ATTRIBUTE"), "a directive"),
         **dict.fromkeys(("AGGREGATE", "FORMAT_STRING", "LBRACE", "MINUS"), "an expression"),
         "PARAMETER": "a variable",
         "OR": "`,`",
+        "COLUMNS": "a number or types",
+        "LOADER": "`load-csv`",
     }
     default_chase = "restricted"
     default_order = "any"
@@ -91,13 +119,7 @@ class Nemo(TurtleDialect):
     def fit(self, sample: Sample) -> Fit:
         if not (sample.is_owned or sample.has_marked_variables):
             return Fit.NONE
-        # To Rulewerk a `%` straight after a name starts a comment, which may hold anything.
-        code = re.sub(r"%[^\r\n]*", "", sample.whole_code)
-        is_own = re.search(_NOT_RULEWERK, code) or re.search(
-            r"[(,]\s*\w+\s*\(",
-            re.sub(r"\)\s*,", ")", code),  # a function in an argument
-        )
-        return Fit.TYPICAL if is_own else Fit.LIKELY
+        return Fit.TYPICAL if has_nemo_syntax(sample.whole_code) else Fit.LIKELY
 
     def is_reserved(self, spelling: str) -> bool:
         return _BUILT_IN_TEST.fullmatch(spelling) is not None
@@ -132,10 +154,10 @@ class Nemo(TurtleDialect):
     def variables_in(self, token: Token) -> list[Word]:
         if token.type != "FORMAT_STRING":
             return super().variables_in(token)
-        pattern, start = re.compile(rf'"[^"]*"|([?!]{_BARE})'), extent(token).start
+        pattern, start = re.compile(rf'(?<!f)"[^"{{}}]*"|([?!]{_BARE})'), extent(token).start
         return [
             Word(found[1], Span(*found.span()).shifted(start))
-            for braces in re.finditer(r"\{[^{}]*\}", token)
+            for braces in _placeholders(token)
             for found in pattern.finditer(token, *braces.span())
             if found[1]
         ]
@@ -147,7 +169,8 @@ class Nemo(TurtleDialect):
         return Operation("format", (Constant(self.unquote(token[1:])), *variables))
 
     def reads_all(self, token: Token) -> bool:
-        if token.type == "FORMAT_STRING" and re.search(r"\{[^{}]*[#{]", token):
+        inside = _placeholders(token) if token.type == "FORMAT_STRING" else ()
+        if any(re.search(r".[#{]", found[0], re.DOTALL) for found in inside):
             return True
         volatile = token.type in ("NAME", "FORMAT_STRING") and _VOLATILE.search(token)
         return token.type == "AGGREGATE" or bool(volatile)
@@ -190,7 +213,8 @@ class Nemo(TurtleDialect):
             return Statement("directive", span)
         names = node.children if node.data == "output" else node.children[:1]
         atoms = tuple(declared(self.read_name(word(name), scope), extent(name)) for name in names)
-        imports = (self._import(atoms[0].atom.name, node, text),) if node.data == "load" else ()
+        read = {"load": self._import, "source": self._older_source}.get(node.data)
+        imports = (read(atoms[0].atom.name, node, text),) if read else ()
         outputs = tuple(a.atom.name for a in atoms) if node.data in ("output", "export") else ()
         return Statement("directive", span, atoms=atoms, imports=imports, outputs=outputs)
 
@@ -207,12 +231,16 @@ class Nemo(TurtleDialect):
         listed = [] if formats is None else getattr(formats, "children", [formats])
         types = [self._simple(entry) for entry in listed]
         path, packing = simple.get("resource") or "", simple.get("compression")
-        delimiter = unescape(simple.get("delimiter") or _DELIMITERS[kind] or "")
+        delimiter = _DELIMITERS[kind] or unescape(simple.get("delimiter") or "")
+        limit = simple.get("limit", "0") or ""
         if (
             not is_local(path)
             or len(delimiter) != 1
-            or None in (*types, *(value for key, value in simple.items() if key != "format"))
-            or (packing is not None and (packing == "gzip") != path.endswith(".gz"))
+            or delimiter in '"\r\n\0'
+            or not _FORMATS.issuperset(types)
+            or None in (value for key, value in simple.items() if key != "format")
+            or packing not in (None, "gzip")
+            or not re.fullmatch("[0-9]{1,18}", limit)
         ):
             return unknown
         kept = tuple(index for index, entry in enumerate(types) if entry != "skip")
@@ -225,16 +253,39 @@ class Nemo(TurtleDialect):
             columns=kept if "skip" in types else None,
             typed=not types or bool(set(types) - {"string", "skip"}),
             types=tuple(str(types[index]) for index in kept) or ("any",),
-            may_be_overlooked=True,
+            engine=self.engine,
+            width=len(types) if "skip" in types else None,
+            limit=int(limit) or None,
+            gzipped=packing == "gzip",
+        )
+
+    def _older_source(self, name: str, node: Tree[Any], text: str) -> DataImport:
+        """Versions differ in what they make of a cell, so no engine's way is claimed for it."""
+        _, columns, loader, first, *_ = children(node)
+        listed = [entry.strip() for entry in str(columns).split(",")]
+        is_count = re.fullmatch("[0-9]{1,9}", str(columns).strip())
+        if not (is_count or _OLDER_TYPES.keys() >= set(listed)):
+            expected = f"a number of columns, or types out of {', '.join(_OLDER_TYPES)}"
+            raise Refusal(extent(columns), f"expected {expected}")
+        origin = self._simple(first) or text[slice(*extent(first))]
+        delimiter = _DELIMITERS.get(str(loader).removeprefix("load-"))
+        return DataImport(
+            name,
+            int(listed[0]) if is_count else len(listed),
+            origin if delimiter and is_local(origin) else None,
+            delimiter or ",",
+            typed=True,
+            origin=origin,
+            types=("any",) if is_count else tuple(_OLDER_TYPES[entry] for entry in listed),
         )
 
     def _simple(self, node: Tree[Any] | Token) -> str | None:
-        """The text of a name or a string. None for whatever has to be worked out."""
+        """The text of a name, a number or a string. None for whatever has to be worked out."""
         if not isinstance(node, str):
             return None
         if node.type == "LITERAL" and node[-1] == '"':
             return self.unquote(str(node))
-        return node.strip("<>") if node.type in ("NAME", "IRI") else None
+        return node.strip("<>") if node.type in ("NAME", "IRI", "NUMBER") else None
 
     def print_label(self, label: str) -> str:
         return "" if re.search(r'["\r\n]', label) else f'#[name("{label}")] '
@@ -249,10 +300,14 @@ class Nemo(TurtleDialect):
         options = [f"resource = {self.quote(source.path)}"]
         if kind == "dsv":
             options.append(f"delimiter = {self.quote(source.delimiter)}")
-        if source.arity and not source.typed:
+        if set(source.types) - {"any"}:
+            options.append(f"format = ({', '.join(source.types)})")
+        elif source.arity and not source.typed:
             options.append(f"format = ({', '.join(['string'] * source.arity)})")
         options += ["ignore_headers = true"] if source.header else []
         options += [] if source.quoted else ["quoting = false"]
+        options += [f"limit = {source.limit}"] if source.limit else []
+        options += ['compression = "gzip"'] if source.gzipped else []
         name = self.print_name(source.name, scope)
         return f"@import {name} :- {kind} {{ {', '.join(options)} }} ."
 

@@ -11,6 +11,7 @@ from chaseterm.syntax import turtle
 from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, word
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
+from chaseterm.syntax.dialects.nemo import has_nemo_syntax
 from chaseterm.syntax.resources import is_local
 from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 _BARE = r"[A-Za-z][A-Za-z0-9_-]*"
 _NAME = rf"{IRI}|{PREFIXED}|{_BARE}"
 _CONSTANT = rf"{_NAME}|{turtle.SIMPLE_LITERAL}"
-_OWN = r"""@source\b|@import-relative\b|@import\s*["']|[(,]\s*'[^'\r\n]*'"""
+_OWN = r"""@import-relative\b|@import\s*["']|[(,]\s*'[^'\r\n]*'"""
 # Hyphens and dots in names, and named nulls.
 _TYPICAL = (
     r"(?<![\w-])[A-Za-z]\w*-[\w-]*\s*\(|:\w+\.\w|@prefix\s+\w+[-.]|_:"
@@ -73,7 +74,9 @@ class Rulewerk(TurtleDialect):
 
     def fit(self, sample: Sample) -> Fit:
         code = sample.whole_code if sample.is_owned or sample.has_marked_variables else ""
-        if re.search(_OWN, code) and "/*" not in code:
+        # Older versions of Nemo have `@source` too.
+        has_sources = "@source" in code and not has_nemo_syntax(code)
+        if (has_sources or re.search(_OWN, code)) and "/*" not in code:
             return Fit.MARKED
         may_be_typical = re.search(r"-(?<=\w-)|\.\w|_:|@prefix", code)  # a far quicker search
         if (code and '\\"' in sample.text) or (may_be_typical and re.search(_TYPICAL, code)):
@@ -117,7 +120,15 @@ class Rulewerk(TurtleDialect):
         elif first[0] == "<":
             origin = first[1:-1]
         resolved = self.read_name(word(name), scope)
-        source = DataImport(resolved, int(arity), path, typed=True, origin=origin, types=("any",))
+        source = DataImport(
+            resolved,
+            int(arity),
+            path,
+            typed=True,
+            origin=origin,
+            types=("any",),
+            engine=self.engine,
+        )
         atoms = (declared(resolved, extent(name)),)
         return Statement("directive", span, atoms=atoms, imports=(source,))
 
@@ -131,7 +142,7 @@ class Rulewerk(TurtleDialect):
 
     def print_import(self, source: DataImport, scope: Scope) -> str:
         simple = source.delimiter == "," and source.quoted and not source.header
-        if not (source.path and source.arity and simple and source.columns is None):
+        if not (source.path and source.arity and simple and source.columns is None) or source.limit:
             raise CannotPrint("this data import")
         name = self.print_name(source.name, scope)
         return f"@source {name}[{source.arity}] : load-csv({self.quote(source.path)}) ."

@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from chaseterm.model import literals
 from chaseterm.model.rules import Atom, Constant, Egd, Term, Variable
 from chaseterm.model.source import DataImport
-from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import TERMINAL_NAMES, ClausalDialect, children, extent, tokens, word
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import SIMPLE_INTEGER, CannotPrint, PlainSyntax, Scope
@@ -177,7 +177,7 @@ class Vadalog(ClausalDialect):
 
     def print_import(self, source: DataImport, scope: Scope) -> str:
         name = _quote(self.print_name(source.name, scope))
-        if not source.path or source.columns is not None or not source.quoted:
+        if not source.path or source.columns is not None or not source.quoted or source.limit:
             raise CannotPrint("this data import")
         kind = f"csv useHeaders={str(source.header).lower()}"
         if source.delimiter != ",":

@@ -6,9 +6,9 @@ import posixpath
 import re
 from collections.abc import Sequence
 
+from chaseterm.model import literals
 from chaseterm.model.rules import Atom, Constant, Egd, Rule, Term, Variable
 from chaseterm.model.source import DataImport
-from chaseterm.syntax import literals
 from chaseterm.syntax.clausal import ClausalDialect
 from chaseterm.syntax.clauses import Clause
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope, line_chunk
@@ -169,7 +169,8 @@ def imports_of_edb_conf(text: str) -> list[DataImport]:
         name, kind, folder = _resolve(written), table.get("type"), table.get("param0", "")
         path = posixpath.join(folder, table.get("param1", "") + ".csv")
         if kind == "INMEMORY" and "param1" in table and "param2" not in table and is_local(path):
-            imports.append(DataImport(name, None, path, typed=True, origin=path, types=("any",)))
+            found = DataImport(name, None, path, typed=True, origin=path, types=("any",))
+            imports.append(found._replace(engine="vlog"))
         else:  # the parameters of a database hold its password
             imports.append(DataImport(name, None, None, origin=f"{kind or 'a'} table in edb.conf"))
     return imports

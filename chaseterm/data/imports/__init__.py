@@ -1,0 +1,1 @@
+"""The data that rule files import by themselves, read as their engine reads it."""
