@@ -179,7 +179,7 @@ def _candidates(rule_set: RuleSet, index: FindingIndex) -> Iterator[int]:
         return islice((id_ for id_ in ids if id_ in largest or id_ in rest), _CANDIDATES)
 
     files = [
-        in_file(chain.from_iterable(block.ids for block in file.document.text.blocks))
+        in_file(chain.from_iterable(block.ids for block in file.document.blocks))
         for file in statements.files
     ]
     return _in_turn(files)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from chaseterm.model.answers import Chase, EngineName, Order
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from lark import Tree
 
 TwoArities = Literal["error", "warning", "allowed"]
+# Consecutive pieces that cover a text, each as its length and its statement.
+Pieces = list[tuple[int, Statement]]
 SIMPLE_STRING = r'"[^"\\\r\n\0]*"'
 SIMPLE_INTEGER = r"-?[1-9][0-9]*|0"
 
@@ -52,8 +55,15 @@ class PlainSyntax(NamedTuple):
     reserved: frozenset[str] = frozenset()  # names that the grammar may take for keywords
 
 
+class ScannedFile(NamedTuple):
+    name: str  # as messages show it
+    path: PurePath | None  # absolute
+    scanned: Any  # what `Dialect.scan` made of its text
+
+
 class Dialect(Printer):
-    """A reader. It gives `read_whole`, or else `grammar`, `chunk` and `read_tree`.
+    """A reader. It gives `grammar`, `chunk` and `read_tree`; or `read_whole`; or `scan` and
+    `read_together`.
 
     All else is optional: `plain` makes it fast, `tokens` editable, and the printing writable.
     """
@@ -87,11 +97,17 @@ class Dialect(Printer):
         """Asked of a file whose suffix is owned by no dialect, or by this one and another."""
         return Fit.NONE
 
-    def read_whole(self, text: str) -> list[tuple[int, Statement]] | None:
-        """For a dialect whose statements depend on each other, and so are read anew on each edit:
-        consecutive pieces that cover the text, each as its length and its statement.
-        """
+    def read_whole(self, text: str) -> Pieces | None:
+        """For a dialect whose statements depend on each other, so each edit reads them anew."""
         return None
+
+    def scan(self, text: str) -> object:
+        """For one whose files depend on each other too: the work that needs only this text."""
+        return None
+
+    def read_together(self, files: Sequence[ScannedFile]) -> list[Pieces]:
+        """The statements of each of a rule set's files in this dialect."""
+        raise NotImplementedError
 
     def read_companion(self, text: str) -> list[DataImport]:
         return []

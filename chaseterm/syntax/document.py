@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import weakref
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import accumulate, compress, repeat
@@ -13,7 +14,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.blocks import Block, BlockText
 from chaseterm.syntax.bulk import BulkReader, Entry, entry_of, shared_reader
-from chaseterm.syntax.dialect import Dialect, Scope, match_end
+from chaseterm.syntax.dialect import Dialect, Pieces, ScannedFile, Scope, match_end
 from chaseterm.syntax.statements import Span, Statement
 
 BLOCK_SIZE = 1 << 14
@@ -61,6 +62,15 @@ class Located(NamedTuple):
         return self.document.text.position(self.start + self.statement.span.start)[0] + 1
 
 
+class WholeBlock(Block):
+    """One reading of a text that is read whole."""
+
+    def __init__(self, text: str, pieces: Pieces) -> None:
+        self.statements = [statement for _, statement in pieces]
+        lengths, entries = [length for length, _ in pieces], list(map(entry_of, self.statements))
+        super().__init__(text, lengths, _Identities.take(len(pieces)), entries)
+
+
 class Document:
     def __init__(
         self,
@@ -81,14 +91,16 @@ class Document:
     def load(self, text: str, job: Job | None = None) -> None:
         """Reads the whole text. Every statement gets a new id."""
         self.is_ascii = text.isascii()
-        whole = self.dialect.read_whole(text)
+        self.scanned = self.dialect.scan(text)
+        if self.scanned is None:
+            whole = self.dialect.read_whole(text)
+        else:
+            (whole,) = self.dialect.read_together([ScannedFile(self.name, None, self.scanned)])
         self._incremental = whole is None
         self._reader_for = shared_reader if len(text) < BLOCK_SIZE else BulkReader
         self._reader = self._reader_for(self.dialect, {}, self.limits)
         if whole is not None:
-            lengths, entries = [n for n, _ in whole], [entry_of(s) for _, s in whole]
-            self._adopt([Block(text, lengths, _Identities.take(len(whole)), entries)])
-            self._details = dict(zip(self.text.blocks[0].ids, [s for _, s in whole], strict=True))
+            self._adopt([WholeBlock(text, whole)])
             return
         # Declarations nearly always come first, so the top of the text gives the scope.
         for end in (1, len(text)):
@@ -125,11 +137,33 @@ class Document:
         self._loaded = [block for block in blocks if block.ids]
         self.first_ids = [block.ids[0] for block in self._loaded]
         self._placed: dict[int, Block] = {}
-        self._details = {}
+        self._details: dict[int, Statement] = {}
+        self._joint: list[weakref.ref[Block]] = []
         self.others: dict[int, Statement] = {}  # the entries that are not compact
         for block in blocks:
             if Statement in block.types:
                 self.others.update(_in_full(zip(block.ids, block.entries, strict=True)))
+
+    def add_reading(self, pieces: Pieces) -> Block:
+        """What the text means beside the other files of one rule set. Another set may differ.
+
+        Its statements are found by id for as long as the caller keeps the block.
+        """
+        block = WholeBlock(self.full_text(), pieces)
+        self._joint = [*(kept for kept in self._joint if kept()), weakref.ref(block)]
+        self.show(block)
+        return block
+
+    def show(self, reading: Block) -> None:
+        """Makes it the one whose statements are found by offset."""
+        self.text = BlockText([reading])
+
+    @property
+    def blocks(self) -> list[Block]:
+        """Those of every reading."""
+        if self._incremental:
+            return self.text.blocks
+        return [*self._loaded, *filter(None, (kept() for kept in self._joint))]
 
     def _rescope(self) -> bool:
         scope = {key: value for other in self.others.values() for key, value in other.declares}
@@ -270,6 +304,8 @@ class Document:
 
     def _home(self, id_: int) -> tuple[Block, int] | None:
         block = self._placed.get(id_)
+        if self._joint:
+            block = next((reading for reading in self.blocks if id_ in reading.ids), None)
         if block is None:
             index = bisect_right(self.first_ids, id_) - 1
             if index < 0:
@@ -294,6 +330,8 @@ class Document:
         id_, start = block.ids[index], block.start_of(index)
         text = block.text[start : block.ends[index]]
         statement = self._details.get(id_)
+        if isinstance(block, WholeBlock):
+            statement = block.statements[index]
         if statement is None:
             if len(self._details) >= _DETAIL_CACHE_SIZE:
                 self._details.clear()
@@ -328,7 +366,7 @@ class Document:
     def first_lines(self, ids: Collection[int]) -> list[int]:
         """The first lines, from 1 and in order, of those of the statements that are here."""
         lines: list[int] = []
-        for block in self.text.blocks:
+        for block in self.blocks:
             wanted = list(map(ids.__contains__, block.ids))
             if any(wanted):
                 base = self.text.lines[block.index] + 1

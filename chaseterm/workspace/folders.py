@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from operator import attrgetter
 from pathlib import Path
@@ -28,7 +29,7 @@ from chaseterm.syntax.sample import TOP, base_name, suffix_of
 from chaseterm.workspace.files import Stamp, check_unpacked_size, identity_of, read_top, stamp_of
 from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
 
-# A schema's foreign keys are rules, but they count only if its file is named.
+# A schema's foreign keys are rules. Beside other rules, they count only if its file is named.
 _SCHEMA_SUFFIXES = (".sql", ".ddl")
 _PACKED_SUFFIXES = (".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".7z")
 # Looking for these is far quicker than detection, and so keeps a folder of data quick to walk.
@@ -36,6 +37,9 @@ _SIGNS_OF_RULES = (*ARROWS, "<=", "{", ":rule", "#rule", "Rule", ":implies")
 _SURELY_WHOLE = TOP // 8  # a shorter top was not cut, whatever its encoding
 _OVERLAP = 1 << 10
 _LIMITS = Limits()
+_UNNAMED_SQL = "it is SQL, whose foreign keys are rules"
+_PROGRAM = "it is named like a migration, and is not SQL"
+_MIGRATION_PROGRAM = re.compile(r"(?:V?\d|R__).*\.(?:java|kt|go|py|rb|php|js|ts|sh|xml|ya?ml)")
 _SETTLED_BY = "leave it out with `exclude` in chaseterm.toml, or name the files to check"
 
 
@@ -60,6 +64,32 @@ def gaps_of(entries: Iterable[Entry], name_of: Callable[[Path], str]) -> tuple[G
 
 
 def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
+    """A folder with no other rule files stands for its SQL files, if they make tables."""
+    schemas, programs, has_rules = [], [], False
+    for entry in _walk(glob, exclude):
+        if entry.doubt == _UNNAMED_SQL:
+            schemas.append(entry.path)
+        elif entry.doubt == _PROGRAM:
+            programs.append(entry)
+        else:
+            has_rules = has_rules or not entry.doubt
+            yield entry
+    if has_rules or not any(map(_makes_tables, schemas)):
+        yield from filter(None, map(_look_into, schemas))
+    else:
+        yield from (Entry(path) for path in schemas if not path.exists() or path.is_file())
+        folders = {path.parent for path in schemas}
+        yield from (entry for entry in programs if entry.path.parent in folders)
+
+
+def _makes_tables(path: Path) -> bool:
+    with suppress(InputError):
+        if re.search(r"(?i)\bcreate\s+table\b", read_top(path)):
+            return True
+    return _look_into(path) is not None
+
+
+def _walk(glob: Glob, exclude: Sequence[Glob]) -> Iterator[Entry]:
     """A folder's files come before its folders. A file that is named counts even if missing."""
     if is_excluded(exclude, glob.base):
         return
@@ -91,26 +121,32 @@ def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
             is_folder = os.path.isdir(child) if child.is_symlink() else child.is_dir()
             # A link that leads nowhere may have led to a folder.
             is_lost = child.is_symlink() and not suffix_of(name) and not os.path.exists(child)
+            is_program = is_held and bool(_MIGRATION_PROGRAM.fullmatch(name))
             if is_folder or is_lost:
                 is_wanted = is_held or bool(after)
             else:
-                is_wanted = is_named or (is_held and _is_worth_a_look(name))
+                is_wanted = is_named or is_program or (is_held and _is_worth_a_look(name))
             if not is_wanted or is_excluded(exclude, path := folder / name):
                 continue
             if is_folder:
                 folders.append((path, after, inside))
+            elif (is_program or _is_schema(name)) and not is_named:
+                yield Entry(path, _PROGRAM if is_program else _UNNAMED_SQL)
             elif entry := Entry(path) if is_named else _look_into(path):
                 yield entry
         waiting += reversed(folders)
 
 
-def selects(glob: Glob, path: Path) -> bool:
+def selects(glob: Glob, path: Path, exclude: Sequence[Glob] = ()) -> bool:
     """Whether `walk` gives this rule file, or would once it is saved."""
     below = glob.names_below(path)
     if below is None or any(map(is_skipped, below)):
         return False
     if not below and glob.names_files:
         return True
+    if _is_schema(path.name):
+        read = (entry.path for entry in walk(glob, exclude) if not entry.doubt)
+        return _is_schema(next(read, Path()).name)
     return _is_worth_a_look(path.name) and _look_into(path) == Entry(path)
 
 
@@ -177,7 +213,7 @@ def _doubt_about(path: Path) -> str:
     if _is_schema(name):
         lowered = (part for part in map(str.lower, parts) if "references" in part)
         has_keys = any(re.search(r"\breferences\b", part) for part in lowered)
-        return "it is SQL, whose foreign keys are rules" if has_keys else ""
+        return _UNNAMED_SQL if has_keys else ""
     opening = cache(lambda: language_of(name, top))
     for index, part in enumerate(parts):
         if not (has_likely_suffix(name) or any(sign in part for sign in _SIGNS_OF_RULES)):

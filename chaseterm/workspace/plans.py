@@ -42,7 +42,7 @@ def configured_plan(
         # A glob that finds nothing would silently leave out the rules that it was meant for.
         if not (
             any(not entry.doubt for entry in found)
-            or any(selects(glob, path) for path in opened)
+            or any(selects(glob, path, exclude) for path in opened)
             or any(not entry.doubt for entry in walk(glob))
         ):
             fault = f"no file matches `{pattern}` of the rule set `{rule_set.name}`"

@@ -18,6 +18,7 @@ from chaseterm.syntax.document import Change, Located
 from chaseterm.syntax.statements import Statement, implied_by, top_rule
 from chaseterm.workspace.contents import Arities, Contents, mentioned
 from chaseterm.workspace.files import RuleFile
+from chaseterm.workspace.joint import joint_readings
 
 # Ids of rules that are not a statement's own. They are far above any statement's.
 _FIRST_SPARE_ID = 1 << 48
@@ -41,7 +42,8 @@ class Statements:
         self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
         rules: dict[int, CompactRule] = {}
         egds: dict[int, Egd] = {}
-        blocks = (block for file in files for block in file.document.text.blocks)
+        self.readings = joint_readings(files)
+        blocks = (block for file in files for block in self._blocks_of(file))
         for are_facts, run in groupby(blocks, lambda block: block.types == {CompactFact}):
             if are_facts:
                 self.contents.add_facts(run)
@@ -50,13 +52,20 @@ class Statements:
                     self._load(block, rules, egds)
         # Each stretch of consecutive ids, by its first, with the place of its file.
         self._stretches = sorted(
-            (first, place) for place, file in enumerate(files) for first in file.document.first_ids
+            (first, place)
+            for place, file in enumerate(files)
+            for first in (
+                self.readings[file].ids[:1] if file in self.readings else file.document.first_ids
+            )
         )
         self._typed: dict[int, int] = {}  # the same for single statements that came later
         self.engine = Engine(rules, oblivious, self.order)
         self.engine.egds = egds
         self.arities = Arities(chain(self.engine.positions.states, self.contents.mentions))
         self._imply_top_rules()
+
+    def _blocks_of(self, file: RuleFile) -> list[Block]:
+        return [self.readings[file]] if file in self.readings else file.document.text.blocks
 
     def _load(self, block: Block, rules: dict[int, CompactRule], egds: dict[int, Egd]) -> None:
         entries = zip(block.ids, block.entries, strict=True)

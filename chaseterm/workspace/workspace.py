@@ -55,13 +55,16 @@ class Workspace(Planner):
         return [rule_set for rule_set in self._rule_sets.values() if rule_set.holds(file)]
 
     def set_of(self, file: RuleFile) -> RuleSet:
-        """The one that speaks for a file: of several, that with the worst verdict."""
+        """The one that speaks for a file: of several, that with the worst verdict.
+
+        The file's document then shows its statements as that set reads them.
+        """
         holding = self.sets_of(file)
-        if len(holding) == 1:
-            return holding[0]
-        return min(
-            holding, key=lambda s: (_WORST_FIRST.index(s.assessment().verdict), -len(s.files))
-        )
+        if len(holding) > 1:
+            holding.sort(key=lambda s: (_WORST_FIRST.index(s.assessment().verdict), -len(s.files)))
+        if reading := holding[0].statements.readings.get(file):
+            file.document.show(reading)
+        return holding[0]
 
     def has_loaded(self, plan: Plan) -> bool:
         """Whether one of its rule sets stands for that plan."""

@@ -44,7 +44,7 @@ def sites_of(
     for document, ids in by_document.items():
         file = document.name.replace("\\", "/").rpartition("/")[2]
         prefix = "line " if len(by_document) == 1 and seen_from in (None, document) else f"{file}:"
-        in_order = (id_ for block in document.text.blocks for id_ in block.ids if id_ in ids)
+        in_order = (id_ for block in document.blocks for id_ in block.ids if id_ in ids)
         for id_, line in zip(in_order, document.first_lines(ids), strict=True):
             sites[id_] = Site(document, id_, line, f"{prefix}{line}")
     return {rule: sites[id_] for rule, id_ in written.items()}

@@ -45,9 +45,9 @@ class Config(NamedTuple):
 
     def holds(self, rule_set: RuleSetConfig, path: Path) -> bool:
         path = Path(os.path.abspath(path))
-        if is_excluded(self.globs(rule_set.exclude), path):
+        if is_excluded(exclude := self.globs(rule_set.exclude), path):
             return False
-        return any(selects(glob, path) for glob in self.globs(rule_set.files))
+        return any(selects(glob, path, exclude) for glob in self.globs(rule_set.files))
 
     def sets_for(self, path: Path) -> list[RuleSetConfig]:
         return [rule_set for rule_set in self.rule_sets if self.holds(rule_set, path)]

@@ -1,15 +1,20 @@
-"""A SQL schema, read as one inclusion dependency for each foreign key."""
+"""The schema that SQL files make, read as one inclusion dependency for each foreign key."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from chaseterm.model.rules import Atom, Predicate, Rule, Variable
 from chaseterm.model.source import Table
-from chaseterm.syntax.dialect import Dialect
-from chaseterm.syntax.dialects.sql.schema import Column, Key, Schema, SqlTable
+from chaseterm.syntax.dialect import Dialect, Pieces, ScannedFile
+from chaseterm.syntax.dialects.sql.migrations import turns_of
+from chaseterm.syntax.dialects.sql.replay import replay
+from chaseterm.syntax.dialects.sql.schema import Schema
+from chaseterm.syntax.dialects.sql.script import Script
+from chaseterm.syntax.dialects.sql.tables import Column, Key, Origin, SqlTable, Unresolved
 from chaseterm.syntax.pragmas import MARK, with_pragmas
 from chaseterm.syntax.sample import Fit, Sample
 from chaseterm.syntax.statements import (
@@ -20,8 +25,6 @@ from chaseterm.syntax.statements import (
     Span,
     Statement,
     declared,
-    syntax_error,
-    unsupported,
 )
 
 
@@ -34,17 +37,35 @@ class Sql(Dialect):
         is_own = sample.has(r"(?i)\b(?:create|alter)\s+(?:\w+\s+){0,2}table\s")
         return Fit.MARKED if is_own else Fit.NONE
 
-    def read_whole(self, text: str) -> list[tuple[int, Statement]]:
-        pieces: list[tuple[int, Statement]] = []
-        found = sorted(_statements(Schema(text)), key=lambda statement: statement.span)
+    def scan(self, text: str) -> Script:
+        return Script(text)
+
+    def read_together(self, files: Sequence[ScannedFile]) -> list[Pieces]:
+        turns = turns_of([file.path for file in files])
+        origins = [
+            turn and Origin(file.name, turn) for file, turn in zip(files, turns, strict=True)
+        ]
+        scripts = list(zip(origins, [file.scanned for file in files], strict=True))
+        schema = replay([(origin, script) for origin, script in scripts if origin])
+        found: dict[Origin | None, list[Statement]] = defaultdict(list)
+        for origin, statement in _statements(schema):
+            found[origin].append(statement)
+        for origin in filter(None, origins):
+            found[origin] += map(_problem, dict.fromkeys(origin.problems))
+        return [self._pieces(script.text, found[origin]) for origin, script in scripts]
+
+    def _pieces(self, text: str, statements: list[Statement]) -> Pieces:
+        pieces: Pieces = []
+        found = sorted(statements, key=lambda statement: statement.span)
         start = 0
         for statement in [*found, Statement("blank", Span(len(text), len(text)))]:
             if statement.span.start < start:  # it shares its text with the one before
                 length, earlier = pieces.pop()
                 own = _shifted(statement, length - start)
                 parts = (*earlier.parts, own) if own.rule else earlier.parts
-                problems = earlier.problems + own.problems
-                pieces.append((length, earlier._replace(problems=problems, parts=parts)))
+                problems, tables = earlier.problems + own.problems, earlier.tables + own.tables
+                merged = earlier._replace(problems=problems, parts=parts, tables=tables)
+                pieces.append((length, merged))
             elif start < len(text):
                 piece, statement = text[start : statement.span.end], _shifted(statement, -start)
                 if MARK in piece:
@@ -54,22 +75,25 @@ class Sql(Dialect):
         return pieces
 
 
-def _statements(schema: Schema) -> Iterator[Statement]:
+def _statements(schema: Schema) -> Iterator[tuple[Origin, Statement]]:
     """With spans that count from the start of the file."""
-    yield from map(_problem, schema.problems)
-    targets = {key.target[-1].text.casefold() for table in schema.tables for key in table.keys}
-    referenced = {table for table in schema.tables if table.name[-1].text.casefold() in targets}
-    for table in schema.tables:
+    tables = dict.fromkeys(schema.tables)
+    targets = {key.target[-1].text.casefold() for table in tables for key in table.keys}
+    referenced = {table for table in tables if table.name[-1].text.casefold() in targets}
+    for table in tables:
         name, columns = _name(schema, table), tuple(column.name for column in table.columns)
-        tables = (Table(Predicate(name, len(columns)), name, columns),)
-        yield Statement("directive", table.span, atoms=(declared(name, table.span),), tables=tables)
+        atoms, declares = (
+            (declared(name, table.span),),
+            Table(Predicate(name, len(columns)), name, columns),
+        )
+        yield table.origin, Statement("directive", table.span, atoms=atoms, tables=(declares,))
         # A partition has its parent's keys. Only a key that refers to it needs them said again.
         holders = [table, *(part for part in table.all_partitions() if part in referenced)]
         for key, holder in product(table.keys, holders):
             try:
-                yield _dependency(schema, table, key, holder)
+                yield key.origin, _dependency(schema, table, key, holder)
             except Refusal as refusal:
-                yield _problem(syntax_error(refusal.span, refusal.message))
+                key.origin.refuse(refusal)
 
 
 def _problem(problem: Problem) -> Statement:
@@ -78,15 +102,16 @@ def _problem(problem: Problem) -> Statement:
 
 
 def _name(schema: Schema, table: SqlTable) -> str:
-    parts = table.name[-1:] if len(schema.namesakes(table.name)) == 1 else table.name[-2:]
-    return ".".join(part.text for part in parts)
+    if len({other.schema for other in schema.namesakes(table.name)}) == 1 or not table.schema:
+        return table.name[-1].text
+    return f"{table.name[-2].text if len(table.name) > 1 else table.schema}.{table.name[-1].text}"
 
 
 def _dependency(schema: Schema, table: SqlTable, key: Key, holder: SqlTable) -> Statement:
-    target, named = schema.find(key.target, table), key.target[-1]
+    target, named = schema.target_of(key), key.target[-1]
     if target is None:
-        what = f"this file does not give the columns of `{named.text}`, and its key is left out"
-        return _problem(unsupported(key.reference, what))
+        what = f"no SQL file gives the columns of `{named.text}`, and the key to it is left out"
+        raise Unresolved(key.reference, what)
     referenced = [(target.column(token), token.span) for token in key.target_columns]
     referenced = referenced or [(column, key.reference) for column in target.primary_key]
     if not referenced:
@@ -103,7 +128,13 @@ def _dependency(schema: Schema, table: SqlTable, key: Key, holder: SqlTable) -> 
         shared.get(column) or _variable(f"{target.name[-1].text}_{column.name}", taken)
         for column in target.columns
     ]
-    body = Atom(_name(schema, holder), tuple(values.values()))
+    # A partition that was attached may have the columns in another order.
+    by_name = {column.name.casefold(): value for column, value in values.items()}
+    held = [values.get(c) or by_name.get(c.name.casefold()) for c in holder.columns]
+    if None in held or len(held) != len(values):
+        what = f"`{holder.name[-1].text}` is a partition of this table, with other columns"
+        raise Unresolved(key.reference, what)
+    body = Atom(_name(schema, holder), tuple(filter(None, held)))
     head = Atom(_name(schema, target), tuple(invented))
     return Statement(
         "rule",

@@ -1,378 +1,272 @@
-"""The tables and foreign keys that a SQL script leaves behind. All else in it is passed over."""
+"""The tables that some SQL files leave behind, and the changes that they can undergo."""
 
 from __future__ import annotations
 
-import re
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 
-from chaseterm.syntax.dialects.sql.tokens import Cursor, Token, tokenize
-from chaseterm.syntax.statements import Problem, Refusal, Span, syntax_error, unsupported
-
-_TABLE_KINDS = {"OR", "REPLACE", "GLOBAL", "LOCAL", "TEMP", "TEMPORARY", "UNLOGGED", "TRANSIENT"}
-_STATEMENT_STARTS = {"CREATE", "INSERT", "GO", "GRANT", "END"}
-_ROUTINES = {"FUNCTION", "PROCEDURE", "PROC", "TRIGGER", "EVENT"}
-_INDEXES = {"KEY", "INDEX", "FULLTEXT", "SPATIAL"}
-_HIDDEN_KEY = re.compile(
-    r"\b(?:(?:create|alter)\s+table\b|foreign\s+key\s*\()[^;]{0,4000}?\breferences\s+\S", re.I
+from chaseterm.syntax.dialects.sql.tables import (
+    DEFAULT_SCHEMAS,
+    Column,
+    Key,
+    Origin,
+    SqlTable,
+    Unique,
+    Unresolved,
+    schema_of,
+    spelling_of,
 )
-# How the clients of PostgreSQL, SQLite, SQL Server, MySQL and Oracle run another script.
-_INCLUDE = (
-    r"(?im)^[ \t]*(?:(?:\\ir?|\\include\w*|\.read|:r)[ \t]+\S|(?:source[ \t]+|@@?)\S+\.sql\b)"
-)
+from chaseterm.syntax.dialects.sql.tokens import Token
+from chaseterm.syntax.statements import Span
 
-
-@dataclass(eq=False)
-class Column:
-    name: str
-    required: bool = False
-
-
-@dataclass(eq=False)
-class Key:
-    name: str
-    columns: list[tuple[Column, Span]]
-    source: Span  # `FOREIGN KEY (...)`, or the column's definition
-    reference: Span  # `REFERENCES t (...)`
-    target: list[Token]
-    target_columns: list[Token]
-
-
-@dataclass(eq=False)
-class SqlTable:
-    name: list[Token]
-    span: Span
-    columns: list[Column] = field(default_factory=list)
-    primary_key: list[Column] = field(default_factory=list)
-    keys: list[Key] = field(default_factory=list)
-    partitions: list[SqlTable] = field(default_factory=list)
-
-    def all_partitions(self) -> list[SqlTable]:
-        found = list(self.partitions)
-        for partition in found:
-            found += [deeper for deeper in partition.partitions if deeper not in found]
-        return [p for p in found if [c.name for c in p.columns] == [c.name for c in self.columns]]
-
-    def find(self, name: Token) -> Column | None:
-        alike = [c for c in self.columns if c.name.casefold() == name.text.casefold()]
-        return min(alike, key=lambda column: column.name != name.text, default=None)
-
-    def column(self, name: Token) -> Column:
-        found = self.find(name)
-        if found is None:
-            raise Refusal(name.span, f"`{self.name[-1].text}` has no column `{name.text}`")
-        return found
+_NUMBER_THEM = "number the files, or put them in separate rule sets"
 
 
 class Schema:
-    def __init__(self, text: str) -> None:
-        self._named: dict[str, list[SqlTable]] = {}
-        self.problems: list[Problem] = []
-        self._accounted: set[Span] = set()  # the REFERENCES that were understood
-        try:
-            tokens = tokenize(text)
-        except Refusal as refusal:
-            self.problems.append(syntax_error(refusal.span, refusal.message))
-            return
-        self._has_batches = bool(re.search(r"(?im)^GO\s*$", text))
-        cursor = Cursor(tokens)
-        while cursor:
-            try:
-                self._statement(cursor)
-            except Refusal as refusal:
-                self.problems.append(syntax_error(refusal.span, refusal.message))
-        if not self.problems:
-            self._report_missed_keys(text, tokens)
+    """Its dictionaries are by a table's own name, in lower case."""
+
+    def __init__(self) -> None:
+        self._named: dict[str, list[SqlTable]] = defaultdict(list)
+        self._creators: dict[str, list[tuple[Origin, str]]] = defaultdict(list)  # with the schema
+        self._referrers: dict[str, dict[SqlTable, None]] = defaultdict(dict)  # now or earlier
+        self._users: dict[str, dict[Origin, None]] = defaultdict(dict)
+        self._removals: list[tuple[Origin, Token]] = []
+        self._holders: dict[str, list[SqlTable]] = defaultdict(
+            list
+        )  # by constraint, now or earlier
 
     @property
     def tables(self) -> list[SqlTable]:
         return [table for tables in self._named.values() for table in tables]
 
     def namesakes(self, name: list[Token]) -> list[SqlTable]:
-        return self._named.get(name[-1].text.casefold(), [])
+        return self._named.get(_word(name), [])
 
-    def find(self, name: list[Token], near: SqlTable | None = None) -> SqlTable | None:
-        """Raises `Refusal` if the name fits several tables equally."""
-        schema = _schema_of(name)
-        fitting = [
-            t for t in self.namesakes(name) if _schema_of(t.name) in (schema, "") or not schema
-        ]
-        home = schema or (_schema_of(near.name) if near else "")
-        for fits in (
-            lambda table: table.name[-1].text == name[-1].text,
-            lambda table: _schema_of(table.name) == schema,
-            lambda table: _schema_of(table.name) == home,
-            lambda table: _schema_of(table.name) in ("public", "dbo", "main"),
-        ):
-            fitting = list(filter(fits, fitting)) or fitting
-        if len(fitting) > 1:
-            raise Refusal(
-                name[-1].span, f"several tables are named `{name[-1].text}`: add a schema"
+    def expect(self, origin: Origin, name: list[Token]) -> None:
+        """Notes, before any file is applied, that this one creates that table."""
+        self._creators[_word(name)].append((origin, schema_of(name)))
+
+    def _has_own(self, origin: Origin, name: list[Token]) -> bool:
+        """Whether it, or a file that is ordered with it, creates the table."""
+        same = _alike(schema_of(name))
+        return any(s in same and origin.is_ordered_with(o) for o, s in self._creators[_word(name)])
+
+    def is_still_to_come(self, name: list[Token], origin: Origin) -> bool:
+        """Whether the table is missing, and only a file in no order with this one creates it."""
+        schema = schema_of(name)
+        return (
+            not self._fitting(name, origin)
+            and not self._has_own(origin, name)
+            and any(
+                _may_be(own, schema) and not origin.is_ordered_with(other)
+                for other, own in self._creators[_word(name)]
             )
+        )
+
+    def _fitting(self, name: list[Token], origin: Origin) -> list[SqlTable]:
+        """Files in no order that both create a table are of two databases, each with its own."""
+        return [
+            table
+            for table in self.namesakes(name)
+            if _may_be(schema_of(table.name), schema_of(name))
+            and (origin.is_ordered_with(table.origin) or not self._has_own(origin, table.name))
+        ]
+
+    def find(self, name: list[Token], origin: Origin, home: str) -> SqlTable | None:
+        """Raises `Unresolved` if the name may stand for several tables."""
+        schema, word = schema_of(name), name[-1].text
+        fitting = self._fitting(name, origin)
+        preferences: list[Callable[[SqlTable], bool]] = [
+            lambda table: spelling_of(table.name) == spelling_of(name),
+            lambda table: table.name[-1].text == word,
+            lambda table: table.schema == schema,
+            lambda table: table.schema == home,
+            lambda table: table.schema in DEFAULT_SCHEMAS,
+        ]
+        if home and not schema:
+            preferences.insert(2, preferences[3])
+        for prefers in preferences:
+            fitting = list(filter(prefers, fitting)) or fitting
+        if len(fitting) > 1:
+            are_rivals = fitting[0].schema == fitting[1].schema
+            advice = _NUMBER_THEM if are_rivals else "add a schema"
+            raise Unresolved(name[-1].span, f"several tables are named `{word}`: {advice}")
+        if not fitting or fitting[0].schema != (schema or home):
+            others = [table for table in self.namesakes(name) if table not in fitting]
+            if others and any(map(_has_placeholder, [name, *(t.name for t in others + fitting)])):
+                what = f"which `{word}` is meant depends on a placeholder: write its schema one way"
+                raise Unresolved(name[-1].span, what)
         return fitting[0] if fitting else None
 
-    def _report_missed_keys(self, text: str, tokens: list[Token]) -> None:
-        spans = [
-            token.span
-            for token, following in pairwise(tokens)
-            if token.keyword == "REFERENCES"
-            and token.span not in self._accounted
-            and following.is_name
-            and following.keyword != "ON"  # the privilege of that name
+    def target_of(self, key: Key) -> SqlTable | None:
+        return self.find(key.target, key.origin, key.home)
+
+    def keys_to(self, table: SqlTable) -> list[tuple[SqlTable, Key]]:
+        return [
+            (other, key)
+            for other in self._referrers[_word(table.name)]
+            if other in self.namesakes(other.name)
+            for key in other.keys
+            if _word(key.target) == _word(table.name) and self.target_of(key) is table
         ]
-        spans += [t.span for t in tokens if not t.keyword and _HIDDEN_KEY.search(t.text)]
-        executed = re.finditer(r"/\*![^*]*", text)
-        spans += [Span(*found.span()) for found in executed if "REFERENCES" in found[0].upper()]
-        what = "this foreign key is not in a `CREATE TABLE` or `ALTER TABLE` that could be read"
-        self.problems += [unsupported(span, what) for span in spans]
-        what = "the script that this runs is not read"
-        self.problems += [unsupported(Span(*m.span()), what) for m in re.finditer(_INCLUDE, text)]
 
-    def _statement(self, cursor: Cursor) -> None:
-        if cursor.take("CREATE"):
-            while cursor.peek() in _TABLE_KINDS:
-                cursor.skip()
-            if cursor.peek() == "TABLE" and cursor.peek(1) not in ("TO", "ON", ","):
-                cursor.skip()
-                self._create(cursor)
-            elif cursor.peek() in _ROUTINES or cursor.take("DEFINER"):
-                _skip_routine(cursor, self._has_batches)
-        elif cursor.take("ALTER", "TABLE"):
-            self._alter(cursor)
-        elif cursor.take("DROP", "TABLE"):
-            cursor.take("IF", "EXISTS")
-            self._remove(self.find(cursor.qualified_name()))
-            while cursor.take(","):
-                self._remove(self.find(cursor.qualified_name()))
-        elif cursor.take("RENAME", "TABLE"):
-            for item in cursor.list_until(_STATEMENT_STARTS):
-                table = self.find(item.qualified_name())
-                if table and item.take("TO"):
-                    self._rename(table, item.qualified_name())
-        else:
-            cursor.index += 1
+    def note_use(self, origin: Origin, name: list[Token]) -> None:
+        self._users[_word(name)][origin] = None
 
-    def _remove(self, table: SqlTable | None) -> None:
-        if table:
-            self.namesakes(table.name).remove(table)
+    def note_removal(self, origin: Origin, name: list[Token]) -> None:
+        """For a drop or a renaming, of the table or in it. Additions can come in any order."""
+        self._removals.append((origin, name[-1]))
 
-    def _rename(self, table: SqlTable, name: list[Token]) -> None:
-        for other in self.tables:
-            for key in other.keys:
-                if self.find(key.target, other) is table:
-                    key.target = [part._replace(span=key.target[-1].span) for part in name]
-        self._remove(table)
+    def doubt_unordered_removals(self) -> None:
+        for origin, token in dict.fromkeys(self._removals):
+            creators = [creator for creator, _ in self._creators[_word([token])]]
+            has_own = any(map(origin.is_ordered_with, creators))
+            for user in self._users[_word([token])]:
+                is_apart = has_own and any(map(user.is_ordered_with, creators))
+                # Two files of one version share all the tables of their history.
+                is_apart = is_apart and user.turn.history != origin.turn.history
+                if not (is_apart or origin.is_ordered_with(user)):
+                    what = (
+                        f"`{token.text}` is changed here and used in {user.name}, and the names of "
+                        f"the files do not tell which runs first: {_NUMBER_THEM}"
+                    )
+                    origin.doubt(token.span, what)
+                    break
+
+    def create(self, table: SqlTable, if_missing: bool) -> None:
+        origin, word = table.origin, table.name[-1].text
+        schemas = _alike(table.schema) if if_missing else (table.schema,)
+        alike = [
+            t for t in self.namesakes(table.name) if spelling_of(t.name) == spelling_of(table.name)
+        ]
+        same = [old for old in alike if old.schema in schemas]
+        own = next((old for old in same if origin.is_ordered_with(old.origin)), None)
+        if own and if_missing:
+            return
+        for old in alike if if_missing else ():
+            if old in same and _column_names(old) != _column_names(table):
+                what = f"{old.origin.name} creates `{word}` with other columns: {_NUMBER_THEM}"
+                origin.doubt(table.span, what)
+            elif old not in same and (_has_placeholder(old.name) or _has_placeholder(table.name)):
+                origin.doubt(table.span, f"whether `{word}` exists depends on a placeholder")
+        if own:
+            if own.keys:
+                what = f"`{word}` is created again, and its earlier foreign keys are left out"
+                origin.doubt(table.span, what)
+            self.drop(own, cascade=False)
+        self._named[_word(table.name)].append(table)
+        self.note_use(origin, table.name)
+
+    def drop(self, table: SqlTable, cascade: bool) -> None:
+        """Without `cascade`, keys wait for another table of that name, as in SQLite and MySQL."""
+        for gone in [table, *table.all_partitions(), *(table.family() if cascade else ())]:
+            if gone in self.namesakes(gone.name):
+                for other, key in self.keys_to(gone) if cascade else ():
+                    other.keys.remove(key)
+                self._named[_word(gone.name)].remove(gone)
+
+    def rename(self, table: SqlTable, name: list[Token], origin: Origin) -> None:
+        referring = self.keys_to(table)
+        self._named[_word(table.name)].remove(table)
         table.name = name if len(name) > 1 else table.name[:-1] + name
-        self._named.setdefault(name[-1].text.casefold(), []).append(table)
+        table.schema = schema_of(name) or table.schema
+        self._named[_word(name)].append(table)
+        for other, key in referring:
+            key.target = [part._replace(span=key.target[-1].span) for part in table.name]
+            key.home = table.schema
+            self._referrers[_word(name)][other] = None
+        self.note_use(origin, name)
+        self.note_removal(origin, name)
 
-    def _create(self, cursor: Cursor) -> None:
-        if_missing = cursor.take("IF", "NOT", "EXISTS")
-        name = cursor.qualified_name()
-        table = SqlTable(name, name[-1].span)
-        parents = [cursor.qualified_name()] if cursor.take("LIKE") else []
-        if cursor.take("PARTITION", "OF"):
-            parents.append(cursor.qualified_name())
-            if whole := self.find(parents[-1]):
-                whole.partitions.append(table)
-        if not parents and cursor.peek() != "(":
-            return  # its columns come from a query or a type
-        items = cursor.items() if cursor.peek() == "(" else []
-        if cursor.take("INHERITS"):
-            parents += [item.qualified_name() for item in cursor.items()]
-        for parent in parents:
-            self._copy_columns(table, parent)
-        # A constraint may come before the columns that it names.
-        for item in sorted(items, key=_is_constraint):
-            if item.take("LIKE"):
-                self._copy_columns(table, item.qualified_name())
-            else:
-                self._add(table, item)
-        same = [old for old in self.namesakes(name) if _identity(old.name) == _identity(name)]
-        if same and if_missing:
-            return
-        if same and same[0].keys:
-            what = f"`{name[-1].text}` is created again, and its earlier foreign keys are left out"
-            self.problems.append(unsupported(table.span, what))
-        self._remove(same[0] if same else None)
-        self._named.setdefault(name[-1].text.casefold(), []).append(table)
-
-    def _copy_columns(self, table: SqlTable, name: list[Token]) -> None:
-        parent = self.find(name, table)
-        if parent is None:
-            raise Refusal(name[-1].span, f"this file does not create `{name[-1].text}`")
-        known = {column.name for column in table.columns}
-        table.columns += [Column(c.name, c.required) for c in parent.columns if c.name not in known]
-
-    def _alter(self, cursor: Cursor) -> None:
-        cursor.take("IF", "EXISTS")
-        cursor.take("ONLY")
-        table = self.find(cursor.qualified_name())
-        cursor.take("*")
-        if cursor.take("WITH"):  # CHECK or NOCHECK
-            cursor.skip()
-        start = cursor.index
-        cursor.list_until(_STATEMENT_STARTS)
-        # Without semicolons, as in T-SQL, the next statement is what ends this one.
-        for index in range(start, cursor.index - 1):
-            if cursor.tokens[index + 1].keyword == "TABLE":
-                cursor.index = index
-                break
-        if table is None:
-            return
-        adding = False  # T-SQL writes ADD once for several items
-        for item in Cursor(cursor.tokens[start : cursor.index]).list_until(set()):
-            adding = item.take("ADD") or (not self._change(table, item) and adding)
-            if adding:
-                item.take("COLUMN")
-                item.take("IF", "NOT", "EXISTS")
-                for part in item.items() if item.peek() == "(" else [item]:
-                    self._add(table, part)
-
-    def _change(self, table: SqlTable, item: Cursor) -> bool:
-        """False if the item is no action of ALTER TABLE."""
-        if item.take("ATTACH", "PARTITION"):
-            table.partitions += filter(None, [self.find(item.qualified_name())])
-        elif item.take("DROP", "CONSTRAINT") or item.take("DROP", "FOREIGN", "KEY"):
-            item.take("IF", "EXISTS")
-            name = item.name("a constraint's name").text.casefold()
-            table.keys = [key for key in table.keys if key.name != name]
-        elif item.take("DROP"):
-            if item.take("COLUMN") or item.peek() not in {*_INDEXES, "PRIMARY", "CHECK", "("}:
-                item.take("IF", "EXISTS")
-                gone = table.find(item.name("a column's name"))
-                table.columns = [column for column in table.columns if column is not gone]
-                table.keys = [key for key in table.keys if gone not in dict(key.columns)]
-        elif item.take("RENAME", "TO") or item.take("RENAME", "AS"):
-            self._rename(table, item.qualified_name())
-        elif item.take("RENAME") or item.take("CHANGE"):
-            if item.take("COLUMN") or item.peek() not in {*_INDEXES, "CONSTRAINT"}:
-                old = item.name("a name")
-                item.take("TO")
-                if item:
-                    self._rename_column(table, table.column(old), item.name("a column's name"))
-                else:
-                    self._rename(table, [old])
-        elif item.take("ALTER") or item.take("MODIFY"):
-            item.take("COLUMN")
-            column = table.find(item.tokens[item.index]) if item else None
-            words = " ".join(token.keyword for token in item.tokens)
-            if column and "NULL" in words:
-                column.required = "NOT NULL" in words and "DROP NOT NULL" not in words
-        else:
-            return item.peek() in {"OWNER", "ENABLE", "DISABLE", "SET", "ALGORITHM", "LOCK"} or (
-                item.peek(1) == "="
-            )
-        return True
-
-    def _rename_column(self, table: SqlTable, column: Column, name: Token) -> None:
-        for other in self.tables:
-            for key in (key for key in other.keys if self.find(key.target, other) is table):
+    def rename_column(self, table: SqlTable, old: Token, new: Token) -> None:
+        table.column(old)
+        for member, column in _in_family(table, old):
+            for _, key in self.keys_to(member):
                 key.target_columns = [
-                    token._replace(text=name.text) if table.find(token) is column else token
+                    token._replace(text=new.text) if member.find(token) is column else token
                     for token in key.target_columns
                 ]
-        column.name = name.text
+            column.name = new.text
 
-    def _add(self, table: SqlTable, item: Cursor) -> None:
-        if _is_constraint(item):
-            self._add_constraint(table, item)
+    def drop_column(self, table: SqlTable, name: Token, cascade: bool) -> None:
+        for member, column in _in_family(table, name):
+            for other, key in self.keys_to(member):
+                if cascade and column in member.referenced_by(key):
+                    other.keys.remove(key)
+            member.columns.remove(column)
+            member.keys = [key for key in member.keys if column not in dict(key.columns)]
+            member.uniques = [unique for unique in member.uniques if column not in unique.columns]
+
+    def add_constraint(self, table: SqlTable, constraint: Key | Unique) -> None:
+        if isinstance(constraint, Key):
+            table.keys.append(constraint)
+            self._referrers[_word(constraint.target)][table] = None
+            self.note_use(constraint.origin, constraint.target)
+        else:
+            table.uniques.append(constraint)
+        self.name_constraint(table, constraint, constraint.name)
+
+    def name_constraint(self, table: SqlTable, constraint: Key | Unique, name: str) -> None:
+        constraint.name = name
+        self._holders[name].append(table)
+
+    def holders_of(self, name: str) -> list[SqlTable]:
+        """The tables with a constraint or a unique index of this name."""
+        tables = dict.fromkeys(self._holders[name])
+        return [t for t in tables if t in self.namesakes(t.name) and t.constraint(name)]
+
+    def default_name(self, table: SqlTable, columns: Sequence[Column], label: str) -> str:
+        """PostgreSQL numbers a name that the schema already has."""
+        names = (table.default_name(columns, f"{label}{number or ''}") for number in count())
+        return next(
+            name
+            for name in names
+            if not table.constraint(name)
+            and not any(
+                other.schema in _alike(table.schema) and other.origin.is_ordered_with(table.origin)
+                for other in self.holders_of(name)
+            )
+        )
+
+    def drop_constraint(self, table: SqlTable, constraint: Key | Unique, cascade: bool) -> None:
+        if isinstance(constraint, Key):
+            table.keys.remove(constraint)
             return
-        name = item.name("a column's name")
-        column = table.find(name)
-        if column is None or (column.name != name.text and not name.keyword):
-            column = Column(name.text)
-            table.columns.append(column)
-        constraint, own = "", name.span
-        while item:
-            if item.take("CONSTRAINT"):
-                constraint = item.name("a constraint's name").text
-            elif item.take("PRIMARY", "KEY"):
-                table.primary_key, column.required = [column], True
-            elif item.take("NOT", "NULL"):
-                column.required = True
-            elif item.peek() == "FOREIGN" and item.peek(2) == "(":  # SQLite needs no comma here
-                self._add_constraint(table, item)
-            elif item.peek() == "REFERENCES":
-                if own != name.span:
-                    own = item.tokens[item.index].span
-                self._add_key(table, item, constraint, [(column, own)], own)
-                own = item.last.span
-            else:
-                item.skip()
-
-    def _add_constraint(self, table: SqlTable, item: Cursor) -> None:
-        name = ""
-        while item:
-            if item.take("CONSTRAINT"):
-                name = "" if item.peek(1) == "KEY" else item.name("a constraint's name").text
-            elif item.take("PRIMARY", "KEY"):
-                while item and item.peek() != "(":
-                    item.skip()
-                if item:
-                    table.primary_key = list(map(table.column, _names(item)))
-                for column in table.primary_key:
-                    column.required = True
-            elif item.take("FOREIGN", "KEY"):
-                start = item.tokens[item.index - 2].span.start
-                item.take("IF", "NOT", "EXISTS")
-                if item.peek(1) == "(" and item.peek() != "REFERENCES":
-                    name = name or item.tokens[item.index].text
-                    item.skip()
-                columns = [(table.column(token), token.span) for token in _names(item)]
-                self._add_key(table, item, name, columns, Span(start, item.last.span.end))
-            else:
-                item.skip()
-
-    def _add_key(
-        self, table: SqlTable, item: Cursor, name: str, own: list[tuple[Column, Span]], source: Span
-    ) -> None:
-        if not item.take("REFERENCES"):
-            raise item.expected("`REFERENCES`")
-        keyword = item.last.span
-        self._accounted.add(keyword)
-        target = item.qualified_name()
-        columns = _names(item) if item.peek() == "(" else []
-        reference = Span(keyword.start, item.last.span.end)
-        # PostgreSQL's name for it, by which a later migration may drop it.
-        name = name or "_".join([table.name[-1].text, *(c.name for c, _ in own), "fkey"])
-        table.keys.append(Key(name.casefold(), own, source, reference, target, columns))
+        for other, key in self.keys_to(table):
+            columns = table.referenced_by(key)
+            fitting = (u for u in table.uniques if key.target_columns or u.is_primary)
+            basis = next((u for u in fitting if set(u.columns) == set(columns)), None)
+            if basis is constraint and cascade:
+                other.keys.remove(key)
+            elif basis is constraint and not key.target_columns:  # it outlives the primary key
+                key.target_columns = [_named(c, key.reference) for c in constraint.columns]
+        table.uniques.remove(constraint)
 
 
-def _skip_routine(cursor: Cursor, in_batches: bool) -> None:
-    """Its body is not run by the script, so what it creates or drops does not count."""
-    depth = 0
-    while cursor and cursor.peek() not in ("GO", "DELIMITER"):
-        keyword = cursor.peek().rstrip("$")
-        cursor.index += 1
-        if keyword in ("BEGIN", "CASE"):
-            depth += 1
-        elif keyword == "END" and cursor.peek() not in ("IF", "LOOP", "WHILE", "REPEAT"):
-            cursor.take("CASE")
-            depth -= 1
-        if keyword in (";", "END") and depth <= 0 and not in_batches:
-            return
+def _word(name: list[Token]) -> str:
+    return name[-1].text.casefold()
 
 
-def _names(item: Cursor) -> list[Token]:
-    names = [part.name("a column's name") for part in item.items()]
-    if not names:
-        raise Refusal(item.last.span, "expected a column's name")
-    return names
+def _named(column: Column, span: Span) -> Token:
+    return Token(column.name, "", span)
 
 
-def _is_constraint(item: Cursor) -> bool:
-    first = item.peek()
-    if first in _INDEXES:  # or a column of that name, such as `key varchar(20)`
-        rest = [token.keyword for token in item.tokens[item.index : item.index + 6]]
-        return "(" in rest[:4] and not re.match(r"\d|MAX$", [*rest, ""][rest.index("(") + 1])
-    if first in ("EXCLUDE", "PERIOD"):
-        return item.peek(1) in ("USING", "(", "FOR")
-    return first in ("CONSTRAINT", "PRIMARY", "FOREIGN", "UNIQUE", "CHECK", "DEFAULT", "NOT")
+def _alike(schema: str) -> Sequence[str]:
+    return DEFAULT_SCHEMAS if schema in DEFAULT_SCHEMAS else (schema,)
 
 
-def _schema_of(name: list[Token]) -> str:
-    return name[-2].text.casefold() if len(name) > 1 else ""
+def _may_be(schema: str, other: str) -> bool:
+    return schema == other or not schema or not other
 
 
-def _identity(name: list[Token]) -> tuple[str, str]:
-    return _schema_of(name), name[-1].text.lower() if name[-1].keyword else name[-1].text
+def _has_placeholder(name: list[Token]) -> bool:
+    return len(name) > 1 and name[-2].has_placeholder
+
+
+def _column_names(table: SqlTable) -> list[str]:
+    return [column.name.casefold() for column in table.columns]
+
+
+def _in_family(table: SqlTable, name: Token) -> Iterator[tuple[SqlTable, Column]]:
+    return ((member, column) for member in table.family() if (column := member.find(name)))

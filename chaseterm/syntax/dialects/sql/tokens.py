@@ -12,10 +12,9 @@ from chaseterm.syntax.statements import Refusal, Span
 if TYPE_CHECKING:
     from sqlglot.tokens import Tokenizer
 
-# Not the schema: pg_dump's rows after COPY, commands to a client, and a migration's undoing.
+# Not the schema: pg_dump's rows after COPY, and commands to a client.
 _FOREIGN_TEXT = re.compile(
-    r"^COPY\b[^\n]*\bFROM\s+stdin\b[\s\S]*?(?:^\\\.|\Z)|^\\[a-z][^\r\n]*|\ufeff"
-    r"|^-- ?(?:\+goose |\+migrate |migrate:)down\b[\s\S]*?(?=^-- ?\S+[ :]up\b|\Z)",
+    r"^COPY\b[^\n]*\bFROM\s+stdin\b[\s\S]*?(?:^\\\.|\Z)|^\\[a-z][^\r\n]*|\ufeff",
     re.IGNORECASE | re.MULTILINE,
 )
 # Rows of data can be nearly all of a dump, and sqlglot is slow.
@@ -25,16 +24,28 @@ _INSERT = re.compile(rf"^INSERT INTO [^'\n;]{{0,2000}}?VALUES(?:\s*{_ROW},?)+", 
 _BRACKETED = re.compile(r"(?:\bTABLE|\bEXISTS|\bREFERENCES|\bADD|[(,.])\s*\[[^\W\d]", re.IGNORECASE)
 _MYSQL = re.compile(r"`|\bENGINE\s*=|\bAUTO_INCREMENT\b|^#|^DELIMITER\b", re.IGNORECASE | re.M)
 _QUOTED = re.compile(r"""--[^\r\n]*|/\*[\s\S]*?\*/|'[^']*'|"[^"]*"|`[^`]*`|(['"`\[]|/\*|\$\w*\$)""")
+# What a tool fills in before the database sees it. Those that could be SQL count only as a schema.
+_PLACEHOLDER = re.compile(
+    r"""\$\w*\$|(  # the first is a quote
+        [$\#]\{[\w.:-]+\} | \$\([\w.]+\) | %\(\w+\)s | <%=[^'"%\n]*%>
+      | \{\{(?:[^{}'"\n]|'\w*'|"\w*")*\}\}
+      | (?: (?<![\w:])(?::"\w+"|:\w+|@\w+@?|\$[^\W\d]\w*) | %\w+% | \{\w+\} | <\w+>
+          | &&?\w+(?:\.(?=\.))? ) (?=\.)
+    )""",
+    re.VERBOSE,
+)
 
 
 class Token(NamedTuple):
     text: str  # without its quotes
     keyword: str  # in capitals; empty if it is quoted
     span: Span
+    has_placeholder: bool = False
 
     @property
     def is_name(self) -> bool:
-        return bool(self.text) and (not self.keyword or bool(re.match(r"[\w#@$]", self.text)))
+        is_word = self.has_placeholder or re.match(r"[\w#@$]", self.text)
+        return bool(self.text) and (not self.keyword or bool(is_word))
 
 
 @cache
@@ -51,13 +62,17 @@ def _tokenizer(for_mysql: bool, bracketed: bool) -> Tokenizer:
     return tokenizer
 
 
+def blanked(match: re.Match[str]) -> str:
+    return " " * len(match[0])
+
+
 def tokenize(text: str, shift: int = 0) -> list[Token]:
     """Raises `Refusal`."""
     from sqlglot.errors import TokenError
 
     # sqlglot takes only a line feed for the end of a comment.
-    text = _FOREIGN_TEXT.sub(lambda match: " " * len(match[0]), text.replace("\r", "\n"))
-    text = _INSERT.sub(lambda match: " " * len(match[0]), text)
+    source = _INSERT.sub(blanked, _FOREIGN_TEXT.sub(blanked, text.replace("\r", "\n")))
+    text = _PLACEHOLDER.sub(lambda match: "_" * len(match[0]) if match[1] else match[0], source)
     for_mysql = bool(_MYSQL.search(text))
     for flavour in (for_mysql, not for_mysql):
         try:
@@ -67,16 +82,26 @@ def tokenize(text: str, shift: int = 0) -> list[Token]:
         tokens: list[Token] = []
         for token in found:
             span = Span(token.start, token.end + 1).shifted(shift)
-            written = text[token.start : token.end + 1]
-            if tokens and tokens[-1].keyword == "DO" and written.startswith("$") and not shift:
-                tokens += tokenize(token.text, span.start + written.find("$", 1) + 1)
+            masked, written = text[token.start : token.end + 1], source[token.start : token.end + 1]
+            is_bare = masked == token.text
+            if masked[:1] == "$" and not (is_bare or shift) and _opens_block(tokens):
+                quote = written.find("$", 1) + 1
+                tokens += tokenize(written[quote:-quote], span.start + quote)
+            elif masked == written:
+                tokens.append(Token(token.text, written.upper() * is_bare, span))
             else:
-                tokens.append(Token(token.text, written.upper() * (written == token.text), span))
+                name = written if is_bare else written[1:-1]
+                tokens.append(Token(name, written.upper() * is_bare, span, has_placeholder=True))
         return tokens
     opened = [match for match in _QUOTED.finditer(text) if match[1]]
     quotes = [match for match in opened if match[1][0] not in "[$"] or opened[::-1]
     span = Span(*quotes[0].span()) if quotes else Span(0, 1)
     raise Refusal(span.shifted(shift), "a quote or a comment is never closed")
+
+
+def _opens_block(before: list[Token]) -> bool:
+    words = [token.keyword for token in before[-3:]]
+    return words[-1:] == ["DO"] or words[:2] == ["DO", "LANGUAGE"]
 
 
 class Cursor:
@@ -91,6 +116,14 @@ class Cursor:
     @property
     def last(self) -> Token:
         return self.tokens[self.index - 1]
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def has(self, keyword: str) -> bool:
+        """Whether the word is among the tokens still to come."""
+        return any(token.keyword == keyword for token in self.tokens[self.index :])
 
     def peek(self, ahead: int = 0) -> str:
         index = self.index + ahead
@@ -116,7 +149,7 @@ class Cursor:
         return Refusal(token.span, f"expected {what}, found {found}")
 
     def name(self, what: str) -> Token:
-        if not (self and self.tokens[self.index].is_name):
+        if not (self and self.next.is_name):
             raise self.expected(what)
         self.index += 1
         return self.last

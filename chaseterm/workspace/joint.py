@@ -1,0 +1,28 @@
+"""Reads together those files of a rule set whose meaning depends on each other, as in SQL."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from chaseterm.syntax.blocks import Block
+from chaseterm.syntax.dialect import Dialect, ScannedFile
+from chaseterm.syntax.document import Document
+from chaseterm.workspace.files import RuleFile
+
+
+def joint_readings(files: Sequence[RuleFile]) -> dict[RuleFile, Block]:
+    groups: dict[Dialect, dict[RuleFile, Document]] = {}
+    for file in files:
+        if (document := file.document).scanned is not None:
+            groups.setdefault(document.dialect, {})[file] = document
+    readings = {}
+    for dialect, group in groups.items():
+        scanned = [
+            ScannedFile(file.name, file.path and Path(os.path.abspath(file.path)), document.scanned)
+            for file, document in group.items()
+        ]
+        for file, pieces in zip(group, dialect.read_together(scanned), strict=True):
+            readings[file] = group[file].add_reading(pieces)
+    return readings
