@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
-from urllib.parse import quote
 
 from chaseterm import __version__
 from chaseterm.api.report import BAD_INPUT, Diagnostic, Related, Report
 from chaseterm.assist.diagnostics.explanations import page_of, summary_of
+from chaseterm.cli.ci_paths import repository_path, repository_uri
 from chaseterm.model.answers import CODES
 
 _SARIF_LEVELS = {"error": "error", "warning": "warning", "information": "note"}
@@ -22,16 +22,16 @@ _PROPERTY_ESCAPES = {ord(character): f"%{ord(character):02X}" for character in "
 
 
 def github(report: Report) -> str:
-    lines = []
+    lines, path_of = [], cache(repository_path)
     for found in report.diagnostics:
-        place = {"file": found.file, "line": found.line, "endLine": found.end_line}
+        place = {"file": path_of(found.file), "line": found.line, "endLine": found.end_line}
         if found.line == found.end_line:  # GitHub refuses columns on a span of several lines
             place |= {"col": found.column, "endColumn": found.end_column}
         fields = {**(place if found.file else {}), "title": f"chaseterm {found.code}"}
         properties = ",".join(
             f"{k}={str(v).translate(_PROPERTY_ESCAPES)}" for k, v in fields.items()
         )
-        steps = [f"{step.file}:{step.line}: {step.message}" for step in found.related]
+        steps = [f"{path_of(step.file)}:{step.line}: {step.message}" for step in found.related]
         message = "\n".join([found.message, *steps]).translate(_MESSAGE_ESCAPES)
         lines.append(f"::{_GITHUB_LEVELS[found.severity]} {properties}::{message}")
     return "\n".join([*lines, " ".join(f"{report.verdict}: {report.summary}".splitlines())])
@@ -41,24 +41,22 @@ def _message(text: str) -> dict[str, str]:
     return {"text": text.translate(_SARIF_ESCAPES)}
 
 
-def _location(found: Diagnostic | Related) -> dict[str, Any]:
-    path = Path(found.file)
-    uri = path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="replace")
+def _location(found: Diagnostic | Related, uri: str) -> dict[str, Any]:
     region = {"startLine": found.line, "startColumn": found.column}
     if isinstance(found, Diagnostic):
         region |= {"endLine": found.end_line, "endColumn": found.end_column}
     return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
 
 
-def _result(found: Diagnostic) -> dict[str, Any]:
+def _result(found: Diagnostic, uri_of: Callable[[str], str]) -> dict[str, Any]:
     return {
         "ruleId": found.code,
         "ruleIndex": CODES.index(found.code),
         "level": _SARIF_LEVELS[found.severity],
         "message": _message(found.message),
-        "locations": [_location(found)] if found.file else [],
+        "locations": [_location(found, uri_of(found.file))],  # GitHub refuses a result with none
         "relatedLocations": [
-            {"id": number, "message": _message(step.message), **_location(step)}
+            {"id": number, "message": _message(step.message), **_location(step, uri_of(step.file))}
             for number, step in enumerate(found.related, 1)
         ],
     }
@@ -74,12 +72,13 @@ def sarif(reports: Sequence[Report]) -> str:
         }
         for code in CODES
     ]
+    uri_of = cache(repository_uri)
     answers = ("rule_set", "verdict", "chase", "assumes", "method")
     run = {
         "tool": {"driver": {"name": "chaseterm", "version": __version__, "rules": rules}},
         "invocations": [{"executionSuccessful": all(r.exit_code != BAD_INPUT for r in reports)}],
         "columnKind": "unicodeCodePoints",
-        "results": [_result(found) for report in reports for found in report.diagnostics],
+        "results": [_result(found, uri_of) for report in reports for found in report.diagnostics],
         "properties": {"ruleSets": [{key: getattr(r, key) for key in answers} for r in reports]},
     }
     schema = "https://json.schemastore.org/sarif-2.1.0.json"
