@@ -95,7 +95,8 @@ class CachedSource:
         """Of what is not among the `tables`, but may be a near match for a predicate."""
         with self._reading():
             entries = self._current_catalogue(job).entries
-        return sorted({entry.name for entry in entries if not (entry.in_scope or entry.foreign)})
+        names = {entry.name for entry in entries if not (entry.in_scope or entry.foreign)}
+        return sorted(names.union(self.store.unread_names()))
 
     def relation(self, predicate: Predicate, job: Job) -> Relation | None:
         with self._reading():
@@ -203,7 +204,7 @@ class CachedSource:
         store = self.store
         stamp = store.stamp()
         if self._catalogue is None or stamp != self._catalogue_stamp:
-            before = self._catalogue
+            before, unread = self._catalogue, store.unread_names()
             entries = store.entries(job)
             self._catalogue = Catalogue(
                 entries, folds_case=store.folds_case, exact_names=store.exact_names
@@ -214,6 +215,8 @@ class CachedSource:
             # A table with a file of its own is read again only if that file, or its name, changed.
             changed = {e.name for e in set(entries) ^ set(before.entries if before else ())}
             self._joins.clear()
+            if unread != store.unread_names():
+                self._answers.clear()
             self._answers = {
                 predicate: answers
                 for predicate, answers in self._answers.items()

@@ -23,23 +23,23 @@ _SHORTEST_SLIP = 4
 _APPENDED = re.compile(r"(?s)(?<=.)(?: ?\(| - | copy|\.).*")
 
 
-def _word(name: str) -> str:
+def word_of(name: str) -> str:
     bare = unicodedata.normalize("NFC", name.strip("<>"))
     return _PUNCTUATION.sub("", _QUALIFIER.sub("", bare) or bare).casefold()
 
 
 def _likeness(name: str) -> str:
     """The same for names that differ only by case, prefix, punctuation or a plural's `s`."""
-    word = _word(name)
+    word = word_of(name)
     return word.removesuffix("s") if len(word) > 4 else word
 
 
-def _slips(name: str) -> Iterator[str]:
+def slips(name: str) -> Iterator[str]:
     """Two names share one of these if a letter is added, changed or swapped, or one is a plural.
 
     Names that differ in a digit, or as `partA` and `partB` do, are told apart on purpose.
     """
-    whole = _TABLE_PREFIX.sub("", _word(name))
+    whole = _TABLE_PREFIX.sub("", word_of(name))
     singulars = (whole[: -len(end)] + other for end, other in _PLURALS if whole.endswith(end))
     for word in {whole, *(singular for singular in singulars if len(singular) > 2)}:
         yield word
@@ -120,9 +120,9 @@ class Catalogue:
         if self._by_slip is None:
             free = (e for alike in self._alike.values() for e in alike if e not in self._owned)
             meant = [(n, e) for e in free for n in {e.name, _APPENDED.sub("", e.name)}]
-            self._by_slip = {slip: entry for n, entry in meant for slip in _slips(n)}
-            self._by_slip |= {slip: key for key in self._unused_mappings for slip in _slips(key)}
-        near = (self._by_slip.get(slip) for slip in (_slips(name) if self._by_slip else ()))
+            self._by_slip = {slip: entry for n, entry in meant for slip in slips(n)}
+            self._by_slip |= {slip: key for key in self._unused_mappings for slip in slips(key)}
+        near = (self._by_slip.get(slip) for slip in (slips(name) if self._by_slip else ()))
         return min((_near_match(name, found) for found in near if found), default="")
 
     def _tables_named(self, name: str) -> list[Entry]:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from chaseterm.data.cached import CachedSource
 from chaseterm.data.facts import FactStore
 from chaseterm.data.options import DEFAULT_OPTIONS, DataOptions
 from chaseterm.data.specs import is_address, kind_of, needs_trust, path_of, redact
-from chaseterm.data.store import Store
+from chaseterm.data.store import DoubtStore, Store
 from chaseterm.data.union import UnionSource
 from chaseterm.model.errors import DataError
 from chaseterm.model.facts import CompactFact
@@ -21,6 +21,7 @@ from chaseterm.model.values import EXACT_TEXT, Spellings
 
 __all__ = [
     "counting_triggers",
+    "doubt_source",
     "facts_source",
     "foreign_keys_ddl",
     "import_source",
@@ -38,11 +39,19 @@ def open_source(
     base: Path | None = None,
     password: str | None = None,
     spellings: Spellings | None = None,
+    rule_files: Collection[Path] = (),
 ) -> CachedSource:
-    """Relative paths start from `base`. `password` takes the place of one in the URL."""
+    """Relative paths start from `base`. `password` takes the place of one in the URL.
+
+    A folder need not mind the facts of `rule_files`, since they are read anyway.
+    """
     path = None if is_address(spec) else path_of(spec, base)
     return CachedSource(
-        redact(spec), lambda: _store(spec, options, base, password), options, path, spellings
+        redact(spec),
+        lambda: _store(spec, options, base, password, rule_files),
+        options,
+        path,
+        spellings,
     )
 
 
@@ -71,6 +80,10 @@ def import_source(
         return ImportStore(imports)
 
     return CachedSource("the imported files", store, DataOptions(nulls="equal"), None, spellings)
+
+
+def doubt_source(doubts: Mapping[Predicate, str]) -> DataSource:
+    return CachedSource("the rule files", lambda: DoubtStore(doubts), DEFAULT_OPTIONS)
 
 
 def union(sources: Iterable[DataSource]) -> DataSource:
@@ -110,7 +123,13 @@ def counting_triggers(
     return emit(relations, constants, job)
 
 
-def _store(spec: str, options: DataOptions, base: Path | None, password: str | None) -> Store:
+def _store(
+    spec: str,
+    options: DataOptions,
+    base: Path | None,
+    password: str | None,
+    rule_files: Collection[Path] = (),
+) -> Store:
     if not spec.strip():
         raise DataError("the data source is empty text; give a path or a database URL")
     kind, path = kind_of(spec, base), path_of(spec, base)
@@ -127,7 +146,7 @@ def _store(spec: str, options: DataOptions, base: Path | None, password: str | N
     if kind in ("folder", "table", "archive"):
         from chaseterm.data.files.folder import FileStore
 
-        return FileStore(path, spec, kind, options)
+        return FileStore(path, spec, kind, options, rule_files)
     from chaseterm.data.sql.connect import database_store
 
     return database_store(spec, kind, options, base, password)

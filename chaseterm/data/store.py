@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -148,6 +148,10 @@ class Store(ABC):
         """Stands in for a table that the catalogue lacks, where that does not prove it absent."""
         return None
 
+    def unread_names(self) -> Collection[str]:
+        """Of predicates that may have rows in files that are not read."""
+        return ()
+
     def join(self, atoms: Sequence[tuple[Atom, Relation]], job: Job) -> bool | None:
         """Whether the atoms hold together, if the store can work that out by itself."""
         return None
@@ -162,6 +166,23 @@ class Store(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Most stores hold nothing open."""
+
+
+class DoubtStore(Store):
+    """Predicates that may have any rows, each with the reason."""
+
+    def __init__(self, doubts: Mapping[Predicate, str]) -> None:
+        self._doubts = doubts
+
+    def entries(self, job: Job) -> Sequence[Entry]:
+        return []
+
+    def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
+        raise KeyError(entry)
+
+    def unlisted(self, predicate: Predicate, job: Job) -> Relation | None:
+        doubt = self._doubts.get(predicate)
+        return UnknownRelation(predicate.name, predicate.arity, doubt) if doubt else None
 
 
 def file_stamp(path: Path) -> Hashable:

@@ -25,6 +25,7 @@ class Together(Relation):
         self._parts = parts = misfits[:1] or parts
         self.width = next((part.width for part in parts if part.width is not None), None)
         self.label = " and ".join(part.label for part in parts) or "no file"
+        self.columns = parts[0].columns if parts else ()
         self.gaps = tuple(gap for part in parts for gap in part.gaps)
         self.lists_rows = all(part.lists_rows for part in parts)
         dialects = {part.dialect for part in parts}

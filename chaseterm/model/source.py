@@ -79,6 +79,11 @@ class DataImport(NamedTuple):
     # For each rule that the engine may fold into the import, the arguments that it leaves out.
     folds: frozenset[frozenset[int]] = frozenset()
 
+    @property
+    def is_for_vlog(self) -> bool:
+        """Rulewerk leaves its files to VLog."""
+        return self.engine in ("vlog", "rulewerk")
+
 
 # With the folders that its path may start from.
 PlacedImport = tuple[DataImport, tuple[Path, ...]]

@@ -25,6 +25,7 @@ def criteria_task(
     links: Sequence[DataLink],
     budget: float,
     unknown: frozenset[Predicate],
+    doubt_about: Callable[[Predicate], str],
 ) -> Task:
     wish = question.wish
     working = [link for link in links if link.error is None]
@@ -39,10 +40,12 @@ def criteria_task(
 
         start = Start(unconstrained[wish.setting.assumes], facts, unknown)
         with job.within(budget), ExitStack() as stack:
-            if working:
-                from chaseterm.data.sources import union
+            doubts = {p: doubt for p in question.predicates if (doubt := doubt_about(p))}
+            if working or doubts:
+                from chaseterm.data.sources import doubt_source, union
 
                 sources = [stack.enter_context(link.source(job)) for link in working]
+                sources += [doubt_source(doubts)] if doubts else []
                 start = start._replace(data=union(sources))
             return decide(question.rules, wish, start, job)
 

@@ -34,7 +34,10 @@ _MOST_ANSWERS = 50_000
 
 
 def open_connection(
-    connection: Connection, limits: Limits, spellings: Spellings | None = None
+    connection: Connection,
+    limits: Limits,
+    spellings: Spellings | None = None,
+    rule_files: Collection[Path] = (),
 ) -> DataSource:
     """May block, for a file of facts."""
     from chaseterm.data import sources
@@ -51,7 +54,9 @@ def open_connection(
         spec = expand_environment(spec, os.environ)
     path = Path(connection.base or "", spec)
     if not (sources.is_fact_file(spec, connection.base) and stamp_of(path)):
-        return sources.open_source(spec, options, connection.base, connection.password, spellings)
+        return sources.open_source(
+            spec, options, connection.base, connection.password, spellings, rule_files
+        )
 
     from chaseterm.syntax.reading import facts_of, raise_first_error
 

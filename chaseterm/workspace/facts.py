@@ -48,6 +48,10 @@ class Facts:
     def __bool__(self) -> bool:
         return bool(self._held)
 
+    @property
+    def predicates(self) -> Collection[Predicate]:
+        return self._held.keys()
+
     def add(self, id_: int, facts: Iterable[Atom]) -> None:
         by_predicate: dict[Predicate, list[Atom]] = {}
         for fact in facts:

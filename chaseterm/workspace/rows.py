@@ -9,7 +9,7 @@ from chaseterm.model.answers import Assumption
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape
+from chaseterm.model.shapes import Shape, all_equal
 from chaseterm.model.source import DataSource, Found, PlacedImport, Rows, doubted
 from chaseterm.model.values import Spellings
 from chaseterm.syntax.constants import WrittenValues, values_dialect
@@ -17,6 +17,7 @@ from chaseterm.syntax.document import Document
 from chaseterm.workspace.data_link import DataLink, label_of, open_connection
 from chaseterm.workspace.facts import Facts
 from chaseterm.workspace.options import Connection
+from chaseterm.workspace.unlisted import Unlisted
 
 
 class RowSources:
@@ -26,6 +27,7 @@ class RowSources:
         self._connection: Connection | None = None
         self._imports: Sequence[PlacedImport] = []
         self._documents: Sequence[Document] = ()
+        self._paths: Sequence[Path] = []  # of the rule files
         self._of_rules, self._with_facts = WrittenValues(False), WrittenValues(True)
         self.spellings = Spellings()
 
@@ -44,17 +46,17 @@ class RowSources:
             self._connection = connection
             self.data = connection and DataLink(
                 label_of(connection),
-                lambda: open_connection(connection, limits, self.spellings),
+                lambda: open_connection(connection, limits, self.spellings, self._paths),
                 self.share_values,
                 _file_of_facts(connection.spec, connection.base),
             )
 
-    def follow(self, documents: Sequence[Document]) -> None:
+    def follow(self, documents: Sequence[Document], paths: Sequence[Path]) -> None:
         """For when the rule files have been read anew."""
         self._documents = documents
         dialects = set(map(values_dialect, documents))
-        if dialects != self.spellings.dialects:
-            self.spellings = Spellings(dialects)
+        if dialects != self.spellings.dialects or paths != self._paths:
+            self.spellings, self._paths = Spellings(dialects), paths
             self._read_anew()
 
     def follow_imports(self, imports: Sequence[PlacedImport]) -> None:
@@ -83,26 +85,24 @@ class RowSources:
 
         return import_source(self._imports, self.spellings)
 
-    def own_rows(self, facts: Facts, tops: frozenset[Predicate]) -> Rows | None:
-        """The rule files' facts and imports. `tops` hold of values that no rule reads."""
+    def own_rows(self, facts: Facts, unlisted: Unlisted) -> Rows | None:
+        """The rule files' facts and imports."""
         if self.spellings.is_consulted:
             self.share_values()
         imported = self.imported
 
         def rows(predicate: Predicate, patterns: frozenset[Shape] | None) -> Found:
-            written = facts.rows(predicate, patterns)
-            if predicate in tops:
-                doubt = f"`{predicate.name}` is true of the values of every table, by `@top`"
-                return doubted(patterns or [(1,)], doubt)._replace(counts=written.counts)
-            if imported is None:
+            written, doubt = facts.rows(predicate, patterns), unlisted.doubt_about(predicate)
+            if imported is None and not doubt:
                 return written
             from chaseterm.data.patterns import merged
 
-            found = imported.rows(predicate, patterns)
+            found = imported.rows(predicate, patterns) if imported else Found({})
             table = found.table if found.counts or not written.counts else None
-            return merged([written, found])._replace(table=table)
+            others = doubted((patterns or [all_equal(predicate.arity)]) if doubt else (), doubt)
+            return merged([written, found, others])._replace(table=table)
 
-        return rows if facts or imported or tops else None
+        return rows if facts or imported or unlisted else None
 
     def gaps(self, assumes: Assumption) -> list[Gap]:
         """Those that are not about one table."""

@@ -35,6 +35,7 @@ from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
+from chaseterm.workspace.unlisted import Unlisted, strays_among
 
 Kept = TypeVar("Kept")
 
@@ -158,7 +159,8 @@ class RuleSet:
     ) -> None:
         self.load, self.statements, self._remembered = load, statements, remembered
         if not load:
-            self.rows.follow([file.document for file in self.files])
+            paths = [file.path for file in self.files if file.path]
+            self.rows.follow([file.document for file in self.files], paths)
             self._place_imports()
         self.revision += 1
         self.invalidate()
@@ -246,21 +248,21 @@ class RuleSet:
     def has_bad_input(self) -> bool:
         return any(gap.kind in FAULTS for gap in self._gaps())
 
-    def _open_tops(self) -> frozenset[Predicate]:
+    def _unlisted(self) -> Unlisted:
         """`@top` also holds of the values of tables that no rule mentions, and so none reads."""
         has_unread_tables = self.assumes == "sources" or (self.assumes == "data" and self.links)
-        return self.statements.tops if has_unread_tables else frozenset()
+        tops = self.statements.tops if has_unread_tables else frozenset()
+        return Unlisted(tops, strays_among(self.statements, (found for found, _ in self.imports)))
 
     def rows_version(self) -> object:
         facts = self.statements.contents.facts
-        return facts.version, self._open_tops(), *(link.version for link in self.links)
+        return facts.version, self._unlisted(), *(link.version for link in self.links)
 
     def setting(self) -> Setting:
-        facts, tops = self.statements.contents.facts, self._open_tops()
         return Setting(
             self.chase,
             self.assumes,
-            self.rows.own_rows(facts, tops),
+            self.rows.own_rows(self.statements.contents.facts, self._unlisted()),
             self.data.rows if self.data else None,
             self.rows_version(),
             self.options.limits,
@@ -340,8 +342,9 @@ class RuleSet:
         self, question: Question, budget: float, links: list[DataLink], *unread: Iterable[Predicate]
     ) -> Task:
         facts = self.statements.contents.facts.of(sorted(question.predicates))
-        unknown = self._open_tops().union(*unread)
-        return criteria_task(self.statements.engine, question, facts, links, budget, unknown)
+        unknown, doubt_about = frozenset[Predicate]().union(*unread), self._unlisted().doubt_about
+        engine = self.statements.engine
+        return criteria_task(engine, question, facts, links, budget, unknown, doubt_about)
 
     def _rival_task(self) -> Task | None:
         reading = self._rival_reading()

@@ -55,6 +55,17 @@ CASES = {
         {"d.facts": "s(1, 1) ."},
         ENDLESS,
     ),
+    "import-appears-in-a-second-place": Case(
+        {
+            "rules/a.rls": '@import s :- csv { resource = "s.csv" } .\n'
+            "r(?x, ?x) :- s(?x, ?x) .\nr(?y, !z) :- r(?x, ?y) .",
+            "chaseterm.toml": 'assume = "data"\nchase = "skolem"',
+            "rules/s.csv": "a,b",
+        },
+        "terminates",
+        {"s.csv": "c,c"},
+        "unknown",
+    ),
     "include-appears": Case(INCLUDING, "unknown", {"b.inc": LOOP}, ENDLESS),
     "include-changes": Case(INCLUDING | {"b.inc": ""}, "terminates", {"b.inc": LOOP}, ENDLESS),
     "configuration-appears": Case(

@@ -68,6 +68,8 @@ SAMPLES = {
         '#[name("n.")] a(?z) :- b(?x, _), ?z = STRLEN(f"{?x}.") * 2.5, CONTAINS(?x, "k") .',
         "a(?x) :- /* c(?x).\n */ <http://s.example/b.%23>(?x, Hi%20), ?x != $k .",
         'b(0x1F, "k"@en) . a("""two\nlines.""") . a(1 + 2) . a(k) .',
+        '@source d[any, integer] : load-csv("d.csv") .',
+        'e(f"{{?y}}. {?x}") :- d(?x, ?y) .',
         '@import b :- csv { resource = "b.csv", format = (any, skip, int) } .',
         '@import c :- sparql { endpoint = s:e, query = "SELECT ?x {\n ?x a ?y . }" } .',
         "@parameter $k = 7 . @export a :- csv {} . @output a, b .",

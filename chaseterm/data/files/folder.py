@@ -5,15 +5,20 @@ from __future__ import annotations
 import os
 import re
 import zlib
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from chaseterm.data.catalogue import mapping_key, word_of
 from chaseterm.data.files.csv_table import CsvRelation
 from chaseterm.data.files.data_file import DataFile, is_bookkeeping, walk
+from chaseterm.data.files.fact_files import names_of_facts
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_stamp
+from chaseterm.data.together import Together
 from chaseterm.model.errors import DataError
 from chaseterm.model.jobs import Job
+from chaseterm.model.rules import Predicate
 
 _TABLE = re.compile(r"(?is)(.+)\.(csv|tsv|parquet)(\.gz)?")
 # Not read unless a mapping names them, but a predicate with such a file is not called empty.
@@ -21,23 +26,34 @@ _OTHER_DATA = re.compile(
     r"(?is)(.+?)(?:\.(?:[cdpt]sv|parquet|txt|dat|data|tab|tbl|facts|xls[xmb]?|ods|(?:nd)?jsonl?|xml"
     r"|orc|avro|arrow|feather|nt|nq|ttl|gz|zip|db|sqlite3?|duckdb)(?:\..*)?)"
 )
-_DEEPEST_FOLDER = 2
+# Each folder that is listed is also watched, so below this depth only so many are.
+_SHALLOW, _MOST_FOLDERS = 2, 1_000
 _MOST_UNPACKED_BYTES = 1 << 30
 
 
 class FileStore(Store):
     stamps_listing = True
 
-    def __init__(self, path: Path, label: str, kind: str, options: DataOptions) -> None:
+    def __init__(
+        self,
+        path: Path,
+        label: str,
+        kind: str,
+        options: DataOptions,
+        rule_files: Collection[Path] = (),
+    ) -> None:
         self._path, self._label, self._kind, self._options = path, label, kind, options
         self._files: dict[Entry, DataFile] = {}
-        self._watched = [path]
+        self._watched, self._rule_files = [path], rule_files
+        self._unlisted = ""  # a folder that was not looked into
+        self._facts: dict[str, tuple[str, str]] = {}  # by its word, a name and a file that has it
+        self._below: dict[str, tuple[str, str]] = {}  # the same for tables in subfolders
 
     def entries(self, job: Job) -> Sequence[Entry]:
         if self._kind == "archive":
             files = self._members(job)
         elif self._kind == "folder" and not _is_parquet_table(self._path):
-            self._watched = [self._path]
+            self._watched, self._unlisted = [self._path], ""
             paths = walk(self._path, self._enters, job)
             files = [DataFile(path.relative_to(self._path).as_posix(), path) for path in paths]
         else:
@@ -48,10 +64,67 @@ class FileStore(Store):
             if not any(mapping.table for mapping in self._options.predicates.values()):
                 hint = f"; did you mean its folder {below}?" if below else ""
                 raise DataError(f"{self._label} has no CSV, TSV or Parquet files{hint}")
+        self._note_other_rows(files, job)
         return list(self._files)
+
+    def _note_other_rows(self, files: Sequence[DataFile], job: Job) -> None:
+        self._facts, self._below = {}, {}
+        mapped = {mapping.table for mapping in self._options.predicates.values()}
+        read = set(map(os.path.realpath, self._rule_files))
+        for file in files:
+            folder, _, name = file.label.rpartition("/")
+            if table := _TABLE.fullmatch(name):
+                for own in (
+                    (table[1], *folder.split("/")) if folder and file.label not in mapped else ()
+                ):
+                    self._below.setdefault(word_of(own), (own, file.label))
+            elif os.path.isfile(file.path) and os.path.realpath(file.path) not in read:
+                with suppress(DataError, OSError):
+                    names = names_of_facts(file, job)
+                    self._facts |= {word_of(own): (own, file.label) for own in names}
+                    self._watched += [file.path] if names or not file.size else []
 
     def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
         file = self._files[entry]
+        table = self._open_file(file, arity, mapping, job)
+        doubt = "" if mapping.table else self._other_rows(entry.name)
+        if not doubt:
+            return table
+        others = UnknownRelation(table.label, table.width if arity is None else arity, doubt)
+        return Together([table, others], arity, [file.path])
+
+    def unlisted(self, predicate: Predicate, job: Job) -> Relation | None:
+        name, arity = predicate
+        doubt = self._other_rows(name)
+        if self._unlisted and not doubt:
+            doubt = (
+                f"the folder {self._unlisted} of {self._label} was not searched, so `{name}` may "
+                "have a table there (give a smaller folder, or set "
+                f"`{mapping_key(name)}.empty = true`)"
+            )
+        return UnknownRelation(name, arity, doubt) if doubt else None
+
+    def unread_names(self) -> Collection[str]:
+        return {name for name, _ in (*self._facts.values(), *self._below.values())}
+
+    def _other_rows(self, name: str) -> str:
+        """Why a predicate may have rows besides those of its table."""
+        word = word_of(name)
+        if word in self._facts:
+            return (
+                f"{self._facts[word][1]} in {self._label} may hold facts of `{name}`, and only "
+                "tables are read from a folder (name it with the rule files, or move it)"
+            )
+        if word in self._below:
+            return (
+                f"{self._below[word][1]} in {self._label} may hold rows of `{name}`, and "
+                f"subfolders are not read (move it, or choose with `{mapping_key(name)}.table`)"
+            )
+        return ""
+
+    def _open_file(
+        self, file: DataFile, arity: int | None, mapping: TableMapping, job: Job
+    ) -> Relation:
         if os.path.isdir(file.path) or re.search(r"(?i)\.parquet(\.gz)?$", file.label):
             from chaseterm.data.files.parquet import ParquetRelation
 
@@ -73,10 +146,14 @@ class FileStore(Store):
         return [file.path for file in self._files.values() if file.content is None]
 
     def _enters(self, folder: Path) -> bool:
-        if len(folder.parts) - len(self._path.parts) > _DEEPEST_FOLDER:
+        below = folder.relative_to(self._path)
+        has_room = len(below.parts) <= _SHALLOW or len(self._watched) < _MOST_FOLDERS
+        if has_room:
+            self._watched.append(folder)
+        if not (has_room and os.access(folder, os.R_OK)):
+            self._unlisted = self._unlisted or below.as_posix()
             return False
-        self._watched.append(folder)
-        return not _holds_parts(folder) and os.access(folder, os.R_OK)
+        return not _holds_parts(folder)
 
     def _members(self, job: Job) -> list[DataFile]:
         import tarfile

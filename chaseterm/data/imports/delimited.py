@@ -23,12 +23,15 @@ from chaseterm.model.values import Spellings, is_numeral
 def records(
     file: DataFile, statement: DataImport, job: Job, codec: str, errors: str, *, strict: bool
 ) -> Generator[tuple[int, list[str]]]:
-    """Those below the header, each with its last line. An empty line is none."""
+    """Those below the header, each with its last line."""
     with file.open() as (stream, fraction):
         text = io.TextIOWrapper(stream, codec, errors, newline="")
         reader = csv_reader(text, statement.delimiter, statement.quoted, strict=strict)
+        # An empty line is no row, except that VLog takes it for one empty value.
+        keeps_empty = statement.is_for_vlog and statement.arity == 1
+        rows = (cells or [""] for cells in reader) if keeps_empty else filter(None, reader)
         try:
-            for number, cells in enumerate(islice(filter(None, reader), statement.header, None)):
+            for number, cells in enumerate(islice(rows, statement.header, None)):
                 if not number % 4096:
                     job.check()
                     job.progress(f"Reading {file.label}", fraction())
@@ -43,7 +46,6 @@ class DelimitedFile(Relation):
 
     def __init__(self, file: DataFile, statement: DataImport, job: Job) -> None:
         self._file, self._statement, self.label = file, statement, file.label
-        self._is_for_vlog = statement.engine in ("vlog", "rulewerk")
         self.tolerant = statement.typed
         with closing(self._records(job)) as top:
             self._cells = next((len(cells) for _, cells in top), None)
@@ -59,17 +61,17 @@ class DelimitedFile(Relation):
 
     def _records(self, job: Job) -> Generator[tuple[int, list[str]]]:
         # To VLog, a byte order mark is a part of the first value.
-        codec = "utf-8" if self._is_for_vlog else "utf-8-sig"
+        codec = "utf-8" if self._statement.is_for_vlog else "utf-8-sig"
         return records(self._file, self._statement, job, codec, "backslashreplace", strict=True)
 
     def stream(self, job: Job) -> Iterator[Row]:
         width = self._cells or 0
-        for line, cells in self._records(job):
+        for line, cells in islice(self._records(job), self._statement.limit):
             if len(cells) == width:
                 yield self._row(cells)
                 continue
             fault = f"has {plural(len(cells), 'column')}, but the first has {width}"
-            if self._is_for_vlog:
+            if self._statement.is_for_vlog:
                 raise DataError(f"this row {fault}, which VLog refuses", self.label, line)
             why = f"line {line} of {self.label} {fault}, so the engine may drop it (mend it)"
             yield suspect(self._row([*cells, *[""] * width][:width]), why)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from chaseterm.data.files.data_file import DataFile
-from chaseterm.data.identity import kept_apart, told_apart
+from chaseterm.data.identity import kept_apart, kind_of, told_apart
 from chaseterm.data.imports.delimited import records
 from chaseterm.data.imports.nemo_values import READERS
 from chaseterm.data.row_scan import Row, suspect
@@ -23,8 +23,9 @@ _has_bad_bytes = re.compile("[\udc80-\udcff]").search
 class NemoFile(Relation):
     dialect = "nemo"
 
-    def __init__(self, file: DataFile, statement: DataImport, arity: int | None, job: Job) -> None:
+    def __init__(self, file: DataFile, statement: DataImport, job: Job) -> None:
         self._file, self._statement, self.label = file, statement, file.label
+        arity = statement.arity
         if arity is None:
             arity = next((len(cells) for _, cells in self._records(job)), None)
         self.width = arity
@@ -70,7 +71,7 @@ class NemoFile(Relation):
                 "see, since a rule leaves out that column (mend the line)",
             )
         mixed = tuple(row[kept.index(i)] if i in kept else v for i, v in enumerate(row))
-        if mixed != row:
+        if mixed != row or list(map(kind_of, mixed)) != list(map(kind_of, row)):
             yield suspect(
                 mixed,
                 f"Nemo 0.10 may mix up the columns of {self.label} that follow a `skip`, where a "

@@ -19,7 +19,7 @@ def candidates(statement: DataImport, folders: Sequence[Path]) -> list[list[Path
         return []
     names = [written]
     # Rulewerk hands VLog the name without its suffixes.
-    if statement.engine in ("vlog", "rulewerk") and re.search(r"\.csv(\.gz)?$", written):
+    if statement.is_for_vlog and re.search(r"\.csv(\.gz)?$", written):
         names = [written.removesuffix(".gz") + suffix for suffix in (".gz", "")]
     return [[folder / name for name in names] for folder in folders]
 

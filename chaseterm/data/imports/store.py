@@ -33,7 +33,7 @@ class ImportStore(Store):
 
     def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
         parts = [
-            _open(statement, tried, statement.arity if arity is None else arity, job)
+            _open(statement if arity is None else statement._replace(arity=arity), tried, job)
             for statement, tried in self._imports[entry.name]
             if arity is None or statement.arity in (None, arity)
         ]
@@ -47,12 +47,12 @@ class ImportStore(Store):
         return [path for _, tried in self._imports[name] for path in chain(*tried)]
 
 
-def _open(statement: DataImport, tried: list[list[Path]], arity: int | None, job: Job) -> Relation:
+def _open(statement: DataImport, tried: list[list[Path]], job: Job) -> Relation:
     label = redact(statement.origin or statement.path or statement.name)
 
     def unknown(cause: str, advice: str = "") -> Relation:
         return UnknownRelation(
-            label, arity, f"{cause}, so `{statement.name}` may hold any rows{advice}"
+            label, statement.arity, f"{cause}, so `{statement.name}` may hold any rows{advice}"
         )
 
     if not tried:
@@ -78,5 +78,5 @@ def _open(statement: DataImport, tried: list[list[Path]], arity: int | None, job
             f"{file.label} {how} unpack it", " (only a gzipped file should end in `.gz`)"
         )
     if statement.engine == "nemo":
-        return NemoFile(file, statement, arity, job)
+        return NemoFile(file, statement, job)
     return DelimitedFile(file, statement, job)

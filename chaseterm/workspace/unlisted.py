@@ -1,0 +1,61 @@
+"""The predicates that may have rows which no fact, import or table lists under their name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from chaseterm.model.rules import Predicate
+from chaseterm.model.source import DataImport
+from chaseterm.workspace.statements import Statements
+
+_Stray = tuple[str, int | None]  # an import need not state its arity
+
+
+@dataclass(frozen=True)
+class Unlisted:
+    tops: frozenset[Predicate]  # true of values that no rule reads
+    strays: frozenset[_Stray]  # these have facts or an import, and no rule mentions them
+
+    def __bool__(self) -> bool:
+        return bool(self.tops or self.strays)
+
+    @cached_property
+    def _known(self) -> Mapping[_Stray, str]:
+        return _by_slip(self.strays)
+
+    def doubt_about(self, predicate: Predicate) -> str:
+        name, arity = predicate
+        if predicate in self.tops:
+            return f"`{name}` is true of the values of every table, by `@top`"
+        if not self.strays:
+            return ""
+        from chaseterm.data.catalogue import slips
+
+        near = (self._known.get((slip, own)) for slip in slips(name) for own in (arity, None))
+        stray = min(filter(None, near), default=None)
+        advice = "correct that name, or remove its facts or import"
+        return (
+            f"no rule reads the rows of `{stray}`, a near match for `{name}` ({advice})"
+            if stray
+            else ""
+        )
+
+
+def strays_among(statements: Statements, imports: Iterable[DataImport]) -> frozenset[_Stray]:
+    in_rules = statements.engine.positions.states
+    strays: set[_Stray] = {p for p in statements.contents.facts.predicates if p not in in_rules}
+    for name, arity, *_ in imports:
+        arities = statements.arities.of(name) if arity is None else [arity]
+        if not any((name, own) in in_rules for own in arities):
+            strays.add((name, arity))
+    return frozenset(strays)
+
+
+@lru_cache(maxsize=8)
+def _by_slip(strays: frozenset[_Stray]) -> Mapping[_Stray, str]:
+    from chaseterm.data.catalogue import slips
+
+    ordered = sorted(strays, key=lambda stray: stray[0])
+    return {(slip, arity): name for name, arity in ordered for slip in slips(name)}
