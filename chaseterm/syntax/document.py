@@ -100,7 +100,8 @@ class Document:
         self._reader_for = shared_reader if len(text) < BLOCK_SIZE else BulkReader
         self._reader = self._reader_for(self.dialect, {}, self.limits)
         if whole is not None:
-            self._adopt([WholeBlock(text, whole)])
+            self._whole = WholeBlock(text, whole)
+            self._adopt([self._whole])
             return
         # Declarations nearly always come first, so the top of the text gives the scope.
         for end in (1, len(text)):
@@ -159,11 +160,14 @@ class Document:
         self.text = BlockText([reading])
 
     @property
+    def own_blocks(self) -> list[Block]:
+        """Those of the text as it reads alone."""
+        return self.text.blocks if self._incremental else [self._whole]
+
+    @property
     def blocks(self) -> list[Block]:
         """Those of every reading."""
-        if self._incremental:
-            return self.text.blocks
-        return [*self._loaded, *filter(None, (kept() for kept in self._joint))]
+        return [*self.own_blocks, *filter(None, (kept() for kept in self._joint))]
 
     def _rescope(self) -> bool:
         scope = {key: value for other in self.others.values() for key, value in other.declares}

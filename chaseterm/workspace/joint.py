@@ -19,6 +19,8 @@ def joint_readings(files: Sequence[RuleFile]) -> dict[RuleFile, Block]:
             groups.setdefault(document.dialect, {})[file] = document
     readings = {}
     for dialect, group in groups.items():
+        if len(group) == 1:  # its document has read it alone
+            continue
         scanned = [
             ScannedFile(file.name, file.path and Path(os.path.abspath(file.path)), document.scanned)
             for file, document in group.items()

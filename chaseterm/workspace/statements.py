@@ -42,7 +42,7 @@ class Statements:
         self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
         rules: dict[int, CompactRule] = {}
         egds: dict[int, Egd] = {}
-        self.readings = joint_readings(files)
+        self._readings = joint_readings(files)
         blocks = (block for file in files for block in self._blocks_of(file))
         for are_facts, run in groupby(blocks, lambda block: block.types == {CompactFact}):
             if are_facts:
@@ -55,7 +55,7 @@ class Statements:
             (first, place)
             for place, file in enumerate(files)
             for first in (
-                self.readings[file].ids[:1] if file in self.readings else file.document.first_ids
+                self._readings[file].ids[:1] if file in self._readings else file.document.first_ids
             )
         )
         self._typed: dict[int, int] = {}  # the same for single statements that came later
@@ -65,7 +65,12 @@ class Statements:
         self._imply_top_rules()
 
     def _blocks_of(self, file: RuleFile) -> list[Block]:
-        return [self.readings[file]] if file in self.readings else file.document.text.blocks
+        return [self._readings[file]] if file in self._readings else file.document.own_blocks
+
+    def show(self, file: RuleFile) -> None:
+        """Has the file's document show its statements as they are here."""
+        if file.document.scanned is not None:
+            file.document.show(*self._blocks_of(file))
 
     def _load(self, block: Block, rules: dict[int, CompactRule], egds: dict[int, Egd]) -> None:
         entries = zip(block.ids, block.entries, strict=True)

@@ -62,8 +62,7 @@ class Workspace(Planner):
         holding = self.sets_of(file)
         if len(holding) > 1:
             holding.sort(key=lambda s: (_WORST_FIRST.index(s.assessment().verdict), -len(s.files)))
-        if reading := holding[0].statements.readings.get(file):
-            file.document.show(reading)
+        holding[0].statements.show(file)
         return holding[0]
 
     def has_loaded(self, plan: Plan) -> bool:

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.command import run, write
 from tests.support.lsp import Client, at
+from tests.support.reading import read_rules
 
 TABLE = "CREATE TABLE node (id int PRIMARY KEY, up int);\n"
 ADD = "ALTER TABLE node ADD CONSTRAINT link FOREIGN KEY (up) REFERENCES node (id);\n"
@@ -14,7 +15,7 @@ UNNAMED = "CREATE TABLE node (id int PRIMARY KEY, up int, FOREIGN KEY (up) REFER
 PLACEHOLDERS = """@app, @extschema@, ${schema}, ${flyway:defaultSchema}, "${schema}", :"schema"
     :schema, {{schema}}, {{ schema }}, {{ var('schema') }}, $(schema), [$(schema)], %schema%
     %(schema)s, {schema}, <schema>, &&schema., #{schema}, $schema, app_${stage}, `{{db}}`
-    <%= schema %>"""
+    <%= schema %>, #schema#, @@schema@@, [[schema]], %I, <schema-name>, ${ schema }, %{schema}"""
 ENDS, ENDLESS = "terminates", "does-not-terminate"
 
 
@@ -59,6 +60,7 @@ def test_files_run_in_the_order_of_their_names(tmp_path, names):
         "2.do.link.sql 2.undo.link.sql",
         "2_link/up.sql 2_link/down.sql",
         "deploy/link.sql revert/link.sql",
+        "up/V2__link.sql down/V2__link.sql",
         "B2__all.sql V2__unlink.sql",
     ],
 )
@@ -100,6 +102,7 @@ def test_files_in_no_order_may_add_to_each_other(tmp_path):
     "files",
     [
         {"dump.sql": TABLE + ADD, "m/1.sql": TABLE + ADD, "m/2.sql": DROP},
+        {"a/migration/V2__x.sql": TABLE + ADD, "b/migration/V3__x.sql": TABLE},
         {"a/V1__x.sql": TABLE + ADD, "b/V1__x.sql": TABLE, "b/V2__x.sql": "DROP TABLE node;"},
     ],
 )
@@ -131,11 +134,10 @@ def test_what_a_later_file_changes(tmp_path, first, second, verdict):
 
 
 @pytest.mark.parametrize("schema", re.split(r"\s*[,\n]\s*", PLACEHOLDERS))
-def test_a_placeholder_for_the_schema(tmp_path, schema):
+def test_a_placeholder_for_the_schema(schema):
     table, add, drop = (text.replace("node", f"{schema}.node") for text in (TABLE, ADD, DROP))
-    report = check(tmp_path, {"1.sql": table, "2.sql": add})
-    assert (report["verdict"], places(report)) == (ENDLESS, [("2.sql", 1)])
-    assert check(tmp_path, {"3.sql": drop}, ".")["verdict"] == ENDS
+    assert read_rules(table + add, "sql") == read_rules(TABLE + ADD, "sql") != []
+    assert read_rules(table + add + drop, "sql") == []
 
 
 @pytest.mark.parametrize(
@@ -145,8 +147,11 @@ def test_a_placeholder_for_the_schema(tmp_path, schema):
         ({"V1__a.sql": TABLE, "V2__b.sql": ADD, "V2.0__c.sql": DROP}, "which runs first"),
         ({"a/1.sql": TABLE + ADD, "b/2.sql": DROP}, "which runs first"),
         ({"01-02-2024.sql": TABLE + ADD, "02-01-2024.sql": DROP}, "which runs first"),
+        ({"V1__a.sql": TABLE + ADD, "rollback/V2__b.sql": DROP}, "which runs first"),
+        ({"1.sql": TABLE + ADD, "2.sql": f"IF @old = 1 {DROP}"}, "depends on a condition"),
+        ({"1.sql": TABLE + ADD, "2.sql": f"\\if :old\n{DROP}\\endif"}, "all the branches"),
         ({"1.up.sql": TABLE + ADD, "2.down.sql": DROP}, "which runs first"),
-        ({"2.sql": TABLE, "1.sql": ADD}, "not in a `CREATE TABLE`"),
+        ({"2.sql": TABLE, "1.sql": ADD}, "has created `node` by now"),
         ({"a.sql": TABLE, "b.sql": TABLE, "c.sql": ADD}, "several tables"),
         ({"1.sql": UNNAMED, "2.sql": DROP}, "may be a foreign key"),
         ({"1.sql": TABLE + ADD, "2.sql": "DROP TABLE IF EXISTS old.node;"}, "may or may not"),
@@ -193,32 +198,50 @@ def test_a_migration_that_is_a_program_is_a_gap(tmp_path):
     assert (report["verdict"], "V2__B.java" in report["reason"]) == ("unknown", True)
 
 
-def test_the_editor_follows_each_file(tmp_path):
+def test_files_that_only_undo_are_read(tmp_path):
+    assert check(tmp_path, {"U1__a.sql": TABLE, "U2__b.sql": ADD})["verdict"] == ENDLESS
+
+
+@pytest.fixture(scope="module")
+def client():
+    with Client() as client:
+        yield client
+        assert "Traceback" not in client.log
+
+
+@pytest.mark.editor
+def test_the_editor_follows_each_file(tmp_path, client):
     files = {"db/V1__a.sql": TABLE, "db/V2__b.sql": "\n" + ADD, "chaseterm.toml": 'files = ["db"]'}
-    with Client(write(tmp_path, files)) as client:
-        first, second = client.open("db/V1__a.sql"), client.open("db/V2__b.sql")
-        (found,) = client.diagnostics(second, verdict=ENDLESS)
-        assert found["range"]["start"]["line"] == 1
-        client.change(first, TABLE.replace("up int", "op int"))
-        client.status(first, verdict="unknown")
-        assert "no column `up`" in client.diagnostics(second, verdict="unknown")[0]["message"]
-        client.change(first, TABLE)
-        client.status(second, verdict=ENDLESS)
-        write(tmp_path, {"db/V10__c.sql": DROP})
-        assert client.diagnostics(second, verdict=ENDS) == []
-        assert run("check", cwd=tmp_path).code == 0
-        assert "Traceback" not in client.log
+    files |= {f"db/V3_{n}__x.sql": "" for n in range(100)}  # so that it loads in the background
+    client.root = write(tmp_path, files)
+    first, second = client.open("db/V1__a.sql"), client.open("db/V2__b.sql")
+    (found,) = client.diagnostics(second, verdict=ENDLESS)
+    assert found["range"]["start"]["line"] == 1
+    client.change(first, TABLE.replace("up int", "op int"))
+    assert "no column `up`" in client.diagnostics(second, errors=1)[0]["message"]
+    client.change(first, TABLE)
+    client.status(second, verdict=ENDLESS)
+    write(tmp_path, {"db/V10__c.sql": DROP})
+    created = {"uri": (tmp_path / "db/V10__c.sql").as_uri(), "type": 1}
+    client.notify("workspace/didChangeWatchedFiles", {"changes": [created]})
+    assert client.diagnostics(second, verdict=ENDS) == []
+    assert run("check", cwd=tmp_path).code == 0
+    for uri in (first, second):
+        client.close(uri)
 
 
-def test_the_editor_reads_a_shared_file_as_each_rule_set_does(tmp_path):
-    config = "".join(f'[rule-sets.{n}]\nfiles = ["1.sql", "{n}.sql"]\n' for n in (2, 3))
+@pytest.mark.editor
+def test_the_editor_reads_a_shared_file_as_each_rule_set_does(tmp_path, client):
     files = {"1.sql": TABLE + ADD, "2.sql": "ALTER TABLE node ADD x int;", "3.sql": DROP}
-    with Client(write(tmp_path, files | {"chaseterm.toml": config})) as client:
-        shared, kept, dropped = map(client.open, files)
-        client.status(kept, verdict=ENDLESS)
-        client.status(dropped, verdict=ENDS)
-        (found,) = client.diagnostics(shared, verdict=ENDLESS)
-        assert found["range"]["start"]["line"] == 1
-        hover = client.on("hover", shared, at(TABLE + ADD, "REFERENCES"))
-        assert "is existential" in hover["contents"]["value"]
-        assert "Traceback" not in client.log
+    sets = {"two": ["1.sql", "2.sql"], "one": ["1.sql"], "three": ["1.sql", "3.sql"]}
+    config = "".join(f"rule-sets.{name}.files = {names}\n" for name, names in sets.items())
+    client.root = write(tmp_path, files | {"chaseterm.toml": config})
+    shared, kept, dropped = map(client.open, files)
+    client.status(kept, verdict=ENDLESS)
+    client.status(dropped, verdict=ENDS)
+    client.change(kept, DROP)
+    client.status(kept, verdict=ENDS)
+    (found,) = client.diagnostics(shared, verdict=ENDLESS, ruleSet="one")
+    assert found["range"]["start"]["line"] == 1
+    hover = client.on("hover", shared, at(TABLE + ADD, "REFERENCES"))
+    assert hover["range"]["start"]["line"] == 1

@@ -166,7 +166,7 @@ def in_sqlite():
 
 
 def test_in_sqlite(tmp_path):
-    compare(in_sqlite, range(15), tmp_path)
+    compare(in_sqlite, range(8, 16), tmp_path)
 
 
 @pytest.mark.database

@@ -87,7 +87,7 @@ class Alteration:
             if if_missing and part and not is_constraint(part) and self._table.find(part.next):
                 if part.has("REFERENCES"):  # the key is lost, since another file came first
                     self._removing()
-                self._origin.understood.update(token.span for token in part.tokens)
+                self._origin.accounted.update(token.span for token in part.tokens)
             else:
                 self._definitions.add(part)
 

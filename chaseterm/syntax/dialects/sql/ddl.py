@@ -85,7 +85,8 @@ class Run:
             self._choose_schema(cursor.name("a schema's name"))
         elif word in ("IF", "ELSIF"):
             self._is_guarded = cursor.peek() == "EXISTS"
-        elif word in ("THEN", "ELSE", "END", ";"):
+            self._is_conditional |= cursor.peek().startswith("@")  # T-SQL has no THEN
+        elif word in ("THEN", "ELSE", "END", "GO", ";"):
             if word != ";":
                 self._is_conditional = word == "ELSE" or (word == "THEN" and not self._is_guarded)
             self._is_guarded = False
@@ -190,8 +191,14 @@ class Run:
                 break
         items = Cursor(cursor.tokens[start : cursor.index]).list_until(set())
         if table is None:
-            return
-        if items and items[0].take("ATTACH", "PARTITION"):
+            for token in cursor.tokens[start : cursor.index]:
+                if token.keyword == "REFERENCES":
+                    what = (
+                        f"no SQL file has created `{name[-1].text}` by now, so its key is left out"
+                    )
+                    self.origin.doubt(token.span, what)
+                    self.origin.accounted.add(token.span)
+        elif items and items[0].take("ATTACH", "PARTITION"):
             table.partitions += filter(None, [self._find(items[0].qualified_name())])
         else:
             removing = partial(self._note_removal, name)

@@ -122,7 +122,7 @@ class Definitions:
         if not item.take("REFERENCES"):
             raise item.expected("`REFERENCES`")
         table, keyword = self._table, item.last.span
-        self._origin.understood.add(keyword)
+        self._origin.accounted.add(keyword)
         target = item.qualified_name()
         columns = _names(item) if item.peek() == "(" else []
         reference = Span(keyword.start, item.last.span.end)

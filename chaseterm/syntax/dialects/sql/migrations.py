@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
@@ -34,8 +35,9 @@ class Turn(NamedTuple):
 def turns_of(paths: Sequence[PurePath | None]) -> list[Turn | None]:
     """None for a file that a migration of an empty database does not run."""
     named = {i: PurePath(str(p).lower().removesuffix(".gz")) for i, p in enumerate(paths) if p}
-    flyway = _flyway_turns(named)
-    turns = _numbered_turns({i: path for i, path in named.items() if i not in flyway}) | flyway
+    turns = _numbered_turns(named) | _flyway_turns(named)
+    if not any(turns.values()):  # then those files are what is asked about
+        turns = {}
     return [turns.get(index, Turn(index)) for index in range(len(paths))]
 
 
@@ -51,12 +53,16 @@ def _flyway_turns(paths: dict[int, PurePath]) -> dict[int, Turn | None]:
         index: (path.parent, match[1] or "r", _version(match[2] or ""))
         for index, path in paths.items()
         if (match := _FLYWAY.match(path.name)) and ("__" in path.name or match[1] == "v")
-        if not re.search(rf"\.(?:{_UNDO}|{_DO})\.", path.name)
+        if not (_is_marked_undo(path) or re.search(rf"\.{_DO}\.", path.name))
     }
     # Flyway merges folders. Those that use one version twice must be of different databases.
     versions = {(folder, version) for folder, kind, version in found.values() if kind == "v"}
-    are_merged = len(versions) == len({version for _, version in versions})
-    histories = {i: "flyway" if are_merged else ("flyway", at) for i, (at, _, _) in found.items()}
+    uses = Counter((_location_of(folder), version) for folder, version in versions)
+    apart = {location for (location, _), count in uses.items() if count > 1}
+    histories = {
+        index: ("flyway", folder if _location_of(folder) in apart else _location_of(folder))
+        for index, (folder, _, _) in found.items()
+    }
     baselines: dict[Hashable, Version] = {}
     for index, (_, kind, version) in found.items():
         if kind == "b":
@@ -75,6 +81,12 @@ def _flyway_turns(paths: dict[int, PurePath]) -> dict[int, Turn | None]:
     return turns
 
 
+def _location_of(folder: PurePath) -> PurePath | None:
+    """The folder that Flyway is likely to search."""
+    above = (folder, *folder.parents)
+    return next((path for path in above if path.name in ("migration", "migrations")), None)
+
+
 def _numbered_turns(paths: dict[int, PurePath]) -> dict[int, Turn | None]:
     turns = {index: _numbered_turn(path) or Turn(index) for index, path in paths.items()}
     forward = {index for index, path in paths.items() if not _is_marked_undo(path)}
@@ -82,7 +94,7 @@ def _numbered_turns(paths: dict[int, PurePath]) -> dict[int, Turn | None]:
 
     def settled(index: int, path: PurePath) -> Turn | None:
         # `3_scale_down.sql` undoes nothing, unless there is a `3_scale_up.sql` or a `3_scale.sql`.
-        if (twin := _without(_UNDO, path)) != _without("(?!)", path) and twin in names:
+        if (twin := _without(_UNDO, path)) != (path.parent, path.stem) and twin in names:
             return None
         if index in forward:
             return turns[index]
@@ -97,10 +109,10 @@ def _is_marked_undo(path: PurePath) -> bool:
     )
 
 
-def _without(direction: str, path: PurePath) -> tuple[str, ...]:
+def _without(direction: str, path: PurePath) -> tuple[PurePath, str]:
     """The path, less that word as the file's folder or at the end of its name."""
     folder = path.parent.parent if re.fullmatch(direction, path.parent.name) else path.parent
-    return str(folder), re.sub(rf"(?:^|[-._]+){direction}$", "", path.stem)
+    return folder, re.sub(rf"(?:^|[-._]+){direction}$", "", path.stem)
 
 
 def _numbered_turn(path: PurePath) -> Turn | None:

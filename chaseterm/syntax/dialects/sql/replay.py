@@ -29,7 +29,7 @@ def replay(scripts: Sequence[tuple[Origin, Script]]) -> Schema:
             histories[0][0][0].advance(force=True)
     for origin, script in scripts:
         if not any(problem.severity == "error" for problem in origin.problems):
-            origin.problems += script.missed_keys(origin.understood)
+            origin.problems += script.missed_keys(origin.accounted)
     schema.doubt_unordered_removals()
     return schema
 

@@ -35,6 +35,7 @@ _UNREAD = {
     r"(?im)^[ \t]*pragma\s+legacy_alter_table\s*=\s*(?:on|1|true|yes)\b": (
         "with this setting, foreign keys may not follow a table that is renamed"
     ),
+    r"(?m)^\\if\b": "all the branches of this condition are applied",
     _TEMPLATE_CODE: "the code of a template is not run",
 }
 _MISSED_KEY = "this foreign key is not in a `CREATE TABLE` or `ALTER TABLE` that could be read"
@@ -62,10 +63,8 @@ class Script:
             and following.keyword != "ON"  # the privilege of that name
         ]
 
-    def missed_keys(self, understood: set[Span]) -> list[Problem]:
-        return [
-            unsupported(span, _MISSED_KEY) for span in self.references if span not in understood
-        ]
+    def missed_keys(self, accounted: set[Span]) -> list[Problem]:
+        return [unsupported(span, _MISSED_KEY) for span in self.references if span not in accounted]
 
     def _unread(self) -> Iterator[Problem]:
         text, tokens = self._live, self.tokens

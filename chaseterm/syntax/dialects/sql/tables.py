@@ -25,7 +25,7 @@ class Origin:
     name: str
     turn: Turn
     problems: list[Problem] = field(default_factory=list)
-    understood: set[Span] = field(default_factory=set)  # of its `REFERENCES`
+    accounted: set[Span] = field(default_factory=set)  # each `REFERENCES` that was dealt with
 
     def is_ordered_with(self, other: Origin) -> bool:
         return self is other or self.turn.is_ordered_with(other.turn)

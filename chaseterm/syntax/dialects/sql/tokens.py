@@ -26,12 +26,12 @@ _MYSQL = re.compile(r"`|\bENGINE\s*=|\bAUTO_INCREMENT\b|^#|^DELIMITER\b", re.IGN
 _QUOTED = re.compile(r"""--[^\r\n]*|/\*[\s\S]*?\*/|'[^']*'|"[^"]*"|`[^`]*`|(['"`\[]|/\*|\$\w*\$)""")
 # What a tool fills in before the database sees it. Those that could be SQL count only as a schema.
 _PLACEHOLDER = re.compile(
-    r"""\$\w*\$|(  # the first is a quote
-        [$\#]\{[\w.:-]+\} | \$\([\w.]+\) | %\(\w+\)s | <%=[^'"%\n]*%>
-      | \{\{(?:[^{}'"\n]|'\w*'|"\w*")*\}\}
-      | (?: (?<![\w:])(?::"\w+"|:\w+|@\w+@?|\$[^\W\d]\w*) | %\w+% | \{\w+\} | <\w+>
-          | &&?\w+(?:\.(?=\.))? ) (?=\.)
-    )""",
+    r"""(?=[$\#@%<{:\[&]) (?: \$\w*\$ | (  # the first is a quote
+        [$\#@%]\{[\w.:\ -]+\} | \$\([\w.]+\) | %\(\w+\)s | <%=[^'"%\n]*%>
+      | \{\{(?:[^{}'"\n]|'[\w.-]*'|"[\w.-]*")*\}\}
+      | (?: (?<![\w:])(?::"\w+"|:'\w+'|:\w+|@+\w+@*|\$\w+|%\w+%?) | \#\w+\# | \{\w*\} | <+[\w-]+>+
+          | \[\[\w+\]\] | &&?\w+(?:\.(?=\.))? ) (?=\.)
+    ))""",
     re.VERBOSE,
 )
 
