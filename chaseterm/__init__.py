@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 __all__ = ["Blame", "Diagnostic", "Related", "Report", "Stats", "Witness", "check"]
 __version__ = "0.1.0"
 
+_MODULES = {"check": "checking"}  # of `chaseterm.api`; the other names are in `report`
+
 
 def __getattr__(name: str) -> Any:
     """Loads the library on first use, so that each command pays only for what it needs."""
@@ -19,6 +21,4 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'chaseterm' has no attribute {name!r}")
     from importlib import import_module
 
-    return getattr(
-        import_module(f"chaseterm.api.{'checking' if name == 'check' else 'report'}"), name
-    )
+    return getattr(import_module(f"chaseterm.api.{_MODULES.get(name, 'report')}"), name)

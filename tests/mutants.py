@@ -24,7 +24,8 @@ _LEFT_OUT = "not (every_gap_blocks or same_criteria)"
 
 def force(name):
     from chaseterm.analysis import criteria
-    from chaseterm.analysis.result import UNDECIDED, stopping
+    from chaseterm.analysis.result import stopping
+    from chaseterm.model.methods import UNDECIDED
     from chaseterm.model.proofs import Stops, Variant
 
     lie = stopping(Stops(UNDECIDED, frozenset(Variant), frozenset()))

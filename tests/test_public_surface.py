@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 import inspect
 import json
+import pickle
 
 import pytest
 
@@ -43,7 +44,8 @@ FLAGS = {
     "completion": "",
 }
 ANSWER = (
-    "verdict chase order assumes method rules rule_set summary reason witness diagnostics stats"
+    "verdict chase order assumes method rules rule_set summary reason why blamed witness "
+    "diagnostics stats"
 )
 FIELDS = {
     "Report": f"{ANSWER} rule_class exit_code",
@@ -107,6 +109,20 @@ def test_python_names():
     assert chaseterm.check(ENDLESS).blamed == (chaseterm.Blame("<text>", 1),)
 
 
+def test_a_report_is_a_plain_frozen_dataclass():
+    report, line = chaseterm.check(ENDLESS), chaseterm.check(ENDLESS).to_json()
+    assert pickle.loads(pickle.dumps(report)) == chaseterm.check(ENDLESS)
+    fields = dataclasses.asdict(report)
+    assert set(fields) == set(FIELDS["Report"].split())
+    assert fields["blamed"] == ({"file": "<text>", "line": 1},)
+    assert report.to_json() == dataclasses.replace(report).to_json() == line
+    others = dataclasses.replace(report, blamed=(chaseterm.Blame("a", 2), chaseterm.Blame("b", 3)))
+    assert json.loads(others.to_json())["blamed"] == list(dataclasses.asdict(others)["blamed"])
+    assert chaseterm.check("R(?x").blamed == ()
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        report.blamed = ()
+
+
 @pytest.mark.parametrize("command", FLAGS)
 def test_flags(command):
     parser = build_parser()
@@ -125,7 +141,7 @@ def test_json_fields_and_codes(tmp_path):
         "check", "a.tgd", "--format", "json", "--stats", "--certificate", cwd=tmp_path
     ).json
     diagnostic = report["diagnostics"][0]
-    assert not missing(f"{ANSWER} class blamed", report)
+    assert not missing(f"{ANSWER} class", report)
     assert not missing(FIELDS["Blame"], report["blamed"][0])
     assert not missing(FIELDS["Diagnostic"], diagnostic)
     assert not missing(FIELDS["Related"], diagnostic["related"][0])
@@ -164,5 +180,5 @@ def test_editor_settings_commands_and_requests(tmp_path):
     with Client(tmp_path, options={"trusted": True, "settings": {"chase": "oblivious"}}) as client:
         status = client.status(client.open("a.tgd", ENDLESS), chase="oblivious")
     assert not missing(
-        "uri version verdict assumes method summary busy errors ruleSet data", status
+        "uri version verdict assumes method summary why busy errors ruleSet data", status
     )

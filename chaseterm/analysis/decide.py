@@ -11,13 +11,14 @@ from chaseterm.analysis.chase.saturation import Full
 from chaseterm.analysis.criteria import Criterion, Pace, criteria_for
 from chaseterm.analysis.findings import Finding
 from chaseterm.analysis.questions import Wish
-from chaseterm.analysis.result import BUDGET, UNDECIDED, Failure, Result
+from chaseterm.analysis.result import Failure, Result
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
 from chaseterm.analysis.search.race import race
 from chaseterm.model.answers import Order
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.limits import Limits
+from chaseterm.model.methods import BUDGET, UNDECIDED
 from chaseterm.model.outcome import Start
 from chaseterm.model.proofs import Variant
 from chaseterm.model.rules import Predicate

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Assessment, Finding, Kind
-from chaseterm.analysis.result import UNDECIDED, Failure, Result
+from chaseterm.analysis.result import Failure, Result
 from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.verdict import conclude
 from chaseterm.model.answers import Verdict
 from chaseterm.model.gaps import ABOUT_TEXT, FAULTS, Gap, GapKind
+from chaseterm.model.methods import UNDECIDED
 from chaseterm.model.proofs import Proof, Stops, Variant
 
 _NOT_FINISHED = Failure(UNDECIDED, "the slower criteria have not finished")
@@ -63,6 +64,7 @@ class Evidence(NamedTuple):
             _goes_first(proofs, gaps),
             self.is_open,
             (self.costly and self.costly.graph) or self.quick.graph,
+            proof if verdict == "terminates" and isinstance(proof, Stops) else None,
         )
 
     def _failure(self, verdict: Verdict) -> Failure:

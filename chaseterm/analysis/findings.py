@@ -16,7 +16,7 @@ from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
 from chaseterm.model.gaps import Gap
 from chaseterm.model.outcome import Certificate, Divergence
-from chaseterm.model.proofs import Diverges
+from chaseterm.model.proofs import Diverges, Stops
 from chaseterm.model.rules import Atom, Predicate, Rule
 from chaseterm.model.shapes import Shape, example_row, most_general
 from chaseterm.model.source import Found
@@ -184,6 +184,7 @@ class Assessment(NamedTuple):
     goes_first: int | None
     is_open: bool  # the costly criteria may yet settle it
     graph: ShapeGraph | None  # if shapes were followed
+    stops: Stops | None  # the proof, if the verdict is `terminates`
 
     def rules_of(self, *kinds: Kind) -> Collection[int]:
         groups = [finding.rules for finding in self.findings if finding.kind in kinds]

@@ -9,16 +9,10 @@ from chaseterm.analysis.findings import Finding
 from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.verdict import conclude
 from chaseterm.model.gaps import Gap
-from chaseterm.model.proofs import Diverges, Method, Proof, Stops, Variant
+from chaseterm.model.methods import Method
+from chaseterm.model.proofs import Diverges, Proof, Stops, Variant
 
 SomeProof = TypeVar("SomeProof", Stops, Diverges)
-
-UNDECIDED = Method(
-    "undecided", "Every criterion was tried, and none proved the chase finite or infinite."
-)
-BUDGET = Method(
-    "budget", "The time or the memory allowed ran out before any criterion settled the question."
-)
 
 
 class Failure(NamedTuple):

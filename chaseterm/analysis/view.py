@@ -17,6 +17,7 @@ from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import CompactRule, expand
 
 if TYPE_CHECKING:  # a check draws nothing, and starts sooner without
+    from chaseterm.analysis.brakes import Brake
     from chaseterm.analysis.excerpts import Excerpt, Position
 
 
@@ -88,6 +89,14 @@ class RuleView:
     @property
     def is_weakly_acyclic(self) -> bool:
         return not self._positions.components.special
+
+    def brake(self, assessment: Assessment, order: RuleOrder) -> Brake | None:
+        """None: the chase is not proven to stop, or there is no cycle to stop."""
+        if assessment.stops is None or self.is_weakly_acyclic:
+            return None
+        from chaseterm.analysis.brakes import find_brake
+
+        return find_brake(self._positions, assessment.stops, assessment.findings, order)
 
     def whole_graph(self, suspects: Collection[int]) -> Excerpt:
         """Every position. Only the edges of the suspects count as on a cycle."""

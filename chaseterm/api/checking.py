@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Literal, NamedTuple
 
 from chaseterm.api import report as public
@@ -14,10 +15,12 @@ from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.assist.diagnostics import diagnostics_of
+from chaseterm.assist.stopping import why_it_stops
 from chaseterm.model.answers import Assumption, Chase, EngineName, Order
 from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.errors import DataError, InputError
 from chaseterm.model.jobs import Job
+from chaseterm.model.methods import NONE
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.workspace.loading import load_paths, rule_set_of_text
 from chaseterm.workspace.options import Connection, Options
@@ -53,20 +56,26 @@ def check(
     for key, value in settings.items():
         if value is not None and value not in SETTINGS[key]:
             raise ValueError(f"expected one of {', '.join(SETTINGS[key])}, not {value!r}")
+    connection = None if data is None else Connection(os.fspath(data))
+    options = Options(
+        Choices.of(settings.get), dialect=dialect, data=connection, budget=valid_budget(budget)
+    )
+    with collector_paused():
+        return run_check(partial(load_given, rules_or_paths, options), options, Job(), stats).report
+
+
+def valid_budget(budget: float | None) -> float | None:
     if budget is not None and not budget >= 0:
         raise ValueError(f"the budget is a number of seconds, not {budget!r}")
-    connection = None if data is None else Connection(os.fspath(data))
-    options = Options(Choices.of(settings.get), dialect=dialect, data=connection, budget=budget)
+    return budget
 
-    def load() -> RuleSet:
-        given = rules_or_paths
-        if isinstance(given, str) and _is_text(given):
-            return rule_set_of_text(given, options)
-        paths = [given] if isinstance(given, str | os.PathLike) else given
-        return load_paths([os.fspath(path) for path in paths], options)
 
-    with collector_paused():
-        return run_check(load, options, Job(), stats).report
+def load_given(given: PathLike | Iterable[PathLike], options: Options) -> RuleSet:
+    """What a function of the library takes as `rules_or_paths`."""
+    if isinstance(given, str) and _is_text(given):
+        return rule_set_of_text(given, options)
+    paths = [given] if isinstance(given, str | os.PathLike) else given
+    return load_paths([os.fspath(path) for path in paths], options)
 
 
 def _is_text(given: str) -> bool:
@@ -110,7 +119,7 @@ def failure_report(error: InputError, options: Options) -> public.Report:
         order=options.asked.order or "datalog-first",
         assumes=options.asked.assume or ("data" if options.data else "any"),
         rule_class="simple-linear",
-        method="none",
+        method=NONE.name,
         rules=0,
         summary=f"nothing was checked: {error.message}",
         rule_set=error.file or "",
@@ -144,16 +153,19 @@ def _report(
         order=assessment.order,
         assumes=assessment.assumes,
         rule_class=statements.engine.index.rule_class,
-        method="none" if bad else assessment.method,
+        method=NONE.name if bad else assessment.method,
         rules=statements.rule_count,
         summary=phrases.summary(assessment),
         rule_set=rule_set.name,
         exit_code=public.BAD_INPUT if bad else public.EXIT_CODES[assessment.verdict],
         reason=assessment.reason or None,
+        why=why_it_stops(rule_set),
+        blamed=public.BlamedLines(
+            (file.name, file.document.first_lines(blamed)) for file in rule_set.files if blamed
+        ),
         witness=witness,
         diagnostics=tuple(map(_published, diagnostics)),
         stats=None if loading is None else _stats(rule_set, loading),
-        _blamed_lines=[(f.name, f.document.first_lines(blamed)) for f in rule_set.files if blamed],
     )
 
 

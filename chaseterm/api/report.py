@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from dataclasses import asdict, dataclass
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from chaseterm.model.answers import Assumption, Chase, Order, Severity, Verdict
@@ -70,6 +71,26 @@ class Stats:
     partial: bool = False  # the counts are of a part of the shape graph
 
 
+class BlamedLines(list[tuple[str, Sequence[int]]]):
+    """Each file's. A million blamed rules are common enough not to be made into objects unasked."""
+
+
+class _BlamedField:
+    """Takes `BlamedLines` too, and makes its objects when it is first read."""
+
+    def __get__(self, report: Report | None, owner: object = None) -> tuple[Blame, ...]:
+        if report is None:
+            return ()  # the field's default
+        held: tuple[Blame, ...] | BlamedLines = vars(report)["blamed"]
+        if isinstance(held, BlamedLines):
+            held = tuple(Blame(file, line) for file, lines in held for line in lines)
+            self.__set__(report, held)
+        return held
+
+    def __set__(self, report: Report, blamed: tuple[Blame, ...] | BlamedLines) -> None:
+        vars(report)["blamed"] = blamed
+
+
 @dataclass(frozen=True, kw_only=True)
 class Report:
     verdict: Verdict
@@ -83,19 +104,23 @@ class Report:
     rule_set: str
     exit_code: int
     reason: str | None = None  # why the verdict is unknown
+    why: str | None = None  # what stops the cycle, if the chase stops although there is one
+    blamed: _BlamedField = _BlamedField()
     witness: Witness | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     stats: Stats | None = None
-    # A million blamed rules are common enough that they are not made into objects unasked.
-    _blamed_lines: Sequence[tuple[str, Sequence[int]]] = field(default=(), repr=False)
-
-    @cached_property
-    def blamed(self) -> tuple[Blame, ...]:
-        return tuple(Blame(file, line) for file, lines in self._blamed_lines for line in lines)
 
     def to_json(self) -> str:
         """One line, as `chaseterm check --format json` prints it."""
         return "".join(json_pieces(self))
+
+
+def blamed_lines(report: Report) -> BlamedLines:
+    held = vars(report)["blamed"]
+    if isinstance(held, BlamedLines):
+        return held
+    by_file = groupby(held, attrgetter("file"))
+    return BlamedLines((file, [blame.line for blame in group]) for file, group in by_file)
 
 
 def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[str]:
@@ -112,6 +137,7 @@ def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[
         "rule_set": report.rule_set,
         "summary": report.summary,
         "reason": report.reason,
+        "why": report.why,
     }
     tail = {
         "witness": report.witness and vars(report.witness),
@@ -123,7 +149,7 @@ def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[
         **(extra or {}),
     }
     blamed: list[str] = []
-    for file, lines in report._blamed_lines:
+    for file, lines in blamed_lines(report):
         opening = f'{{"file": {json.dumps(file)}, "line": '
         for start in range(0, len(lines), 10_000):
             numbers = f"}}, {opening}".join(map(str, lines[start : start + 10_000]))

@@ -26,7 +26,7 @@ COMMANDS = {
     "generate": "generate random rules or data",
     "format": "lay out rule files",
     "convert": "print rules in another dialect",
-    "explain": "say what a diagnostic's code means",
+    "explain": "say what a diagnostic's code or a method's name means",
     "server": "run the language server",
     "completion": "print a script that completes this command in a shell",
 }

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from chaseterm.api.checking import Checked
-from chaseterm.api.report import Report
+from chaseterm.api.report import Report, blamed_lines
 from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.assist.phrases import plural
 from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.methods import WEAK_ACYCLICITY
 from chaseterm.workspace.rule_set import RuleSet
 
 _MOST_SHOWN = 10
@@ -36,7 +37,7 @@ def _paint(text: str, kind: str) -> str:
     return f"\x1b[{_COLOURS[kind]}m{text}\x1b[0m" if coloured else text
 
 
-def _clean(text: str) -> str:
+def printable(text: str) -> str:
     return text.translate(_PRINTABLE)
 
 
@@ -49,7 +50,7 @@ def _width(text: str) -> int:
 
 def _excerpt(place: Place, mark: str, label: str, gutter: int, kind: str) -> Iterator[str]:
     line, start = place.document.text.position(place.span.start)
-    text = _clean(place.document.text.line_text(line))
+    text = printable(place.document.text.line_text(line))
     end = min(start + place.span.end - place.span.start, len(text))
     if len(text) > _LINE_WIDTH:
         cut = max(min(start - 30, len(text) - _LINE_WIDTH), 0)
@@ -58,7 +59,7 @@ def _excerpt(place: Place, mark: str, label: str, gutter: int, kind: str) -> Ite
         start, end = start - cut, min(end - cut, _LINE_WIDTH)
     if text:
         underline = _paint(
-            f"{mark * max(_width(text[start:end]), 1)} {_clean(label)}".strip(), kind
+            f"{mark * max(_width(text[start:end]), 1)} {printable(label)}".strip(), kind
         )
         yield f" {line + 1:>{gutter}} | {text}"
         yield f" {'':>{gutter}} | {' ' * _width(text[:start])}{underline}"
@@ -71,16 +72,18 @@ def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
         steps = []
     steps += [(p, "-" if n or steps else "^", m) for n, (p, m) in enumerate(diagnostic.related)]
     gutter = max(len(str(step[0].line)) for step in steps)
-    lines = [f"{_paint(f'{kind}[{diagnostic.code}]', kind)}: {_clean(diagnostic.headline)}"]
+    lines = [f"{_paint(f'{kind}[{diagnostic.code}]', kind)}: {printable(diagnostic.headline)}"]
     document = None
     for step, mark, label in steps:
         if step.document is not document:
             line, column = step.document.text.position(step.span.start)
             arrow, document = ":::" if document else "-->", step.document
-            lines.append(f" {'':>{gutter}}{arrow} {_clean(document.name)}:{line + 1}:{column + 1}")
+            lines.append(
+                f" {'':>{gutter}}{arrow} {printable(document.name)}:{line + 1}:{column + 1}"
+            )
         lines += _excerpt(step, mark, label, gutter, kind if mark == "^" else "information")
     notes = filter(None, [*diagnostic.notes, diagnostic.trace, fix and f"fix: {fix}"])
-    return "\n".join([*lines, *(f" {'':>{gutter}} = {_clean(note)}" for note in notes)])
+    return "\n".join([*lines, *(f" {'':>{gutter}} = {printable(note)}" for note in notes)])
 
 
 def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | None:
@@ -96,14 +99,16 @@ def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | Non
 
 
 def _verdict_line(report: Report, named: bool) -> str:
-    name = f"{_clean(report.rule_set)}: " if named and report.rule_set else ""
+    name = f"{printable(report.rule_set)}: " if named and report.rule_set else ""
     details = [f"{plural(report.rules, 'rule')}, {report.rule_class}"]
-    if blamed := sum(len(lines) for _, lines in report._blamed_lines):
+    if blamed := sum(len(lines) for _, lines in blamed_lines(report)):
         details.append(f"{blamed:,} at fault")
-    if report.verdict != "unknown":
+    if (report.verdict, report.method) == ("does-not-terminate", WEAK_ACYCLICITY.name):
+        details.append("not weakly acyclic")
+    elif report.verdict != "unknown":
         details.append(f"method: {report.method}")
     verdict = _paint(report.verdict, report.verdict)
-    return f"{name}{verdict}: {_clean(report.summary)} ({'; '.join(details)})"
+    return f"{name}{verdict}: {printable(report.summary)} ({'; '.join(details)})"
 
 
 def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | None) -> None:
@@ -111,7 +116,7 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
     if rule_set is None:
         for fault in report.diagnostics:
             where = f"{fault.file}:{fault.line}:{fault.column}: " if fault.file else ""
-            print(f"error: {_clean(where + fault.message)}", file=sys.stderr)
+            print(f"error: {printable(where + fault.message)}", file=sys.stderr)
         return
     listed = [d for d in checked.diagnostics if not d.minor and (d.label or not d.is_about_cycle)]
     listed.sort(key=lambda d: ("error", "warning", "information").index(d.severity))
@@ -124,7 +129,9 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
         more = plural(len(listed) - _MOST_SHOWN, "more message")
         print(f"{more} not shown; `--format json` lists them\n")
     if certificate:
-        print("\n".join(map(_clean, _certificate_lines(certificate))), end="\n\n")
+        print("\n".join(map(printable, _certificate_lines(certificate))), end="\n\n")
+    if report.why:  # above, so that the verdict stays the last line
+        print(f"{_paint('why it stops', 'information')}: {printable(report.why)}")
     print(_verdict_line(report, named))
     for key, value in vars(report.stats).items() if report.stats else ():
         print(f"  {key:<21}{_figure(key, value)}")

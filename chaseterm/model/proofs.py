@@ -8,12 +8,8 @@ from typing import NamedTuple
 
 from chaseterm.model.answers import Chase, Order
 from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.model.methods import Method
 from chaseterm.model.rules import Predicate
-
-
-class Method(NamedTuple):
-    name: str  # as reports give it
-    meaning: str  # one sentence
 
 
 class Variant(IntEnum):
@@ -51,12 +47,21 @@ _VARIANTS = {
 }
 
 
+class Clues(NamedTuple):
+    """What a proof came across that helps to say why the chase stops. No verdict rests on it."""
+
+    suspect: int | None = None  # the inventing rule that was hardest to clear
+    empty: Collection[Predicate] = ()  # these never get a row
+    satisfied: int | None = None  # a rule with firings that were left out, as its head held
+
+
 class Stops(NamedTuple):
     method: Method
     covers: frozenset[Variant]
     survives: frozenset[GapKind]
     gaps: tuple[Gap, ...] = ()  # those that are in this proof's way, and not in every proof's
     goes_first: int | None = None  # if it rests on the order: a rule that it counts on
+    clues: Clues = Clues()
 
 
 class Diverges(NamedTuple):

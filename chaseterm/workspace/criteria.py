@@ -9,9 +9,10 @@ from functools import partial
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.questions import Question
-from chaseterm.analysis.result import BUDGET, Failure, Result
+from chaseterm.analysis.result import Failure, Result
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.methods import BUDGET
 from chaseterm.model.outcome import Start
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.workspace.data_link import DataLink

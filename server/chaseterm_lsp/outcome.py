@@ -8,6 +8,7 @@ from chaseterm.analysis.findings import Assessment
 from chaseterm.assist import phrases
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics import diagnostics_of
+from chaseterm.assist.stopping import why_it_stops
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm_lsp.convert import Json
@@ -37,6 +38,7 @@ def outcome_of(rule_set: RuleSet) -> Outcome:
 
 def status_of(rule_set: RuleSet) -> Json:
     assessment, data = rule_set.assessment(), rule_set.data
+    why = why_it_stops(rule_set)
     return {
         "verdict": assessment.verdict,
         "chase": assessment.chase,
@@ -44,6 +46,7 @@ def status_of(rule_set: RuleSet) -> Json:
         "assumes": assessment.assumes,
         "method": assessment.method,
         "summary": phrases.sentence(phrases.summary(assessment)),
+        "why": why and phrases.sentence(why),
         "busy": rule_set.is_undecided(),
         "errors": 0,
         "ruleSet": rule_set.name,
@@ -62,6 +65,7 @@ def unknown_status(summary: str) -> Json:
         "assumes": "any",
         "method": "none",
         "summary": summary,
+        "why": None,
         "busy": False,
         "errors": 1,
         "ruleSet": "",

@@ -8,7 +8,8 @@ import pytest
 from chaseterm.analysis.verdict import conclude
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.model.proofs import Diverges, Method, Stops, Variant
+from chaseterm.model.methods import Method
+from chaseterm.model.proofs import Diverges, Stops, Variant
 from chaseterm.workspace.loading import load_paths
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.workspace import Workspace

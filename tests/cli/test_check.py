@@ -37,7 +37,7 @@ def test_the_example_as_a_newcomer_sees_it():
         "   = fix: send ?m to a fresh predicate, Employee_new, on line 7 "
         "(changes the meaning; checked: the cycle is gone)\n\n"
         "staff: does-not-terminate: the semi-oblivious chase never ends on your data "
-        "(5 rules, simple-linear; 2 at fault; method: weak-acyclicity)\n"
+        "(5 rules, simple-linear; 2 at fault; not weakly acyclic)\n"
     )
 
 

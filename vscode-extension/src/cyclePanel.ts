@@ -138,7 +138,8 @@ export class CyclePanel {
     const explanation = await running.sendRequest(explainRequest, params, token);
     if (explanation) return { kind: "explanation", explanation, width: params.width };
     const status = this.server.statusOf(document.uri);
-    return !status || status.busy ? CHECKING : nothing(status.summary);
+    if (!status || status.busy) return CHECKING;
+    return nothing(status.why ? `${status.summary} ${status.why}` : status.summary);
   }
 
   private post(content: Content): void {

@@ -13,6 +13,8 @@ export interface Status {
   assumes: "any" | "sources" | "data";
   method: string;
   summary: string;
+  /** What stops the cycle, if the chase stops although there is one. */
+  why: string | null;
   busy: boolean;
   errors: number;
   ruleSet: string;

@@ -85,6 +85,7 @@ function verdictLook(status: Status): Look {
     status.chase === "restricted" ? `restricted, ${ORDERS[status.order]}` : status.chase;
   const tooltip = [
     status.summary,
+    status.why,
     `Rule set: ${status.ruleSet}`,
     status.data && `Data: ${status.data}`,
     lacksData

@@ -14,24 +14,8 @@ from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.msa import is_summary_acyclic
 from chaseterm.analysis.search.worst_case import LARGE_INSTANCE, blurred_start, until_hopeless
 from chaseterm.model.gaps import ABOUT_ROWS
-from chaseterm.model.proofs import Method
+from chaseterm.model.methods import CRITICAL_INSTANCE, MFA, MSA
 from chaseterm.model.rules import Atom, Constant, Rule
-
-MSA = Method(
-    "msa",
-    "In a summary of the chase on the worst database, no kind of invented value leads to "
-    "another of its own kind.",
-)
-MFA = Method(
-    "mfa",
-    "The chase stops on the worst database, and no invented value is made from one of its "
-    "own kind.",
-)
-CRITICAL_INSTANCE = Method(
-    "critical-instance",
-    "The chase stops on the worst database, although some rule feeds on its own values a few "
-    "times.",
-)
 
 
 def search(inquiry: Inquiry) -> Search:

@@ -7,9 +7,7 @@ from chaseterm.analysis.result import Search
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.worst_case import known_start, until_hopeless
 from chaseterm.model.gaps import SURPLUS
-from chaseterm.model.proofs import Method
-
-DATA_CHASE = Method("data-chase", "The chase was run on the known rows, and it stopped.")
+from chaseterm.model.methods import DATA_CHASE
 
 
 def search(inquiry: Inquiry) -> Search:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from chaseterm.analysis.criteria.support import SUPPORT, SURVIVES
+from chaseterm.analysis.criteria.support import SURVIVES
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.search.inquiry import Inquiry
+from chaseterm.model.methods import SUPPORT
 
 
 def search(inquiry: Inquiry) -> Result | None:

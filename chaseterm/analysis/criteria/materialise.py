@@ -16,18 +16,15 @@ from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.race import race
 from chaseterm.analysis.search.worst_case import blurred_start, exact_start
 from chaseterm.model.gaps import SURPLUS
-from chaseterm.model.proofs import Method
+from chaseterm.model.methods import MATERIALISE
 
-MATERIALISE = Method(
-    "materialise",
-    "The chase was run until it stopped, or grew deeper than any finite chase of these rules.",
-)
 _NO_WITNESS = "the chase of the worst case passed its bound, but no witness for it was found"
 
 
 def search(inquiry: Inquiry) -> Result:
     is_restricted = inquiry.program.chase == "restricted"
     if chase := _stopped(inquiry, _depth_bound(inquiry)):
+        inquiry.suspects = []  # seeking them for a clue would be the other method
         if isinstance(chase, UnblockedChase):
             return stopping(chase.proof(MATERIALISE, rmfa_on_rows.SURVIVES))
         return inquiry.skolem_stops(MATERIALISE, SURPLUS)

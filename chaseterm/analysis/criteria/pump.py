@@ -6,12 +6,9 @@ from chaseterm.analysis.result import Search
 from chaseterm.analysis.search.divergence import find_divergence
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Method
+from chaseterm.model.methods import PUMP
+from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE
 from chaseterm.model.rules import Feature
-
-PUMP = Method(
-    "pump", "Some facts derive a copy of themselves with newer values, and so on for ever."
-)
 
 
 def search(inquiry: Inquiry) -> Search:

@@ -7,13 +7,8 @@ from chaseterm.analysis.search.blocking import STAMINA, UnblockedChase
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.worst_case import blurred_start, until_hopeless
 from chaseterm.model.gaps import ABOUT_ROWS, GapKind
-from chaseterm.model.proofs import Method
+from chaseterm.model.methods import RMFA
 
-RMFA = Method(
-    "rmfa",
-    "The chase stops on the worst case once the firings whose head is sure to be satisfied "
-    "already are left out.",
-)
 # It reads no rows. But a constant of the rules may satisfy a head that another only seems to.
 _SURVIVES = ABOUT_ROWS - {GapKind.MERGED_VALUES}
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from chaseterm.analysis.criteria.rmfa import RMFA
 from chaseterm.analysis.result import Search, stopping
 from chaseterm.analysis.search.blocking import STAMINA, UnblockedChase
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.worst_case import known_start, until_hopeless
 from chaseterm.model.gaps import GapKind
+from chaseterm.model.methods import RMFA
 
 # With one row or one equality fewer, a head might be left unsatisfied.
 SURVIVES = frozenset[GapKind]()

@@ -6,13 +6,9 @@ from chaseterm.analysis.result import Search
 from chaseterm.analysis.search.divergence import find_divergence
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.proofs import Method, Variant
+from chaseterm.model.methods import RPC
+from chaseterm.model.proofs import Variant
 
-RPC = Method(
-    "rpc",
-    "Some facts derive a copy of themselves with newer values, and no order of firing can "
-    "satisfy the heads on the way otherwise.",
-)
 # One more row, rule or equality could satisfy a head. NULLs are as equal as they can be already.
 _SURVIVES = frozenset({GapKind.EQUAL_NULLS, GapKind.OVERLOOKED_ROWS})
 

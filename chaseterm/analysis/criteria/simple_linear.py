@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from chaseterm.analysis.criteria.support import SUPPORT, SURVIVES
-from chaseterm.analysis.criteria.weak_acyclicity import WEAK_ACYCLICITY
+from chaseterm.analysis.criteria.support import SURVIVES
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.following import result_of
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.result import Result
+from chaseterm.model.methods import SUPPORT, WEAK_ACYCLICITY
 from chaseterm.model.proofs import Stops
 
 

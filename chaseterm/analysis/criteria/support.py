@@ -6,9 +6,9 @@ from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.result import Result, stopping
 from chaseterm.model.gaps import ABOUT_EGDS, SURPLUS, GapKind
-from chaseterm.model.proofs import Method, Stops
+from chaseterm.model.methods import SUPPORT
+from chaseterm.model.proofs import Stops
 
-SUPPORT = Method("support", "The rules have a cycle, but no row that is assumed can lead into it.")
 # A predicate that no row reaches stays empty, whatever is merged.
 SURVIVES = SURPLUS | ABOUT_EGDS | {GapKind.SPLIT_CONSTANTS}
 

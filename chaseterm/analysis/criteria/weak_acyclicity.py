@@ -6,13 +6,9 @@ from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.result import Result, stopping
 from chaseterm.model.gaps import ABOUT_EGDS, ABOUT_ROWS, GapKind
-from chaseterm.model.proofs import Method, Stops
+from chaseterm.model.methods import WEAK_ACYCLICITY
+from chaseterm.model.proofs import Stops
 
-WEAK_ACYCLICITY = Method(
-    "weak-acyclicity",
-    "The answer follows from the columns that values are copied between: the chase can only "
-    "go on for ever if an invented value can return to a column that it was made from.",
-)
 # It looks at no row and no constant, and merging values makes no new edge.
 _SURVIVES = ABOUT_ROWS | ABOUT_EGDS | {GapKind.SPLIT_CONSTANTS}
 

@@ -119,9 +119,11 @@ class CycleFinder:
         rims = {True: list(ahead), False: list(behind)}
         met = [node for node in ahead if node in behind]
         length = 1
+        # A small part of a large graph is not worth reversing the whole for.
+        two_way = self._two_way and (self.is_small or len(nodes) > SMALL_GRAPH)
         while not met and length < limit:
             length += 1
-            forward = not self._two_way or len(rims[True]) <= len(rims[False])
+            forward = not two_way or len(rims[True]) <= len(rims[False])
             edges = self.graph.edges.out if forward else self.graph.edges.into
             seen, other = (ahead, behind) if forward else (behind, ahead)
             rim: list[int] = []

@@ -15,19 +15,11 @@ from chaseterm.analysis.graph.support import Seed, Starts, Support
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.result import Result
 from chaseterm.model.gaps import ABOUT_ROWS, SURPLUS, Gap, GapKind
-from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Diverges, Method, Stops
+from chaseterm.model.methods import LINEAR_SUBSET, SHAPES, Method
+from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Diverges, Stops
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape, all_equal, most_general
 
-SHAPES = Method(
-    "shapes",
-    "Each rule reads one atom, so following which columns of a row are equal settles the "
-    "question exactly.",
-)
-LINEAR_SUBSET = Method(
-    "linear-subset",
-    "The rules with one body atom never stop on their own, and the others cannot stop them.",
-)
 _UNEXPLAINED = Gap(GapKind.DOUBTFUL_ROWS, "some rows could not be read for certain")
 _ON_EVERY_DATABASE = ABOUT_ROWS | {GapKind.EGD_ON_ROWS}
 

@@ -16,7 +16,8 @@ from chaseterm.analysis.chase.terms import Values
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.proofs import Method, Stops, Variant
+from chaseterm.model.methods import Method
+from chaseterm.model.proofs import Stops, Variant
 
 # Leaving out history, or known rows, only blocks less.
 _MOST_BIRTHS = 48
@@ -30,22 +31,26 @@ class UnblockedChase(Saturation):
     def __init__(self, inquiry: Inquiry, facts: list[Fact], certain: Sequence[Fact]) -> None:
         """`certain` facts are in every assumed database, and `facts` keeps their values apart."""
         first = _applied_first(inquiry) if inquiry.order == "datalog-first" else []
-        self._ids = inquiry.ids
+        self._inquiry = inquiry
+        self._blocked: set[int] = set()
         self._blocking = _Blocking(inquiry, Network(inquiry.program, first), certain)
         network = Network(inquiry.program, sorted({*inquiry.slice, *first}), every_match=True)
         super().__init__(network, facts, inquiry.max_atoms, admit=self._is_unblocked)
 
     def _is_unblocked(self, rule: CompiledRule, values: Values) -> bool:
         # What does not hold in the worst case cannot follow from a part of it.
-        return self.unsatisfied(rule, values) or not self._blocking.blocks(rule, values)
+        if self.unsatisfied(rule, values) or not self._blocking.blocks(rule, values):
+            return True
+        self._blocked.add(rule.index)
+        return False
 
     def proof(self, method: Method, survives: frozenset[GapKind]) -> Stops:
         """For when it has stopped."""
-        helper = self._blocking.helper
+        helper, clues = self._blocking.helper, self._inquiry.clues(self._blocked)
         if helper is None:
-            return Stops(method, Variant.RESTRICTED_IN_ANY_ORDER.and_lazier, survives)
+            return Stops(method, Variant.RESTRICTED_IN_ANY_ORDER.and_lazier, survives, clues=clues)
         covers = Variant.RESTRICTED_DATALOG_FIRST.and_lazier
-        return Stops(method, covers, survives, goes_first=self._ids[helper])
+        return Stops(method, covers, survives, goes_first=self._inquiry.ids[helper], clues=clues)
 
 
 def _applied_first(inquiry: Inquiry) -> list[int]:

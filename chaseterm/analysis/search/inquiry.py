@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 from chaseterm.analysis.chase.meter import Meter
@@ -21,8 +21,9 @@ from chaseterm.analysis.search.world import World, rows_of
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.answers import Chase, Order
 from chaseterm.model.gaps import GapKind
+from chaseterm.model.methods import Method
 from chaseterm.model.outcome import Divergence, Start
-from chaseterm.model.proofs import Diverges, Method, Stops, Variant
+from chaseterm.model.proofs import Clues, Diverges, Stops, Variant
 from chaseterm.model.rules import Feature, Rule
 from chaseterm.model.templates import CompactRule, expand
 
@@ -170,7 +171,21 @@ class Inquiry:
         return result if result.proofs else None
 
     def skolem_stops(self, method: Method, survives: frozenset[GapKind]) -> Result:
-        return stopping(Stops(method, self.skolem.and_lazier, survives))
+        return stopping(Stops(method, self.skolem.and_lazier, survives, clues=self.clues()))
+
+    def clues(self, satisfied: Collection[int] = ()) -> Clues:
+        """`satisfied` are the rules that had firings left out."""
+        program, world = self.program, self.world
+        empty = set(range(len(program.predicates))) - world.free - world.present
+        if empty:
+            empty -= slicing.written_by(program, self.live)
+        suspects = sorted(self.suspects, key=lambda index: index not in satisfied)
+        skipped = [index for index in (*suspects[:1], *satisfied) if index in satisfied]
+        return Clues(
+            self.ids[suspects[0]] if suspects else None,
+            {program.predicates[number] for number in empty},
+            self.ids[skipped[0]] if skipped else None,
+        )
 
     def diverges(
         self,

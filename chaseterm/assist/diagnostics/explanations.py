@@ -1,8 +1,65 @@
-"""The page that explains each diagnostic's code."""
+"""The page that explains each diagnostic's code, and each method."""
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
+
+from chaseterm.model import methods
+
+_ENDLESS_JOIN = "Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p), Alive(?p) ."
+# For each method, rules that it settles, under a comment that says how.
+_EXAMPLES = {
+    methods.WEAK_ACYCLICITY: """
+        % Stops: no manager becomes an Employee.
+        Employee(?e) -> reportsTo(?e, ?m) .
+        reportsTo(?e, ?m) -> Manager(?m) .""",
+    methods.SUPPORT: """
+        % chaseterm: assume=data
+        % Stops: there is no Person to start from.
+        Person(?x) -> parent(?x, ?p), Person(?p) .
+        City(oslo) .""",
+    methods.SHAPES: """
+        % Stops: the rule needs two equal values, and makes two different ones.
+        R(?x, ?x) -> R(?x, ?y) .""",
+    methods.LINEAR_SUBSET: """
+        % Never stops: the first rule is enough.
+        Person(?x) -> parent(?x, ?p), Person(?p) .
+        parent(?x, ?p), Person(?x) -> Person(?p) .""",
+    methods.JOINT_ACYCLICITY: """
+        % Stops: an invented parent is never Alive.
+        Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p) .""",
+    methods.MSA: """
+        % Stops: invented values reach both columns of R, but never point at each other.
+        A(?x) -> R(?x, ?y), R(?y, ?z) .
+        R(?x, ?y), R(?y, ?x) -> A(?y) .""",
+    methods.MFA: """
+        % Stops: no invented value becomes an A, which shows once the values are kept apart.
+        A(?x) -> R(?x, ?y), B(?y) .
+        B(?x) -> S(?x, ?y), T(?y, ?x) .
+        A(?z), S(?z, ?x) -> C(?x) .
+        C(?z), T(?z, ?x) -> A(?x) .""",
+    methods.CRITICAL_INSTANCE: """
+        % Stops: only a child of a Root is a Node, and no invented value is a Root.
+        Node(?x) -> child(?x, ?y) .
+        Root(?x), child(?x, ?y) -> Node(?y) .""",
+    methods.DATA_CHASE: f"""
+        % chaseterm: assume=data
+        % Stops: no one is both a Person and Alive.
+        {_ENDLESS_JOIN}
+        Person(ann) .  Alive(bo) .""",
+    methods.PUMP: f"""
+        % Never stops: each parent matches the body again.
+        {_ENDLESS_JOIN}""",
+    methods.RMFA: """
+        % chaseterm: chase=restricted
+        % Stops: the invented partner has a partner already.
+        partner(?x, ?y) -> partner(?y, ?z), partner(?z, ?y) .""",
+    methods.RPC: f"""
+        % chaseterm: chase=restricted
+        % Never stops: nothing else gives an invented parent a parent.
+        {_ENDLESS_JOIN}""",
+}
 
 
 def path_of(code: str) -> Path:
@@ -16,3 +73,10 @@ def page_of(code: str) -> str:
 def summary_of(code: str) -> str:
     """The paragraph under the title."""
     return " ".join(page_of(code).split("\n\n")[1].split())
+
+
+def method_page(method: methods.Method) -> str:
+    parts = [f"# {method.name}", textwrap.fill(method.meaning, 100)]
+    if method in _EXAMPLES:
+        parts += ["## Example", f"```tgd{textwrap.dedent(_EXAMPLES[method])}\n```"]
+    return "\n\n".join(parts) + "\n"
