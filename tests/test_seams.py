@@ -18,7 +18,7 @@ else:
 
 pytestmark = pytest.mark.shared
 
-KINDS = ("input",)
+KINDS = ("input", "engines")
 
 
 def seams():
