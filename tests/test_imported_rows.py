@@ -168,7 +168,12 @@ def test_rule_files_and_programs_in_a_folder_of_data_are_no_gap(tmp_path):
 def test_a_folder_that_is_too_large_to_search_is_a_gap(tmp_path, monkeypatch):
     monkeypatch.setattr("chaseterm.data.files.folder._MOST_FOLDERS", 3)
     write(tmp_path, {"other.csv": APART, "a/b/c/d/start.csv": EQUAL})
-    assert "was not searched" in chaseterm.check(RULES, tmp_path).reason
+    assert "a/b/c in " in chaseterm.check(RULES, tmp_path, chase="skolem").reason
+
+
+def test_so_is_a_file_that_cannot_be_read(tmp_path):
+    write(tmp_path, {"other.csv": APART, "more.tgd.gz": gzip.compress(b"start(c, c) .")[:15]})
+    assert "more.tgd.gz in " in chaseterm.check(RULES, tmp_path, chase="skolem").reason
 
 
 def test_a_file_of_facts_that_comes_later_is_noticed(tmp_path):

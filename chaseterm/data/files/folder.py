@@ -6,7 +6,6 @@ import os
 import re
 import zlib
 from collections.abc import Collection, Hashable, Sequence
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from chaseterm.data.catalogue import mapping_key, word_of
@@ -45,7 +44,7 @@ class FileStore(Store):
         self._path, self._label, self._kind, self._options = path, label, kind, options
         self._files: dict[Entry, DataFile] = {}
         self._watched, self._rule_files = [path], rule_files
-        self._unlisted = ""  # a folder that was not looked into
+        self._unlisted = ""  # a folder or file that was not looked into
         self._facts: dict[str, tuple[str, str]] = {}  # by its word, a name and a file that has it
         self._below: dict[str, tuple[str, str]] = {}  # the same for tables in subfolders
 
@@ -74,15 +73,21 @@ class FileStore(Store):
         for file in files:
             folder, _, name = file.label.rpartition("/")
             if table := _TABLE.fullmatch(name):
-                for own in (
-                    (table[1], *folder.split("/")) if folder and file.label not in mapped else ()
-                ):
-                    self._below.setdefault(word_of(own), (own, file.label))
+                if folder and file.label not in mapped:
+                    for own in (table[1], *folder.split("/")):
+                        self._below.setdefault(word_of(own), (own, file.label))
             elif os.path.isfile(file.path) and os.path.realpath(file.path) not in read:
-                with suppress(DataError, OSError):
-                    names = names_of_facts(file, job)
-                    self._facts |= {word_of(own): (own, file.label) for own in names}
-                    self._watched += [file.path] if names or not file.size else []
+                self._note_facts(file, job)
+
+    def _note_facts(self, file: DataFile, job: Job) -> None:
+        try:
+            names = names_of_facts(file, job)
+            if not names and file.size:  # an empty one may be about to get some
+                return
+            self._facts |= {word_of(name): (name, file.label) for name in names}
+        except (DataError, OSError):
+            self._unlisted = self._unlisted or file.label
+        self._watched.append(file.path)
 
     def open(self, entry: Entry, arity: int | None, mapping: TableMapping, job: Job) -> Relation:
         file = self._files[entry]
@@ -98,9 +103,8 @@ class FileStore(Store):
         doubt = self._other_rows(name)
         if self._unlisted and not doubt:
             doubt = (
-                f"the folder {self._unlisted} of {self._label} was not searched, so `{name}` may "
-                "have a table there (give a smaller folder, or set "
-                f"`{mapping_key(name)}.empty = true`)"
+                f"{self._unlisted} in {self._label} is too deep or unreadable, so `{name}` may "
+                f"have rows there (move it, or set `{mapping_key(name)}.empty = true`)"
             )
         return UnknownRelation(name, arity, doubt) if doubt else None
 
