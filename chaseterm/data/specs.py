@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
+from chaseterm.data.open_files import first_bytes
 from chaseterm.model.paths import is_network_path
 
 Kind = Literal[
@@ -59,7 +60,7 @@ def kind_of(spec: str, base: Path | None = None) -> Kind:
     path = path_of(spec, base)
     if os.path.isdir(path):
         return "folder"
-    top = _first_bytes(path)
+    top = first_bytes(path)
     if top.startswith(b"SQLite format 3\0"):
         return "sqlite"
     if top[8:12] == b"DUCK" and b"\0" in top:
@@ -68,16 +69,6 @@ def kind_of(spec: str, base: Path | None = None) -> Kind:
         if path.name.lower().endswith(suffixes):
             return kind
     return "snapshot" if re.match(rb'\s*\{\s*"', top) else "facts"
-
-
-def _first_bytes(path: Path) -> bytes:
-    try:
-        if not os.path.isfile(path):  # a pipe would lose what is read from it
-            return b""
-        with path.open("rb") as file:
-            return file.read(32)
-    except OSError:
-        return b""
 
 
 def needs_trust(spec: str) -> bool:

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
-from chaseterm.data.options import DataOptions
-from chaseterm.data.specs import Kind, path_of, redact, scrub, secrets_of
+from chaseterm.data.specs import Kind, normalised, path_of, redact
+from chaseterm.data.sql.failures import ConnectError, file_failure
 from chaseterm.data.store import missing_extra
 from chaseterm.generate.data import Table, csv_lines
 from chaseterm.generate.files import already_there, batches, make_folder
@@ -35,6 +35,7 @@ class _Target(NamedTuple):
 
 def write_database(spec: str, kind: Kind, tables: list[Table], force: bool) -> None:
     """In one transaction, except in MySQL, which commits each table as it makes the next."""
+    spec = normalised(spec)
     label, path = redact(spec), path_of(spec, None)
     if kind in ("url", "spark"):
         scheme, _, rest = spec.partition("://")
@@ -90,7 +91,7 @@ def _sqlite(path: Path, label: str) -> Iterator[_Target]:
             yield _Target(connection.execute, [name for (name,) in names])
             connection.execute("COMMIT")
     except sqlite3.Error as error:
-        raise DataError(f"cannot write to {label}: {error}") from None
+        raise DataError(f"cannot write to {label}: {file_failure(str(error))}") from None
 
 
 @contextmanager
@@ -118,20 +119,22 @@ def _duckdb(path: Path, label: str) -> Iterator[_Target]:
             yield _Target(connection.execute, names, bulk_load=bulk_load)
             connection.execute("COMMIT")
     except duckdb.Error as error:
-        raise DataError(f"cannot write to {label}: {str(error).splitlines()[0]}") from None
+        cause = file_failure(str(error)).splitlines()[0]
+        raise DataError(f"cannot write to {label}: {cause}") from None
 
 
 @contextmanager
 def _server(spec: str) -> Iterator[_Target]:
     import sqlalchemy
 
-    from chaseterm.data.sql.alchemy import AlchemySession
-    from chaseterm.data.sql.connect import database_store
+    from chaseterm.data.sql.connect import server_session
 
-    # The reader's choice of driver and reading of the URL, without its read-only transactions.
-    with closing(database_store(spec, "url", DataOptions(timeout=_TIMEOUT), None, None)) as store:
-        session = store.session
-        assert isinstance(session, AlchemySession)
+    # The reader's way to connect, without its read-only transactions.
+    try:
+        session = server_session(spec, _TIMEOUT)
+    except ConnectError as error:
+        raise DataError(f"cannot write to {redact(spec)}: {error.words}") from None
+    with closing(session):
         try:
             with session.engine.begin() as connection:
                 inspector = sqlalchemy.inspect(connection)
@@ -140,6 +143,5 @@ def _server(spec: str) -> Iterator[_Target]:
                 names = [*inspector.get_table_names(), *inspector.get_view_names()]
                 quote = connection.dialect.identifier_preparer.initial_quote
                 yield _Target(connection.exec_driver_sql, names, quote)
-        except (sqlalchemy.exc.SQLAlchemyError, OSError, TypeError, ValueError) as error:
-            cause = scrub(session.cause(error), secrets_of(spec))
-            raise DataError(f"cannot write to {redact(spec)}: {cause}") from None
+        except (sqlalchemy.exc.SQLAlchemyError, ConnectError, OSError, ValueError) as error:
+            raise DataError(f"cannot write to {redact(spec)}: {session.explain(error)}") from None

@@ -1,7 +1,9 @@
+import os
+
 import pytest
 
 from tests.data.engines import Duck, Maria, Pg, Spark, Sqlite
-from tests.support.databases import Mariadb, Postgres, spark_cluster
+from tests.support.databases import Mariadb, Postgres, make_certificates, spark_cluster
 
 SERVERS = [
     pytest.param(name, marks=pytest.mark.database) for name in ("psycopg", "pg8000", "mariadb")
@@ -18,6 +20,22 @@ def postgres():
 def mariadb():
     with Mariadb() as server:
         yield server
+
+
+@pytest.fixture(scope="package")
+def certificates(tmp_path_factory):
+    return make_certificates(tmp_path_factory.mktemp("certificates"))
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """An empty home, as the working folder too, and no variable that a client reads."""
+    for name in [name for name in os.environ if name.startswith(("PG", "MYSQL_"))]:
+        monkeypatch.delenv(name)
+    for name in ("HOME", "APPDATA", "PGSYSCONFDIR"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 @pytest.fixture(scope="package")

@@ -27,13 +27,45 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def make_certificates(folder):
+    """The authority `root` signs `server`, for 127.0.0.1, and `client`, for the user `certified`.
+
+    `other` signs only itself, `locked.key` is the client's key under `PASSWORD`, and `revoked.crl`
+    revokes the server's certificate.
+    """
+
+    def openssl(words):
+        command = [program("openssl"), *words.split()]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+    subjects = {"root": "root", "other": "other", "server": "127.0.0.1", "client": "certified"}
+    for name, subject in subjects.items():
+        new = f"req -newkey rsa:2048 -nodes -keyout {name}.key -subj /CN={subject}"
+        if name == subject:
+            openssl(f"{new} -x509 -out {name}.crt")
+        else:
+            openssl(f"{new} -out request")
+            openssl(f"x509 -req -in request -CA root.crt -CAkey root.key -out {name}.crt")
+    openssl(f"pkey -in client.key -aes128 -passout pass:{PASSWORD} -out locked.key")
+    (folder / "index").touch()
+    (folder / "ca.conf").write_text("[root]\ndatabase=index\ndefault_md=sha256\n")
+    authority = "ca -config ca.conf -name root -cert root.crt -keyfile root.key"
+    openssl(f"{authority} -gencrl -crldays 9 -out empty.crl")
+    openssl(f"{authority} -revoke server.crt")
+    openssl(f"{authority} -gencrl -crldays 9 -out revoked.crl")
+    shutil.copyfile(folder / "client.key", folder / "public.key")
+    (folder / "public.key").chmod(0o644)
+    return folder
+
+
 class Server:
     """Use it in a `with` block. `create_database()` gives each test a database of its own."""
 
     user = "owner"
 
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, certificates=None):
+        """With a folder from `make_certificates`, it offers TLS."""
+        self.port, self.certificates = free_port(), certificates
         self.process = None
         self._databases = 0
 
@@ -48,6 +80,9 @@ class Server:
             self.account = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
             os.chown(self.folder, nobody.pw_uid, nobody.pw_gid)
         try:
+            for name in ("root.crt", "server.crt", "server.key") if self.certificates else ():
+                copy = shutil.copy(self.certificates / name, self.folder)
+                os.chown(copy, self.account.get("user", -1), -1)
             self.initialise()
             self.start()
         except BaseException:
@@ -143,7 +178,11 @@ class Postgres(Server):
         )
 
     def command(self):
-        settings = ("listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off")
+        sockets = f"unix_socket_directories={self.folder}"
+        settings = ["listen_addresses=127.0.0.1", sockets, "fsync=off"]
+        if self.certificates:
+            settings += ["ssl=on", "ssl_ca_file=../root.crt"]
+            settings += ["ssl_cert_file=../server.crt", "ssl_key_file=../server.key"]
         options = [word for setting in settings for word in ("-c", setting)]
         return [self.programs / "postgres", "-D", "data", "-p", str(self.port), *options]
 
@@ -180,9 +219,12 @@ class Mariadb(Server):
         script.chmod(0o644)
 
     def command(self):
+        files = {"ca": "root.crt", "cert": "server.crt", "key": "server.key"}
+        tls = [f"--ssl-{kind}={self.folder / name}" for kind, name in files.items()]
         return [
             self.daemon,
             *self._settings(),
+            *(tls if self.certificates else ()),
             f"--init-file={self.folder}/users.sql",
             f"--socket={self.folder}/socket",
             f"--port={self.port}",

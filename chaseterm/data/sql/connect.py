@@ -10,6 +10,7 @@ from urllib.parse import quote, unquote
 
 from chaseterm.data.options import DataOptions
 from chaseterm.data.specs import Kind, normalised, path_of, redact, secrets_of
+from chaseterm.data.sql.failures import ConnectError, not_a_url
 from chaseterm.data.sql.session import Session
 from chaseterm.data.sql.tables import SqlStore
 from chaseterm.model.errors import DataError
@@ -17,8 +18,13 @@ from chaseterm.model.errors import DataError
 if TYPE_CHECKING:
     from sqlalchemy.engine import URL
 
+    from chaseterm.data.sql.alchemy import AlchemySession
+
 _FILE_URL = re.compile(r"(?is)(sqlite|duckdb)(?:\+\w+)?:///([^?]+)(?:\?.*)?")
-_RAW_PASSWORD = re.compile(r"(?s)^([^:/]+://[^:/]*:)([^@]*(?:@[^@?]*)*)(?=@)")
+# Not a port with a database and parameters after it, one of which holds an `@`.
+_RAW_PASSWORD = re.compile(
+    r"(?s)^([^:/]+://[^:/?]*:)(?!\d+(?:,[^/?@]*)?/[^?@]*\?\w+=)([^@]*(?:@[^@?]*)*)(?=@)"
+)
 
 
 def database_store(
@@ -41,12 +47,27 @@ def database_store(
         from chaseterm.data.sql.spark import SparkSession
 
         session = SparkSession(spec, base, label, options.timeout)
-    else:
-        url = _parse(spec, label)
-        url = url if password is None else url.set(password=password)
-        session = _server_session(url, label, options.timeout)
+        session.secrets = [*secrets_of(spec), password or ""]
+        return SqlStore(session, options)
+    try:
+        return SqlStore(server_session(spec, options.timeout, base, password), options)
+    except ConnectError as error:
+        raise DataError(f"cannot read {label}: {error.words}") from None
+
+
+def server_session(
+    spec: str, timeout: float, base: Path | None = None, password: str | None = None
+) -> AlchemySession:
+    """It has not connected yet. Settings that cannot be honoured are a `ConnectError`."""
+    # An `@` left bare in a password would make the rest of it a host name, and so public.
+    url = _RAW_PASSWORD.sub(lambda found: found[1] + _escaped(found[2]), spec)
+    session = _server_session(url, redact(spec), timeout, base, password)
     session.secrets = [*secrets_of(spec), password or ""]
-    return SqlStore(session, options)
+    return session
+
+
+def _escaped(password: str) -> str:
+    return quote(password, safe="%", errors="surrogateescape")
 
 
 def _file_session(kind: Kind, path: Path, label: str, timeout: float) -> Session:
@@ -59,30 +80,33 @@ def _file_session(kind: Kind, path: Path, label: str, timeout: float) -> Session
     return SqliteSession(path, label, timeout)
 
 
-def _parse(spec: str, label: str) -> URL:
+def _parse(text: str, label: str, password: str | None) -> URL:
     from sqlalchemy.engine import make_url
     from sqlalchemy.exc import ArgumentError
 
-    # An `@` left bare in a password would make the rest of it a host name, and so public.
-    mended = _RAW_PASSWORD.sub(lambda found: found[1] + quote(found[2], safe="%"), spec)
     try:
-        return make_url(mended)
+        url = make_url(text)
     except (ArgumentError, ValueError):
-        raise DataError(
-            f"{label} is not a database URL such as postgresql://user@host:5432/name"
-        ) from None
+        raise not_a_url(label) from None
+    return url if password is None else url.set(password=password)
 
 
-def _server_session(url: URL, label: str, timeout: float) -> Session:
-    backend = url.drivername.partition("+")[0].lower()
+def _server_session(
+    text: str, label: str, timeout: float, base: Path | None, password: str | None
+) -> AlchemySession:
+    backend, _, driver = text.partition("://")[0].lower().partition("+")
     if backend in ("postgresql", "postgres"):
+        from chaseterm.data.sql.libpq.settings import Settings
+        from chaseterm.data.sql.libpq.url import settings_in
         from chaseterm.data.sql.postgresql import PostgresqlSession
 
-        return PostgresqlSession(url, label, timeout)
+        settings = Settings(settings_in(text, label), password, base)
+        return PostgresqlSession(driver, settings, label, timeout)
+    url = _parse(text, label, password)
     if backend in ("mysql", "mariadb"):
         from chaseterm.data.sql.mysql import MysqlSession
 
-        return MysqlSession(url, label, timeout)
+        return MysqlSession(url, base, label, timeout)
     if backend in ("sqlite", "duckdb"):
         raise DataError(f"{label} names no file; write {backend}:///PATH, or only the path")
     if backend in ("http", "https", "ftp", "file", "s3", "gs"):

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
+import threading
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from chaseterm.data.open_files import descriptor_of
+from chaseterm.data.sql.copies import PrivateCopy
 from chaseterm.data.sql.dialects import DUCKDB, Column
+from chaseterm.data.sql.failures import ConnectError, file_failure
 from chaseterm.data.sql.queries import Statement
 from chaseterm.data.sql.session import BATCH_ROWS, Batches, Running, Session
 from chaseterm.data.store import Entry, missing_extra
@@ -25,6 +29,11 @@ SELECT database_name, schema_name, table_name, column_name, data_type FROM duckd
 WHERE database_name = current_database() AND NOT internal
 ORDER BY schema_name, table_name, column_index"""
 _INTEGERS = {"TINYINT", "SMALLINT", "INTEGER", "BIGINT"}
+_LOGS = (".wal", ".wal.checkpoint", ".wal.recovery")
+_OPEN_HERE = "with a different configuration"
+
+_own_uses: Counter[Path] = Counter()  # of files, by all sessions
+_own_uses_lock = threading.Lock()
 
 
 def _open(file: Path | None) -> DuckDBPyConnection:
@@ -40,6 +49,21 @@ def _open(file: Path | None) -> DuckDBPyConnection:
             "enable_external_access": file is None,  # a file's views are not ours to trust
         },
     )
+
+
+def _open_or_share(file: Path) -> DuckDBPyConnection:
+    """A file that this process has open is shared only by those who ask for the same settings."""
+    import duckdb
+
+    try:
+        return _open(file)
+    except duckdb.ConnectionException as error:
+        if _OPEN_HERE not in str(error):
+            raise
+    for read_only in (True, False):
+        with suppress(duckdb.ConnectionException):
+            return duckdb.connect(str(file), read_only).execute("BEGIN TRANSACTION READ ONLY")
+    raise ConnectError("this program has it open with a `config` of its own; close it first")
 
 
 @cache
@@ -61,12 +85,26 @@ class DuckSession(Session):
         super().__init__(label, timeout)
         if not find_spec("duckdb"):
             raise missing_extra(label, "duckdb")
-        self._file = file
+        self._file, self._copy = file, PrivateCopy(_LOGS)
         self._columns: dict[Entry, list[Column]] = {}
         self._database = ""
 
+    @contextmanager
+    def _opened(self, file: Path) -> Iterator[DuckDBPyConnection]:
+        with _own_uses_lock:
+            # Even a failed attempt to open it would end the calling program's lock on it.
+            is_held = not _own_uses[file] and descriptor_of(file) is not None
+            _own_uses[file] += not is_held
+        try:
+            with _open(self._copy.of(file)) if is_held else _open_or_share(file) as connection:
+                yield connection
+        finally:
+            with _own_uses_lock:
+                _own_uses[file] -= not is_held
+
     def execute(self, statement: Statement, running: Running) -> Batches:
-        with _open(self._file) if self._file else _in_memory().cursor() as connection:
+        file = self._file
+        with self._opened(file.resolve()) if file else _in_memory().cursor() as connection:
             running.interrupt = connection.interrupt
             connection.execute("SET enable_progress_bar = false")
             connection.execute(statement.render(lambda n: f"${n + 1}"), list(statement.values))
@@ -94,7 +132,11 @@ class DuckSession(Session):
         return self._columns[entry]
 
     def cause(self, error: BaseException) -> str:
-        return super().cause(error).partition("\n\nLINE ")[0]
+        said = super().cause(error).partition("\n\nLINE ")[0]
+        return file_failure(said) if self._file else said
+
+    def close(self) -> None:
+        self._copy.remove()
 
 
 def _column(name: str, kind: str) -> Column:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
+from sqlalchemy import event
 from sqlalchemy.engine import URL, Connection
 
 from chaseterm.data.sql.alchemy import AlchemySession
 from chaseterm.data.sql.dialects import MYSQL
+from chaseterm.data.sql.mysql_login import Login
 from chaseterm.data.sql.queries import Statement
 from chaseterm.data.sql.session import Running
 from chaseterm.data.store import Entry
@@ -24,14 +27,18 @@ _NO_SUCH_TABLE = 1146
 class MysqlSession(AlchemySession):
     dialect = MYSQL
 
-    def __init__(self, url: URL, label: str, timeout: float) -> None:
+    def __init__(self, url: URL, base: Path | None, label: str, timeout: float) -> None:
         # The `mysql` dialect serves MariaDB too, while `mariadb` refuses MySQL.
         driver = url.drivername.partition("+")[2] or "pymysql"
         url = url.set(drivername=f"mysql+{driver}").update_query_dict({"charset": "utf8mb4"})
-        seconds = math.ceil(timeout) + 2
-        arguments = {"connect_timeout": min(seconds, 15), "read_timeout": seconds}
         self._database = url.database
-        super().__init__(url, label, timeout, connect_args=arguments if driver == "pymysql" else {})
+        if driver != "pymysql":  # the others are built on the database's own client
+            super().__init__(url, label, timeout)
+            return
+        login, seconds = Login(url, base), math.ceil(timeout) + 2
+        arguments = {"connect_timeout": min(seconds, 15), "read_timeout": seconds}
+        super().__init__(login.url, label, timeout, connect_args=arguments)
+        event.listen(self.engine, "do_connect", lambda *given: login.connect(given[-1]))
 
     def prepare(self, connection: Connection, running: Running) -> Callable[[], object] | None:
         if "thread" not in connection.info:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import getpass
-import math
-import ssl
 from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from typing import Any
@@ -13,6 +10,9 @@ from sqlalchemy.engine import URL, Connection
 
 from chaseterm.data.sql.alchemy import AlchemySession
 from chaseterm.data.sql.dialects import POSTGRESQL, Column
+from chaseterm.data.sql.failures import ConnectError
+from chaseterm.data.sql.libpq.attempts import Attempt, Connector, through_libpq
+from chaseterm.data.sql.libpq.settings import Settings
 from chaseterm.data.sql.queries import Parameters, Statement
 from chaseterm.data.sql.session import Running
 from chaseterm.data.store import Entry
@@ -34,6 +34,9 @@ FROM pg_attribute a JOIN pg_class c ON c.oid = a.attrelid
   JOIN pg_namespace n ON n.oid = c.relnamespace
 WHERE n.nspname = {} AND c.relname = {} AND a.attnum > 0 AND NOT a.attisdropped
 ORDER BY a.attnum"""
+_OWN_TIMEOUT = """
+SELECT setting FROM pg_settings WHERE name = 'statement_timeout' AND source = 'client'"""
+_DRIVERS = ("pg8000", "psycopg", "psycopg2", "psycopg2cffi")
 _LONGEST_NAME_BYTES = 63
 _LONGEST_COMPILED = 2_000
 
@@ -41,20 +44,29 @@ _LONGEST_COMPILED = 2_000
 class PostgresqlSession(AlchemySession):
     dialect = POSTGRESQL
 
-    def __init__(self, url: URL, label: str, timeout: float) -> None:
-        driver = url.drivername.partition("+")[2] or _best_driver()
-        url = url.set(drivername=f"postgresql+{driver}")
-        arguments: dict[str, Any] = {}
-        if driver == "pg8000":
-            url, arguments = _for_pg8000(url, timeout)
-        elif "connect_timeout" not in url.query:
-            arguments = {"connect_timeout": max(2, min(math.ceil(timeout) + 1, 15))}
-        super().__init__(url, label, timeout, connect_args=arguments)
+    def __init__(self, driver: str, settings: Settings, label: str, timeout: float) -> None:
+        self._driver = driver or _best_driver()
+        if self._driver not in _DRIVERS:
+            raise ConnectError(f"the driver `{driver}` is not one of {', '.join(_DRIVERS)}")
+        connector = Connector(settings, self._attempt, timeout)
+        url = URL.create(f"postgresql+{self._driver}")
+        super().__init__(url, label, timeout, creator=connector.connect)
+
+    def _attempt(self, attempt: Attempt) -> Any:
+        if self._driver != "pg8000":
+            return through_libpq(self.engine.dialect.loaded_dbapi.connect, attempt)
+        from chaseterm.data.sql.libpq.pure import through_pg8000
+
+        return through_pg8000(attempt, self.timeout)
 
     def prepare(self, connection: Connection, running: Running) -> Callable[[], object] | None:
+        if "milliseconds" not in connection.info:  # the user's `options` may allow fewer
+            own = int(connection.exec_driver_sql(_OWN_TIMEOUT).scalar() or 0)
+            ours = int(min(self.timeout + 1, 2e6) * 1000)
+            connection.info["milliseconds"] = min(own or ours, ours)
+        milliseconds = connection.info["milliseconds"]
         # For this transaction only: behind a pooler, the session belongs to others too.
         # Without row security, a policy that would hide rows is an error instead.
-        milliseconds = int(min(self.timeout + 1, 2e6) * 1000)
         # Compiling a short statement speeds a large scan up by a third. A long one is slow
         # to compile, and cannot be cancelled meanwhile.
         compiling = "set_config('jit', 'off', true)"
@@ -101,32 +113,3 @@ def _best_driver() -> str:
             return "pg8000"
         return "psycopg"
     return "pg8000"
-
-
-def _for_pg8000(url: URL, timeout: float) -> tuple[URL, dict[str, Any]]:
-    """pg8000 knows none of the settings that PostgreSQL URLs usually carry."""
-    query = {key: values[-1] for key, values in url.normalized_query.items()}
-    host = query.pop("host", url.host) or "localhost"
-    port = query.pop("port", str(url.port or 5432))
-    if not port.isdecimal():
-        raise DataError("the `port` of the database URL is not a number")
-    query.pop("connect_timeout", None)
-    arguments: dict[str, Any] = {"timeout": timeout + 2}
-    if host.startswith("/"):
-        arguments["unix_sock"] = f"{host}/.s.PGSQL.{port}"
-    if "options" in query:
-        arguments["startup_params"] = {"options": query.pop("options")}
-    mode, authority = query.pop("sslmode", "prefer"), query.pop("sslrootcert", None)
-    certificate, key = query.pop("sslcert", None), query.pop("sslkey", None)
-    if mode == "disable":
-        arguments["ssl_context"] = False
-    elif mode not in ("allow", "prefer"):
-        context = ssl.create_default_context(cafile=None if authority == "system" else authority)
-        context.check_hostname = mode not in ("require", "verify-ca")
-        if mode == "require" and authority is None:  # as in libpq: encrypted, but not verified
-            context.verify_mode = ssl.CERT_NONE
-        if certificate:
-            context.load_cert_chain(certificate, key)
-        arguments["ssl_context"] = context
-    user = query.pop("user", url.username) or getpass.getuser()
-    return url.set(host=host, port=int(port), username=user, query=query), arguments

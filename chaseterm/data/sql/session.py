@@ -12,6 +12,7 @@ from typing import Any
 
 from chaseterm.data.specs import scrub
 from chaseterm.data.sql.dialects import Column, Dialect
+from chaseterm.data.sql.failures import ConnectError
 from chaseterm.data.sql.queries import Statement
 from chaseterm.data.store import Entry
 from chaseterm.model.errors import DataError
@@ -145,8 +146,16 @@ class Session(ABC):
     def _failure(self, error: BaseException, subject: str | None) -> DataError:
         if isinstance(error, DataError):
             return error
-        cause = " ".join(scrub(self.cause(error), self.secrets).split())[:_LONGEST_CAUSE]
-        return DataError(f"cannot read {self._place(subject)}: {cause}")
+        return DataError(f"cannot read {self._place(subject)}: {self.explain(error)}")
+
+    def explain(self, error: BaseException) -> str:
+        """On one line, and with no secret in it."""
+        if not isinstance(error, ConnectError):
+            return self._shown(self.cause(error))
+        return f"{error.words} ({self._shown(error.said)})" if error.said else error.words
+
+    def _shown(self, said: str) -> str:
+        return " ".join(scrub(said, self.secrets).split())[:_LONGEST_CAUSE]
 
 
 def _produce(

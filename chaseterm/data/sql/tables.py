@@ -95,13 +95,13 @@ class SqlStore(Store):
         if self._file is None or self._log is None:
             return None
         # Merely reading makes SQLite create an empty log, and touch one that is there.
-        return file_stamp(self._file), _contents_stamp(self._log)
+        return file_stamp(self._file), contents_stamp(self._log)
 
     def close(self) -> None:
         self.session.close()
 
 
-def _contents_stamp(path: Path) -> Hashable:
+def contents_stamp(path: Path) -> Hashable:
     try:
         status = path.stat()
     except OSError:

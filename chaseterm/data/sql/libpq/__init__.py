@@ -1,0 +1,1 @@
+"""Connects to PostgreSQL as libpq does. All is settled here, so that drivers cannot differ."""
