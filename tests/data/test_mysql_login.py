@@ -99,5 +99,5 @@ def test_other_places_for_a_password(tls, home, monkeypatch):
 
 def test_a_database_that_is_missing_or_forbidden(tls, home):
     add_user(tls, "limited", f"IDENTIFIED BY '{PASSWORD}'")
-    assert seen(tls.url("typo")).endswith("has no database `typo`")
+    assert seen(tls.url("typo")).startswith('the database "typo" does not exist on')
     assert seen(tls.url("mysql", "limited")).endswith("no permission to use the database `mysql`")

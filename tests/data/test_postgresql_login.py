@@ -32,6 +32,7 @@ hostssl all certified 127.0.0.1/32 cert
 hostssl all encrypted 127.0.0.1/32 scram-sha-256
 hostnossl all bare 127.0.0.1/32 scram-sha-256
 host all trusted 127.0.0.1/32 trust
+host all hashed 127.0.0.1/32 md5
 host all clear 127.0.0.1/32 password
 host all owner,odd,emoji 127.0.0.1/32 scram-sha-256
 local all all scram-sha-256
@@ -46,6 +47,8 @@ def fill(server):
         *(f"CREATE USER {user} PASSWORD '{PASSWORD}'" for user in users),
         r"CREATE USER odd PASSWORD 'a:b\c+ пä'",
         "CREATE USER emoji PASSWORD '😀'",
+        "SET password_encryption = md5",
+        f"CREATE USER hashed PASSWORD '{PASSWORD}'",
     )
     server.execute(
         "hr",
@@ -119,6 +122,7 @@ CASES = [
         NO_PASSWORD + "?passfile=public", "!chmod 600", files=pgpass("*:*:*:*:{password}", "public")
     ),
     Case("trusted@{tls}/hr", "trusted hr"),
+    Case("hashed:{pw}@{tls}/hr", "hashed hr"),
     Case("clear:{pw}@{tls}/hr", "clear hr"),
     Case("clear@{tls}/hr", "!asks for the password of `clear`"),
     # Which server, and which data.
@@ -134,8 +138,9 @@ CASES = [
     Case("owner:{pw}@{socket}:1/hr", "!s.PGSQL.1 was refused"),
     Case("owner:{pw}@{nothing},{tls},{plain}/hr", "TLSv1.3"),
     Case("owner:{pw}@/hr?host={nothing}&host={plain}", "plain", as_psql=False),
-    Case("owner:{pw}@{tls},{plain}/frozen", "!has no database `frozen`"),
-    Case("owner:{pw}@{plain}", "!has no database `owner`"),
+    Case("owner:{pw}@{nothing},{plain}/hr?load_balance_hosts=random", "plain", as_psql=False),
+    Case("owner:{pw}@{tls},{plain}/frozen", '!"frozen" does not exist on'),
+    Case("owner:{pw}@{plain}", '!"owner" does not exist on'),
     Case("owner:{pw}@{plain}/frozen?target_session_attrs=read-only", "owner frozen"),
     Case("owner:{pw}@{plain}/frozen", "!is not read-write", "PGTARGETSESSIONATTRS=read-write"),
     Case(PLAIN + "?target_session_attrs=standby", "!is not standby"),
@@ -196,6 +201,7 @@ CASES = [
         "!revoked",
         files=((".postgresql/root.crl", "revoked.crl"),),
     ),
+    Case(f"{TLS}?{ROOT}&sslmode=verify-ca", "!been revoked", "PGSSLCRLDIR={certs}/lists"),
     Case(TLS + "?ssl_max_protocol_version=tlsv1.2", "TLSv1.2"),
     Case(TLS + "?ssl_max_protocol_version=TLSv1.2", "!is below", "PGSSLMINPROTOCOLVERSION=TLSv1.3"),
     # Client certificates.
@@ -303,6 +309,11 @@ def test_what_pg8000_cannot_do_is_refused_by_name(servers, home, setting):
     _, tls = servers
     url = f"{tls.url('hr', driver='pg8000')}?sslmode=require&host={tls.folder}&{setting}"
     assert re.match(f"!`{setting.partition('=')[0]}` .* needs the driver psycopg", seen(url))
+
+
+def test_a_server_of_another_kind(mariadb, home):
+    for driver in DRIVERS:
+        assert "is not PostgreSQL" in seen(f"postgresql+{driver}://127.0.0.1:{mariadb.port}/hr")
 
 
 def test_a_password_that_only_libpq_can_send(servers, home):

@@ -53,6 +53,9 @@ def make_certificates(folder):
     openssl(f"{authority} -gencrl -crldays 9 -out empty.crl")
     openssl(f"{authority} -revoke server.crt")
     openssl(f"{authority} -gencrl -crldays 9 -out revoked.crl")
+    (folder / "lists").mkdir()
+    shutil.copy(folder / "revoked.crl", folder / "lists")
+    openssl("rehash lists")
     shutil.copyfile(folder / "client.key", folder / "public.key")
     (folder / "public.key").chmod(0o644)
     return folder

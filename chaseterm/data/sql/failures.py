@@ -30,9 +30,9 @@ class Fault(Enum):
     )
     NO_DATABASE = (
         r'database ".*" does not exist|Unknown database',
-        "{server} has no database `{database}`",
+        'the database "{database}" does not exist on {server}',
     )
-    NO_USER = r'role ".*" does not exist', "{server} has no user `{user}`"
+    NO_USER = r'role ".*" does not exist', 'the user "{user}" does not exist on {server}'
     NO_RIGHTS = (
         r"permission denied for database|Access denied for user .* to database",
         "`{user}` has no permission to use the database `{database}`",
@@ -83,6 +83,10 @@ class Fault(Enum):
         r"authentication method requirement",
         "{server} logs in by a method that `require_auth` forbids",
     )
+    OTHER_PROTOCOL = (
+        r"invalid response to SSL negotiation|expected authentication request",
+        "what answers at {server} is not PostgreSQL; check the port, and the URL's scheme",
+    )
     STARTING = (
         r"the database system is (starting up|shutting down|in recovery|not .*accepting)",
         "{server} is starting or stopping, and takes no connections now",
@@ -103,10 +107,6 @@ class Fault(Enum):
         r"database is locked|Could not set lock|being used by another process|already open in",
         "another program has the file locked; close the database there, or let it finish writing",
     )
-    NOT_A_DATABASE = (
-        r"file is not a database|not a valid DuckDB",
-        "the file is not a database of this kind, or it is encrypted",
-    )
     FORBIDDEN = r"Permission denied", "permission to open the file, or the log beside it, is denied"
     CHANGING = r"(?!)", "another program changed the file while it was being read; try again"
 
@@ -116,7 +116,7 @@ class Fault(Enum):
         return ConnectError(self.value[1].format(**facts), said if keeps else "", self)
 
 
-_OF_FILES = (Fault.LOCKED, Fault.NOT_A_DATABASE, Fault.FORBIDDEN)
+_OF_FILES = (Fault.LOCKED, Fault.FORBIDDEN)
 NO_ANSWER = (Fault.STARTING, Fault.UNKNOWN_HOST, Fault.REFUSED, Fault.UNREACHABLE, Fault.SILENT)
 
 

@@ -93,7 +93,7 @@ class Login:
         known = self._in_file | {key: value for key, value in arguments.items() if value}
         host, socket = known.get("host", "localhost"), known.get("unix_socket", known.get("socket"))
         passwords = {
-            "the URL, or what was entered": arguments.get("password") or arguments.get("passwd"),
+            "the URL or the editor": arguments.get("password") or arguments.get("passwd"),
             self._file: self._in_file.get("password"),
             "MYSQL_PWD": os.environ.get("MYSQL_PWD"),
         }

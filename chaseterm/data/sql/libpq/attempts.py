@@ -25,7 +25,7 @@ _ROLE_TESTS = {
 _FINAL = (
     *NO_ANSWER,
     *(Fault.NO_PASSWORD, Fault.WRONG_PASSWORD, Fault.NO_DATABASE, Fault.NO_RIGHTS),
-    *(Fault.WRONG_METHOD, Fault.NO_BINDING),
+    *(Fault.WRONG_METHOD, Fault.NO_BINDING, Fault.OTHER_PROTOCOL),
 )
 _LONGEST_WAIT_SECONDS = 15
 # Given an empty name, libpq would take its default file.

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import re
 import socket
+import struct
 import sys
 from contextlib import ExitStack
 from typing import Any
 
 import pg8000  # type: ignore[import-untyped]
 
-from chaseterm.data.sql.failures import ConnectError, Fault, FaultError
+from chaseterm.data.sql.failures import ConnectError, Fault, FaultError, causes
 from chaseterm.data.sql.libpq.attempts import Attempt
 from chaseterm.data.sql.libpq.keywords import SESSION_VARIABLES
 
@@ -31,6 +32,7 @@ _POSSIBLE_VALUES = {
 # The codes of a server's requests while it logs a client in.
 _ACCEPTED, _SASL, _SASL_CONTINUES, _SASL_ENDS = 0, 10, 11, 12
 _METHODS = {3: "password", 5: "md5", 7: "gss", 9: "sspi", _SASL: "scram-sha-256"}
+_SLIPS = (AttributeError, LookupError, struct.error)
 
 
 class _Connection(pg8000.Connection):  # type: ignore[misc]
@@ -39,7 +41,14 @@ class _Connection(pg8000.Connection):  # type: ignore[misc]
     def __init__(self, attempt: Attempt, **arguments: Any) -> None:
         self._attempt, self._method = attempt, "none"
         self._server_is_proven = self._is_accepted = False
-        super().__init__(**arguments)
+        try:
+            super().__init__(**arguments)
+        except Exception as error:
+            # It takes whatever the other side sends for messages of PostgreSQL, and trips.
+            has_tripped = any(isinstance(cause, _SLIPS) for cause in causes(error))
+            if has_tripped and self._method == "none" and not self._is_accepted:
+                raise FaultError(Fault.OTHER_PROTOCOL) from None
+            raise
 
     def handle_AUTHENTICATION_REQUEST(self, data: bytes, context: object) -> None:
         code = int.from_bytes(data[:4], "big")
@@ -48,7 +57,7 @@ class _Connection(pg8000.Connection):  # type: ignore[misc]
         try:
             super().handle_AUTHENTICATION_REQUEST(data, context)
         except Exception as error:
-            if code == _SASL and re.search("forbidden|bidi", str(error)):  # libpq takes any text
+            if re.search("forbidden|bidi", str(error)):  # libpq takes any text
                 raise ConnectError(f"a password with such characters {_NEEDS_LIBPQ}") from None
             raise
         self._server_is_proven |= code == _SASL_ENDS

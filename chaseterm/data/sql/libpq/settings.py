@@ -45,7 +45,7 @@ class Settings:
     def __init__(self, in_url: Mapping[str, str], password: str | None, base: Path | None) -> None:
         self.given: dict[str, str] = {}
         self._origins: dict[str, str] = {}
-        self._add({"password": password} if password else {}, "what was entered")
+        self._add({"password": password} if password else {}, "the editor")
         self._add(in_url, "the URL")
         for key in self.given.keys() & {"passfile", *_DEFAULT_FILES}:
             self.given[key] = located(self.given[key], base)
@@ -81,7 +81,7 @@ class Settings:
         for key, value in self.given.items():
             choices = KEYWORDS[key].choices
             if re.search("[\0\ud800-\udfff]", value):
-                raise self.refusal(key, "is not UTF-8 text")
+                raise self.refusal(key, "must be UTF-8 text, with no NUL in it")
             if key.endswith("_protocol_version"):
                 self.given[key] = value = re.sub("(?i)^tlsv", "TLSv", value)
             if value and choices and value not in choices:
