@@ -7,12 +7,28 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from chaseterm.api.checking import check
+    from chaseterm.api.classifying import Classification, Membership, classify
     from chaseterm.api.report import Blame, Diagnostic, Related, Report, Stats, Witness
 
-__all__ = ["Blame", "Diagnostic", "Related", "Report", "Stats", "Witness", "check"]
+__all__ = [
+    "Blame",
+    "Classification",
+    "Diagnostic",
+    "Membership",
+    "Related",
+    "Report",
+    "Stats",
+    "Witness",
+    "check",
+    "classify",
+]
 __version__ = "0.1.0"
 
-_MODULES = {"check": "checking"}  # of `chaseterm.api`; the other names are in `report`
+# Of `chaseterm.api`. The other names are in `report`.
+_MODULES = {
+    "check": "checking",
+    **dict.fromkeys(["Classification", "Membership", "classify"], "classifying"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -30,6 +30,7 @@ FLAGS = {
     "check": f"{RULE_SET} --format=text|json|sarif|github --stats --method=auto|materialise "
     "--certificate",
     "fix": f"{RULE_SET} --unsafe --diff",
+    "classify": f"{RULE_SET} --format=text|json|csv --each",
     "graph": f"{RULE_SET} --format=dot|svg|json --cycle --width=0|1|2|3|4",
     "simplify": f"{RULE_SET} --static",
     "chase": f"{RULE_SET} --max-atoms",
@@ -49,6 +50,8 @@ ANSWER = (
 )
 FIELDS = {
     "Report": f"{ANSWER} rule_class exit_code",
+    "Classification": "rule_set rules classes left_out exit_code",
+    "Membership": "holds reason file line",
     "Blame": "file line",
     "Witness": "facts",
     "Diagnostic": "code severity file line column message end_line end_column related",
@@ -56,6 +59,7 @@ FIELDS = {
     "Stats": "n_predicates n_shapes n_nodes n_edges n_special_edges n_special_components "
     "t_parse t_graph t_comp t_shapes partial",
 }
+CLASSES = "datalog linear guarded frontier-guarded frontier-one sticky warded wa ja agrd msa mfa"
 ENDLESS = "R(?x, ?x, ?y) -> R(?y, ?y, ?z) ."
 
 # As the first release wrote them.
@@ -100,7 +104,10 @@ def missing(wanted, found):
 
 
 def test_python_names():
-    assert sorted(chaseterm.__all__) == sorted([*FIELDS, "check"])
+    assert sorted(chaseterm.__all__) == sorted([*FIELDS, "check", "classify"])
+    assert not missing(
+        "rules_or_paths dialect budget", inspect.signature(chaseterm.classify).parameters
+    )
     parameters = list(inspect.signature(chaseterm.check).parameters)
     assert parameters[:2] == ["rules_or_paths", "data"]
     assert not missing("assume chase order engine dialect budget stats", parameters)
@@ -147,6 +154,12 @@ def test_json_fields_and_codes(tmp_path):
     assert not missing(FIELDS["Related"], diagnostic["related"][0])
     assert not missing(FIELDS["Stats"], report["stats"])
     assert not missing("database lead_in loop_start loop pump", report["certificate"])
+    row = run("classify", "a.tgd", "--format", "json", cwd=tmp_path).json
+    assert not missing("rule_set rules classes left_out", row)
+    assert not missing(CLASSES, row["classes"])
+    assert not missing(FIELDS["Membership"], row["classes"]["wa"])
+    header = run("classify", "a.tgd", "--format", "csv", cwd=tmp_path).out.split("\n")[0]
+    assert not missing(f"rule_set rules left_out {CLASSES} why_wa", header.split(","))
     graph = run("graph", "a.tgd", "--format", "json", cwd=tmp_path).json
     assert not missing("verdict nodes edges", graph)
     assert not missing("source target special on_cycle", graph["edges"][0])

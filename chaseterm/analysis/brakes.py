@@ -154,7 +154,7 @@ def _unreached(steps: Sequence[Step], around: Rules) -> Unreached | None:
         return None
     first = around[steps[0].rule]
     null = first[0].head[steps[0].head_atom][steps[0].head_position]
-    reached = spread_of(around.items()).reach(columns_of(first)[1][null]).positions
+    reached, _ = spread_of(around.items()).reach(columns_of(first)[1][null])
     for step in (*steps[1:], steps[0]):
         rule = around[step.rule]
         variable = rule[0].body[step.body_atom][step.body_position]

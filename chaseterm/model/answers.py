@@ -3,6 +3,7 @@
 from typing import Literal, get_args
 
 Verdict = Literal["terminates", "does-not-terminate", "unknown"]
+Holds = Literal["yes", "no", "unknown"]  # whether rules are in a class
 Chase = Literal["semi-oblivious", "restricted", "oblivious"]
 Order = Literal["datalog-first", "any"]  # in which the restricted chase applies its rules
 EngineName = Literal["nemo", "rulewerk", "vlog", "graal"]

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from chaseterm.analysis.chase.program import Network, Program
 from chaseterm.analysis.chase.saturation import Saturation
 from chaseterm.analysis.chase.store import Fact
-from chaseterm.analysis.chase.terms import Birth
 from chaseterm.analysis.result import Search
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Inquiry
-from chaseterm.analysis.search.msa import is_summary_acyclic
+from chaseterm.analysis.search.msa import summary_cycles
+from chaseterm.analysis.search.nesting import Nesting
 from chaseterm.analysis.search.worst_case import LARGE_INSTANCE, blurred_start, until_hopeless
 from chaseterm.model.gaps import ABOUT_ROWS
 from chaseterm.model.methods import CRITICAL_INSTANCE, MFA, MSA
@@ -29,7 +27,7 @@ def search(inquiry: Inquiry) -> Search:
 
 
 def _summarise_then_chase(inquiry: Inquiry, network: Network, facts: list[Fact]) -> Search:
-    if (yield from is_summary_acyclic(network, facts, inquiry.max_atoms)):
+    if not (yield from summary_cycles(network, facts, inquiry.max_atoms)):
         return inquiry.skolem_stops(MSA, ABOUT_ROWS)
     chase = Saturation(network, facts, inquiry.max_atoms)
     if not (yield from until_hopeless(inquiry, chase)):
@@ -58,18 +56,9 @@ def _chase_without_constants(inquiry: Inquiry) -> Search:
 
 
 def _has_cyclic_null(chase: Saturation) -> bool:
-    """Whether some null was made from one of the same variable."""
-    terms = chase.program.terms
-    bits: dict[tuple[int, int], int] = {}
-    inside: dict[int, int] = {}  # for each null, a bit for each variable that has a null in it
-    births: Iterator[Birth] = chase.program.meter.each(chase.fired)
-    for birth in births:
-        below = 0
-        for value in birth[1]:
-            below |= inside.get(value, 0)
-        for place, null in enumerate(terms.nulls[birth]):
-            bit = bits.setdefault((birth[0], place), 1 << len(bits))
-            if below & bit:
-                return True
-            inside[null] = below | bit
+    nesting = Nesting()
+    for birth, trigger in chase.program.meter.each(chase.fired.items()):
+        nesting.add(birth, trigger.nulls)
+        if nesting.cyclic:
+            return True
     return False

@@ -42,6 +42,6 @@ def cyclic_rules(inquiry: Inquiry, max_steps: float) -> list[int]:
     for index in cycles.inventing:
         if meter.steps > deadline:
             return cycles.inventing
-        fed = (spread.reach(start, meter.spend).rules for start in starts[index])
+        fed = (spread.reach(start, meter.spend)[1] for start in starts[index])
         successors[index] = set().union(*fed) & inventing
     return sorted(on_cycles(successors, meter))

@@ -3,17 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 from chaseterm.model.templates import CompactRule
 
 Position = TypeVar("Position", bound=Hashable)
 Column = tuple[str, int, int]  # a predicate's name and arity, and a position counted from 0
-
-
-class Reach(NamedTuple):
-    positions: Collection[Hashable]
-    rules: set[int]  # those with a variable that it passes
 
 
 class Spread(Generic[Position]):
@@ -30,7 +25,8 @@ class Spread(Generic[Position]):
 
     def reach(
         self, starts: Iterable[Position], spend: Callable[[int], None] = lambda steps: None
-    ) -> Reach:
+    ) -> tuple[set[Position], set[int]]:
+        """The positions that it gets to, and the rules with a variable that it passes."""
         reached, rules = set(starts), set[int]()
         stack = list(reached)
         arrived: dict[int, int] = {}
@@ -45,7 +41,7 @@ class Spread(Generic[Position]):
                     new = set(head) - reached
                     reached |= new
                     stack += new
-        return Reach(reached, rules)
+        return reached, rules
 
 
 def columns_of(rule: CompactRule) -> tuple[dict[int, list[Column]], dict[int, list[Column]]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable
+from collections.abc import Collection, Generator, Iterable
 
 from chaseterm.analysis.chase.program import Network
 from chaseterm.analysis.chase.saturation import Saturation
@@ -11,9 +11,10 @@ from chaseterm.analysis.chase.terms import Birth, Values
 from chaseterm.analysis.search.graphs import on_cycles
 
 
-def is_summary_acyclic(
+def summary_cycles(
     network: Network, facts: Iterable[Fact], max_atoms: int
-) -> Generator[None, None, bool]:
+) -> Generator[None, None, Collection[int]]:
+    """The rules on the first cycles that show. There are none if the summary is acyclic."""
     program = network.program
     summaries: dict[int, Values] = {}
     maker: dict[int, int] = {}
@@ -30,7 +31,7 @@ def is_summary_acyclic(
         return summaries[rule]
 
     for generation_done in Saturation(network, facts, max_atoms, invent=invent).rounds():
-        if generation_done and on_cycles(feeds, program.meter):
-            return False
+        if generation_done and (cyclic := on_cycles(feeds, program.meter)):
+            return cyclic
         yield
-    return True
+    return ()
