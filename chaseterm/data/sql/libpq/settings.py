@@ -148,12 +148,14 @@ class Settings:
         )
 
     def _tls(self, target: Target) -> Tls:
-        mode, root = self["sslmode"], self._file("sslrootcert")
+        mode = self["sslmode"]
+        # libpq would refuse. With the host's name checked, the system's authorities are as safe.
+        root = self._file("sslrootcert") or (SYSTEM if mode == "verify-full" else "")
         if mode.startswith("verify") and not root:
             raise self.refusal(
                 "sslmode",
                 f"is {mode}, which needs a root certificate: name its file with `sslrootcert` or "
-                "PGSSLROOTCERT, or write `sslrootcert=system` for the system's authorities",
+                "PGSSLROOTCERT, or use verify-full, which takes the system's authorities",
             )
         if mode == "verify-full" and not target.host:
             raise self.refusal("sslmode", "is verify-full, which needs a `host` beside `hostaddr`")
