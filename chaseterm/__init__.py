@@ -8,19 +8,24 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from chaseterm.api.checking import check
     from chaseterm.api.classifying import Classification, Membership, classify
-    from chaseterm.api.report import Blame, Diagnostic, Related, Report, Stats, Witness
+    from chaseterm.api.report import Blame, Count, Diagnostic, Related, Report, Stats, Witness
+    from chaseterm.api.sizing import Firings, Size, size
 
 __all__ = [
     "Blame",
     "Classification",
+    "Count",
     "Diagnostic",
+    "Firings",
     "Membership",
     "Related",
     "Report",
+    "Size",
     "Stats",
     "Witness",
     "check",
     "classify",
+    "size",
 ]
 __version__ = "0.1.0"
 
@@ -28,6 +33,7 @@ __version__ = "0.1.0"
 _MODULES = {
     "check": "checking",
     **dict.fromkeys(["Classification", "Membership", "classify"], "classifying"),
+    **dict.fromkeys(["Firings", "Size", "size"], "sizing"),
 }
 
 

@@ -32,7 +32,8 @@ def test_linear_cases_get_their_verdict_and_blamed_lines():
 )
 def test_chasebench_scenarios_terminate(scenario, rules):
     report = chaseterm.check(corpus("chasebench", scenario, "dependencies"))
-    assert (report.verdict, report.rules, report.diagnostics) == ("terminates", rules, ())
+    assert (report.verdict, report.rules) == ("terminates", rules)
+    assert {d.code for d in report.diagnostics} == ({"huge-chase"} if rules == 1300 else set())
 
 
 def test_stock_exchange_is_endless_and_its_witness_shows_it():

@@ -28,7 +28,8 @@ GENERATING = "--predicates -o --output --min-arity --max-arity --seed --force"
 FLAGS = {
     "": "--version",
     "check": f"{RULE_SET} --format=text|json|sarif|github --stats --method=auto|materialise "
-    "--certificate",
+    "--certificate --max-size",
+    "size": f"{RULE_SET} --format=text|json",
     "fix": f"{RULE_SET} --unsafe --diff",
     "classify": f"{RULE_SET} --format=text|json|csv --each",
     "graph": f"{RULE_SET} --format=dot|svg|json --cycle --width=0|1|2|3|4",
@@ -49,7 +50,11 @@ ANSWER = (
     "diagnostics stats"
 )
 FIELDS = {
-    "Report": f"{ANSWER} rule_class exit_code",
+    "Report": f"{ANSWER} rule_class exit_code size",
+    "Size": "verdict least most chase order assumes rule_set summary exit_code given notes "
+    "predicates rules growth",
+    "Count": "least most",
+    "Firings": "file line least most",
     "Classification": "rule_set rules classes left_out exit_code",
     "Membership": "holds reason file line",
     "Blame": "file line",
@@ -76,6 +81,8 @@ arity = 10
 include-depth = 10
 shapes = 1000
 chase-atoms = 1000
+huge-row = 1000
+huge-chase = 1000
 [rule-sets.all]
 files = ["*.tgd"]
 exclude = ["old"]
@@ -104,7 +111,7 @@ def missing(wanted, found):
 
 
 def test_python_names():
-    assert sorted(chaseterm.__all__) == sorted([*FIELDS, "check", "classify"])
+    assert sorted(chaseterm.__all__) == sorted([*FIELDS, "check", "classify", "size"])
     assert not missing(
         "rules_or_paths dialect budget", inspect.signature(chaseterm.classify).parameters
     )
@@ -167,7 +174,7 @@ def test_json_fields_and_codes(tmp_path):
     assert (snapshot["version"], snapshot["shapes"]) == (1, {"R": [[1, 1, 2]]})
     assert not missing(
         "non-terminating-cycle latent-cycle unproven-cycle syntax-error arity-mismatch "
-        "likely-typo unsupported-construct data-unavailable",
+        "likely-typo huge-chase unsupported-construct data-unavailable",
         CODES,
     )
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import gc
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -17,6 +18,7 @@ from chaseterm.assist.diagnostic import Diagnostic, Place
 from chaseterm.assist.diagnostics import diagnostics_of
 from chaseterm.assist.stopping import why_it_stops
 from chaseterm.model.answers import Assumption, Chase, EngineName, Order
+from chaseterm.model.bounds import Bounds
 from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.errors import DataError, InputError
 from chaseterm.model.jobs import Job
@@ -25,6 +27,7 @@ from chaseterm.syntax.dialects import dialect_named
 from chaseterm.workspace.loading import load_paths, rule_set_of_text
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.sizing import blow_up_task, measure_now
 
 PathLike = str | os.PathLike[str]
 
@@ -46,6 +49,7 @@ def check(
     dialect: str | None = None,
     budget: float | None = None,
     stats: bool = False,
+    max_size: int | None = None,
 ) -> public.Report:
     """Checks one rule set, as `chaseterm check` does.
 
@@ -53,15 +57,24 @@ def check(
     file; anything else is a path. Bad input is reported, with `exit_code` 2, and not raised.
     """
     settings = {"assume": assume, "chase": chase, "order": order, "engine": engine}
+    options = options_given(settings, data, dialect, budget)._replace(max_size=max_size)
+    with collector_paused():
+        return run_check(partial(load_given, rules_or_paths, options), options, Job(), stats).report
+
+
+def options_given(
+    settings: Mapping[str, str | None],
+    data: PathLike | None,
+    dialect: str | None,
+    budget: float | None,
+) -> Options:
     for key, value in settings.items():
         if value is not None and value not in SETTINGS[key]:
             raise ValueError(f"expected one of {', '.join(SETTINGS[key])}, not {value!r}")
     connection = None if data is None else Connection(os.fspath(data))
-    options = Options(
+    return Options(
         Choices.of(settings.get), dialect=dialect, data=connection, budget=valid_budget(budget)
     )
-    with collector_paused():
-        return run_check(partial(load_given, rules_or_paths, options), options, Job(), stats).report
 
 
 def valid_budget(budget: float | None) -> float | None:
@@ -102,11 +115,30 @@ def run_check(load: Callable[[], RuleSet], options: Options, job: Job, stats: bo
         return Checked(failure_report(error, options))
     loading = time.perf_counter() - started - rule_set.statements.engine.seconds
     try:
-        rule_set.settle(job)
+        verdict, limit = rule_set.settle(job).verdict, rule_set.options.max_size
+        if task := blow_up_task(rule_set):
+            task.run(job)()
+        is_held = limit is not None and verdict != "does-not-terminate"
+        total = (
+            measure_now(rule_set, job).total if is_held and not rule_set.has_bad_input() else None
+        )
         found = tuple(d for listed in diagnostics_of(rule_set).values() for d in listed)
-        return Checked(_report(rule_set, found, loading if stats else None), rule_set, found)
+        report = _report(rule_set, found, loading if stats else None)
+        return Checked(_held_to(limit, total, report), rule_set, found)
     finally:
         rule_set.close()
+
+
+def _held_to(limit: int | None, total: Bounds | None, report: public.Report) -> public.Report:
+    if limit is None or total is None:
+        return report
+    from chaseterm.assist.sizes import over_limit
+
+    report = replace(report, size=public.Count(*total))
+    if excess := over_limit(total, limit):
+        code = public.EXIT_CODES["does-not-terminate" if total.least > limit else "unknown"]
+        return replace(report, summary=f"{report.summary}; it has {excess}", exit_code=code)
+    return report
 
 
 def failure_report(error: InputError, options: Options) -> public.Report:

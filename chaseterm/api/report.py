@@ -71,6 +71,14 @@ class Stats:
     partial: bool = False  # the counts are of a part of the shape graph
 
 
+@dataclass(frozen=True)
+class Count:
+    """Proven bounds."""
+
+    least: int
+    most: int | None  # None: none is known
+
+
 class BlamedLines(list[tuple[str, Sequence[int]]]):
     """Each file's. A million blamed rules are common enough not to be made into objects unasked."""
 
@@ -109,6 +117,7 @@ class Report:
     witness: Witness | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     stats: Stats | None = None
+    size: Count | None = None  # of the chase, if a maximum was set
 
     def to_json(self) -> str:
         """One line, as `chaseterm check --format json` prints it."""
@@ -146,6 +155,7 @@ def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[
             for diagnostic in report.diagnostics
         ],
         **({"stats": asdict(report.stats)} if report.stats else {}),
+        **({"size": asdict(report.size)} if report.size else {}),
         **(extra or {}),
     }
     blamed: list[str] = []

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from chaseterm.model.answers import CYCLE_CODES, Severity
+from chaseterm.model.errors import InputError
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import Span
 
@@ -54,6 +55,11 @@ class Diagnostic(NamedTuple):
     @property
     def is_bad_input(self) -> bool:
         return self.severity == "error" and not self.is_about_cycle
+
+    def as_error(self) -> InputError:
+        document, span = self.place
+        line, column = document.text.position(span.start)
+        return InputError(self.message, document.name, line + 1, column + 1)
 
     @property
     def message(self) -> str:

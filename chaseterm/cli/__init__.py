@@ -19,6 +19,7 @@ from chaseterm.model.jobs import BudgetSpent
 COMMANDS = {
     "check": "say whether the chase stops, and if not, why",
     "fix": "repair cycles in place",
+    "size": "count the atoms that the chase ends with, without running it",
     "classify": "say which known classes the rules are in",
     "graph": "draw the cycles of the dependency graph",
     "simplify": "print the rules simplified by shapes",

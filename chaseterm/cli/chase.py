@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import argparse
 import sys
+from contextlib import suppress
 
 from chaseterm.analysis.chase import run_chase
+from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.firings import constants_in
+from chaseterm.analysis.search.world import rows_of
+from chaseterm.analysis.size.given import Given
+from chaseterm.analysis.size.measuring import count
+from chaseterm.analysis.size.sizes import Subject
 from chaseterm.assist.phrases import plural
+from chaseterm.assist.sizes import amount
 from chaseterm.cli.common import add_rule_set_arguments, sound_rule_sets
-from chaseterm.cli.progress import terminal_job
+from chaseterm.cli.progress import print_above_bar, terminal_job
 from chaseterm.model.errors import DataError, InputError, LimitError
-from chaseterm.model.jobs import Job
+from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.outcome import Start
 from chaseterm.model.rules import Atom, Constant, Term
 from chaseterm.model.templates import expand
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.workspace.rule_set import RuleSet
 
 _DEFAULT_ATOMS = 1_000_000
+_FORECAST_SECONDS = 5
 
 
 def _count(text: str) -> int:
@@ -53,6 +62,8 @@ def run(args: argparse.Namespace) -> int:
         egds = list(statements.engine.egds.values())
         with terminal_job() as job, job.within(rule_set.options.budget):
             facts = _given_facts(rule_set, job)
+            if forecast := _forecast(rule_set, facts, most, job):
+                print_above_bar(f"warning: {forecast}, so it will stop at --max-atoms")
             job.progress("Chasing")
             result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
         _print(result.facts, facts, constants_in(statements.engine.rules.values()))
@@ -79,6 +90,24 @@ def _given_facts(rule_set: RuleSet, job: Job) -> list[Atom]:
                     raise DataError(f"cannot take the rows of {table.label}: {why}")
                 facts += [Atom(predicate.name, tuple(map(Constant, row))) for row in rows]
     return facts
+
+
+def _forecast(rule_set: RuleSet, facts: list[Atom], most: int, job: Job) -> str | None:
+    """Why the chase cannot finish, if that shows at once."""
+    chase, engine, setting = (
+        f"the {rule_set.chase} chase",
+        rule_set.statements.engine,
+        rule_set.setting(),
+    )
+    with suppress(BudgetSpent), job.within(_FORECAST_SECONDS):
+        rows = rows_of(Start(frozenset(), facts), Meter(job))
+        on_facts = setting._replace(assumes="data", own_rows=rows, data_rows=None)
+        if engine.assess(on_facts).verdict == "does-not-terminate":
+            return f"{chase} never ends on these rows"
+        subject = Subject(engine.rules, list(engine.egds.values()), setting.variant)
+        if (total := count(subject, Given(facts, job), job).total).least > most:
+            return f"{chase} has {amount(total, 'atom')}"
+    return None
 
 
 def _print(facts: tuple[Atom, ...], given: list[Atom], constants: tuple[str, ...]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 
 from chaseterm.api.checking import Checked, collector_paused, failure_report, run_check
@@ -15,11 +16,24 @@ from chaseterm.model.errors import InputError
 _kept: list[Checked] = []
 
 
+def _atoms(text: str) -> int:
+    written = re.fullmatch(r"([0-9]{1,400})(?:[eE]([0-9]{1,3}))?", re.sub("[,_]", "", text))
+    if not written:
+        raise argparse.ArgumentTypeError(f"expected a number such as 50000 or 1e9, not {text!r}")
+    return int(written[1] + "0" * int(written[2] or 0))
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_rule_set_arguments(parser)
     add = parser.add_argument
     add("--format", choices=("text", "json", "sarif", "github"), default="text")
     add("--stats", action="store_true", help="also give the graph's size and each phase's time")
+    add(
+        "--max-size",
+        type=_atoms,
+        metavar="ATOMS",
+        help="exit with 1 if the chase ends with more atoms than this, and with 3 if it may",
+    )
     add(
         "--method",
         choices=("auto", "materialise"),
@@ -34,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    options = options_of(args)._replace(materialise=args.method == "materialise")
+    options = options_of(args)._replace(
+        materialise=args.method == "materialise", max_size=args.max_size
+    )
     with collector_paused(), terminal_job() as job:
         try:
             results = [

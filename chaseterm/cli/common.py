@@ -8,7 +8,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 
 from chaseterm.model.choices import SETTINGS, Choices
-from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.dialects import DIALECT_NAMES
 from chaseterm.workspace.loading import configured_loaders, load_paths
@@ -100,6 +99,4 @@ def refuse_bad_input(rule_set: RuleSet) -> None:
     if rule_set.data and rule_set.data.error:
         raise rule_set.data.error
     if rule_set.has_bad_input() and (diagnostic := first_bad_input(rule_set)):
-        document, span = diagnostic.place
-        line, column = document.text.position(span.start)
-        raise InputError(diagnostic.message, document.name, line + 1, column + 1)
+        raise diagnostic.as_error()

@@ -48,3 +48,12 @@ def terminal_job() -> Iterator[Job]:
     finally:
         done.set()
         drawer.join()
+
+
+def print_above_bar(line: str) -> None:
+    """Covers the bar, which is then drawn anew on the next line."""
+    if sys.stderr.isatty():
+        import shutil
+
+        line = f"\r{line:<{shutil.get_terminal_size().columns - 1}}"
+    print(line, file=sys.stderr, flush=True)

@@ -6,11 +6,12 @@ import os
 import sys
 import unicodedata
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from chaseterm.api.checking import Checked
 from chaseterm.api.report import Report, blamed_lines
-from chaseterm.assist.diagnostic import Diagnostic, Place
+from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.phrases import plural
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.methods import WEAK_ACYCLICITY
@@ -67,30 +68,37 @@ def _excerpt(place: Place, mark: str, label: str, gutter: int, kind: str) -> Ite
 
 def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
     place, kind = diagnostic.place, diagnostic.severity
-    steps = [(place, "^", diagnostic.label)]
-    if diagnostic.related and diagnostic.related[0].place == place:
-        steps = []
-    steps += [(p, "-" if n or steps else "^", m) for n, (p, m) in enumerate(diagnostic.related)]
+    steps = list(diagnostic.related)
+    if all(step.place != place for step in steps):
+        steps.insert(0, Related(place, diagnostic.label))
+    own = next(step for step in steps if step.place == place)
     gutter = max(len(str(step[0].line)) for step in steps)
     lines = [f"{_paint(f'{kind}[{diagnostic.code}]', kind)}: {printable(diagnostic.headline)}"]
-    document = None
-    for step, mark, label in steps:
-        if step.document is not document:
-            line, column = step.document.text.position(step.span.start)
-            arrow, document = ":::" if document else "-->", step.document
-            lines.append(
-                f" {'':>{gutter}}{arrow} {printable(document.name)}:{line + 1}:{column + 1}"
-            )
-        lines += _excerpt(step, mark, label, gutter, kind if mark == "^" else "information")
+
+    def pointer(arrow: str, at: Place) -> str:
+        line, column = at.document.text.position(at.span.start)
+        return f" {'':>{gutter}}{arrow} {printable(at.document.name)}:{line + 1}:{column + 1}"
+
+    lines.append(pointer("-->", place))
+    for before, step in pairwise([own, *steps]):
+        if step.place.document is not before.place.document:
+            lines.append(pointer(":::", step.place))
+        mark, colour = ("^", kind) if step is own else ("-", "information")
+        lines += _excerpt(step.place, mark, step.message, gutter, colour)
     notes = filter(None, [*diagnostic.notes, diagnostic.trace, fix and f"fix: {fix}"])
     return "\n".join([*lines, *(f" {'':>{gutter}} = {printable(note)}" for note in notes)])
 
 
 def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | None:
-    if not (diagnostic.is_about_cycle and diagnostic.statement and diagnostic.label):
+    if not (diagnostic.statement and diagnostic.label):
         return None
-    from chaseterm.assist.fixes import cycle_fixes
+    from chaseterm.assist.fixes import cycle_fixes, size_fixes
 
+    if not diagnostic.is_about_cycle:
+        fixes = size_fixes(rule_set, diagnostic.statement, job)[:1]
+        return next(
+            (f.title[0].lower() + f.title[1:] for f in fixes if diagnostic.code in f.mends), None
+        )
     try:
         fix = next(cycle_fixes(rule_set, diagnostic.statement, job=job), None)
     except BudgetSpent:

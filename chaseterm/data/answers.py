@@ -14,7 +14,7 @@ from chaseterm.model.gaps import SURPLUS, Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import Found, Table
+from chaseterm.model.source import Counted, Found, Table
 from chaseterm.model.values import Spellings, Value
 
 
@@ -33,6 +33,7 @@ class Answers:
         self._patterns: dict[Shape, Found] = {}  # the answer that each was a part of
         self._rows: Sequence[tuple[str, ...]] | None = None
         self._more_rows_than = -1
+        self._counts: dict[tuple[Shape, tuple[int, ...]], Counted] = {}
 
     def _dated(self, read: Callable[[], Found]) -> Found:
         started = time.time()
@@ -118,6 +119,12 @@ class Answers:
                 if self.relation.tolerant or self.relation.spellings:
                     self._share_values(rows)
         return self._rows if self._rows is not None and len(self._rows) <= limit else None
+
+    def count(self, pattern: Shape, columns: tuple[int, ...], job: Job) -> Counted:
+        if (pattern, columns) not in self._counts:
+            bounds, gaps = self.relation.count(pattern, columns, job)
+            self._counts[pattern, columns] = Counted(bounds, gaps + self._guesses)
+        return self._counts[pattern, columns]
 
     def _as_text(self, row: Row, number: int) -> tuple[str, ...]:
         def null(value: Hashable, column: int) -> str:

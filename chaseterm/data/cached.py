@@ -11,12 +11,13 @@ from chaseterm.data.catalogue import Catalogue, mapping_key
 from chaseterm.data.joins import join_in_memory
 from chaseterm.data.options import DataOptions, TableMapping
 from chaseterm.data.store import Relation, Store, UnknownRelation, file_stamp, plural
+from chaseterm.model.bounds import NOTHING
 from chaseterm.model.errors import DataError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
-from chaseterm.model.source import Found, Table
+from chaseterm.model.source import Counted, Found, Table
 from chaseterm.model.values import Spellings
 
 _UNMAPPED = TableMapping()
@@ -42,6 +43,8 @@ class CachedSource:
         self._catalogue_stamp: Hashable = None
         self._answers: dict[Predicate, Answers | None] = {}
         self._joins: dict[tuple[Atom, ...], bool | None] = {}
+        # A reading can be the first to meet a change, and earlier answers are still stale then.
+        self._has_met_change = self._has_told_of_change = False
 
     @property
     def store(self) -> Store:
@@ -86,8 +89,9 @@ class CachedSource:
                 catalogue.share_out(in_use, self.options.predicates)
             for predicate, answers in list(self._answers.items()):
                 if answers and answers.stamp != answers.relation.stamp():
-                    del self._answers[predicate]
-                    self._joins.clear()
+                    self._forget(predicate)
+            if self._has_told_of_change:
+                self._has_met_change = self._has_told_of_change = False
             looked_up = ((p, self._look_up(p, job)) for p in predicates)
             return {p: answers.table for p, answers in looked_up if answers}
 
@@ -117,6 +121,13 @@ class CachedSource:
         with self._reading():
             answers = self._current(predicate, job)
             return answers.rows(limit, job) if answers else []
+
+    def count(
+        self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job
+    ) -> Counted:
+        with self._reading():
+            answers = self._current(predicate, job)
+            return answers.count(pattern, tuple(columns), job) if answers else Counted(NOTHING)
 
     def holds(self, atoms: Sequence[Atom], job: Job) -> bool | None:
         with self._reading():
@@ -164,6 +175,12 @@ class CachedSource:
         return answers.relation.offending_rows(pattern) if answers else None
 
     def stale(self) -> bool:
+        is_untold = self._has_met_change and not self._has_told_of_change
+        is_stale = is_untold or self._has_changed()
+        self._has_told_of_change |= is_stale
+        return is_stale
+
+    def _has_changed(self) -> bool:
         if self._stamp_at_failure is not None:
             return self._stamp_of_everything() != self._stamp_at_failure
         store = self._store
@@ -182,6 +199,7 @@ class CachedSource:
     def refresh(self) -> None:
         self._stamp_at_failure = None
         self._catalogue, self._answers, self._joins = None, {}, {}
+        self._has_met_change = self._has_told_of_change = False
 
     def close(self) -> None:
         store, self._store = self._store, None
@@ -205,6 +223,7 @@ class CachedSource:
         stamp = store.stamp()
         if self._catalogue is None or stamp != self._catalogue_stamp:
             before, unread = self._catalogue, store.unread_names()
+            self._has_met_change |= before is not None
             entries = store.entries(job)
             self._catalogue = Catalogue(
                 entries, folds_case=store.folds_case, exact_names=store.exact_names
@@ -228,9 +247,13 @@ class CachedSource:
         self._current_catalogue(job)
         answers = self._answers.get(predicate)
         if answers and answers.stamp != answers.relation.stamp():
-            del self._answers[predicate]
-            self._joins.clear()
+            self._forget(predicate)
         return self._look_up(predicate, job)
+
+    def _forget(self, predicate: Predicate) -> None:
+        del self._answers[predicate]
+        self._joins.clear()
+        self._has_met_change = True
 
     def _look_up(self, predicate: Predicate, job: Job) -> Answers | None:
         if predicate not in self._answers:

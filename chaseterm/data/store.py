@@ -14,12 +14,14 @@ from chaseterm.data.identity import kept_apart, respelt
 from chaseterm.data.options import TableMapping
 from chaseterm.data.patterns import labellings
 from chaseterm.data.row_scan import Row
+from chaseterm.data.tuple_counts import among_rows, fewest_among, most_among
+from chaseterm.model.bounds import Bounds
 from chaseterm.model.errors import DataError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, most_general, renumber
-from chaseterm.model.source import Found, doubted
+from chaseterm.model.source import Counted, Found, doubted
 from chaseterm.model.values import Spellings
 
 
@@ -81,6 +83,20 @@ class Relation(ABC):
 
     def rows(self, limit: int, job: Job) -> list[Row] | None:
         return row_scan.certain_rows(self.stream(job), limit) if self.lists_rows else None
+
+    def count(self, pattern: Shape, columns: Sequence[int], job: Job) -> Counted:
+        constants = row_scan.constants_of([pattern])
+        if self.lists_rows:
+            rows = self.with_suspects(
+                self.stream(job), constants, row_scan.compared_columns([pattern])
+            )
+            return among_rows(rows, pattern, columns, not (self.tolerant or self.spellings))
+        bare = self.shapes(frozenset(), job)
+        labelled = self.shapes(constants, job) if bare.counts else bare
+        # In another spelling any row may match, and any two may be one.
+        loosest = most_general(len(pattern)) if self.tolerant else pattern
+        least = fewest_among(labelled, pattern, () if self.tolerant else columns)
+        return Counted(Bounds(least, most_among(bare, loosest)), self.gaps)
 
     def offending_rows(self, pattern: Shape) -> str | None:
         return None

@@ -6,11 +6,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 from chaseterm.data.joins import MOST_ROWS, join_in_memory
 from chaseterm.data.patterns import merged
+from chaseterm.data.tuple_counts import together
 from chaseterm.model.gaps import Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
-from chaseterm.model.source import DataSource, Found, Table
+from chaseterm.model.source import Counted, DataSource, Found, Table
 
 
 class UnionSource:
@@ -68,6 +69,11 @@ class UnionSource:
                 return None
             rows += more
         return rows
+
+    def count(
+        self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job
+    ) -> Counted:
+        return together([s.count(predicate, pattern, columns, job) for s in self._sources])
 
     def gaps(self, predicate: Predicate) -> Sequence[Gap]:
         return [gap for source in self._sources for gap in source.gaps(predicate)]

@@ -35,4 +35,5 @@ CODES = (
     "arity-mismatch",
     "data-unavailable",
     "likely-typo",
+    "huge-chase",
 )

@@ -13,6 +13,9 @@ class Limits(NamedTuple):
     include_depth: int = 64
     shapes: int = 200_000  # derived while deciding linear rules
     chase_atoms: int = 3_000_000  # held by any one chase
+    # From these on, a chase that stops is `huge-chase`.
+    huge_row: int = 1_000_000  # atoms from one row
+    huge_chase: int = 100_000_000  # atoms from the known rows
 
     def describe(self, field: str) -> str:
         """The words that every refusal uses to name a limit and its setting."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from chaseterm.model.answers import EngineName
+from chaseterm.model.bounds import Bounds
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
@@ -39,6 +40,11 @@ class Found(NamedTuple):
     @property
     def doubt(self) -> str:
         return _reasons(self.gaps)
+
+
+class Counted(NamedTuple):
+    bounds: Bounds
+    gaps: tuple[Gap, ...] = ()  # why they are no closer, or what they rest on
 
 
 def doubted(shapes: Iterable[Shape], reason: str) -> Found:
@@ -118,6 +124,11 @@ class DataSource(Protocol):
 
     def rows(self, predicate: Predicate, limit: int, job: Job) -> Sequence[tuple[str, ...]] | None:
         """All the predicate's rows. None: there are more than `limit`, or they are not to hand."""
+
+    def count(
+        self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job
+    ) -> Counted:
+        """The distinct tuples that the matching rows have in these columns, numbered from 0."""
 
     def gaps(self, predicate: Predicate) -> Sequence[Gap]:
         """All that the answers given so far about the predicate rest on. Does not block."""

@@ -36,6 +36,7 @@ class Options(NamedTuple):
     dialect: str | None = None
     data: Connection | None = None
     budget: float | None = None
+    max_size: int | None = None  # in atoms
     limits: Limits = Limits()
     materialise: bool = False
     stays_open: bool = False  # so that a message should say when its data was read
@@ -61,6 +62,7 @@ class Options(NamedTuple):
             dialect=self.dialect or rule_set.dialect,
             data=data,
             budget=rule_set.budget if self.budget is None else self.budget,
+            max_size=rule_set.max_size if self.max_size is None else self.max_size,
             limits=config.limits,
             root=config.root,
         )

@@ -248,7 +248,7 @@ class RuleSet:
     def has_bad_input(self) -> bool:
         return any(gap.kind in FAULTS for gap in self._gaps())
 
-    def _unlisted(self) -> Unlisted:
+    def unlisted(self) -> Unlisted:
         """`@top` also holds of the values of tables that no rule mentions, and so none reads."""
         has_unread_tables = self.assumes == "sources" or (self.assumes == "data" and self.links)
         tops = self.statements.tops if has_unread_tables else frozenset()
@@ -256,13 +256,13 @@ class RuleSet:
 
     def rows_version(self) -> object:
         facts = self.statements.contents.facts
-        return facts.version, self._unlisted(), *(link.version for link in self.links)
+        return facts.version, self.unlisted(), *(link.version for link in self.links)
 
     def setting(self) -> Setting:
         return Setting(
             self.chase,
             self.assumes,
-            self.rows.own_rows(self.statements.contents.facts, self._unlisted()),
+            self.rows.own_rows(self.statements.contents.facts, self.unlisted()),
             self.data.rows if self.data else None,
             self.rows_version(),
             self.options.limits,
@@ -342,7 +342,7 @@ class RuleSet:
         self, question: Question, budget: float, links: list[DataLink], *unread: Iterable[Predicate]
     ) -> Task:
         facts = self.statements.contents.facts.of(sorted(question.predicates))
-        unknown, doubt_about = frozenset[Predicate]().union(*unread), self._unlisted().doubt_about
+        unknown, doubt_about = frozenset[Predicate]().union(*unread), self.unlisted().doubt_about
         engine = self.statements.engine
         return criteria_task(engine, question, facts, links, budget, unknown, doubt_about)
 

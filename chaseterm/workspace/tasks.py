@@ -17,3 +17,4 @@ class Task(NamedTuple):
     is_wanted: Callable[[], bool] = lambda: True
     reads_data: bool = False
     subject: Hashable = None  # the same for two tasks of one title that would do the same work
+    can_wait: bool = False  # no verdict turns on it, so an editor does not say that it is busy

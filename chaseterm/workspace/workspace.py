@@ -19,6 +19,7 @@ from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.planner import Planner
 from chaseterm.workspace.plans import Plan
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.sizing import editor_task
 from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
 
@@ -73,8 +74,11 @@ class Workspace(Planner):
         """Whether a rule set of this file lags behind its text."""
         return any(rule_set.lags() for rule_set in self.sets_of(file))
 
-    def next_task(self, rule_set: RuleSet, onlooker: Onlooker) -> Task | None:
-        return load_task(rule_set, onlooker, self.regroup) or rule_set.next_task()
+    def next_task(
+        self, rule_set: RuleSet, onlooker: Onlooker, is_idle: bool = False
+    ) -> Task | None:
+        task = load_task(rule_set, onlooker, self.regroup) or rule_set.next_task()
+        return task or editor_task(rule_set, is_idle)
 
     def open(self, key: str, path: Path | None, text: str, dialect: str | None = None) -> None:
         """`dialect` is the editor's guess, which counts only for a document with no path."""

@@ -66,7 +66,7 @@ class Background:
         self._usual_thresholds = gc.get_threshold()
 
     def is_busy(self, rule_set: RuleSet) -> bool:
-        return rule_set in self._running
+        return rule_set in self._running and not self._running[rule_set].task.can_wait
 
     def start_afresh(self) -> None:
         """Something has changed, so a task that was done before may now settle more."""
@@ -103,9 +103,9 @@ class Background:
         if not self._running:
             gc.set_threshold(*self._usual_thresholds)
 
-    def _next_task(self, rule_set: RuleSet, onlooker: Onlooker) -> Task | None:
+    def _next_task(self, rule_set: RuleSet, onlooker: Onlooker, is_idle: bool) -> Task | None:
         """One that comes a second time is given up, so that the wait for it ends."""
-        task = self._server.model.next_task(rule_set, onlooker)
+        task = self._server.model.next_task(rule_set, onlooker, is_idle)
         if task is None:
             return None
         key = rule_set, task.title, task.subject
@@ -114,7 +114,7 @@ class Background:
             return task._replace(run=lambda _: partial(task.give_up, _IN_A_CIRCLE))
         return task if self._posed[key] == 1 else None
 
-    def start(self, rule_set: RuleSet) -> bool:
+    def start(self, rule_set: RuleSet, is_idle: bool) -> bool:
         """Whether there was something to do."""
         loop = asyncio.get_running_loop()
 
@@ -126,7 +126,7 @@ class Background:
             post(self._freezer.note, twin.statements)
             post(self._on_preview, load, outcome_of(twin))
 
-        task = None if rule_set in self._running else self._next_task(rule_set, look)
+        task = None if rule_set in self._running else self._next_task(rule_set, look, is_idle)
         if task is None:
             return False
         collecting = self._freezer.loading() if rule_set.load else nullcontext()

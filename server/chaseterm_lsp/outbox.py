@@ -11,6 +11,8 @@ from lsprotocol import types as lsp
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.state import ServerState
 
+_IN_THE_LENS = ("summary", "size")
+
 
 class Published(NamedTuple):
     basis: object  # what it was made from; None for the news of a fault
@@ -61,8 +63,8 @@ class Outbox:
     def send_status(self, uri: str, status: Json) -> None:
         if uri in self._server.versions:
             status = {"uri": uri, "version": self._server.versions[uri], **status}
-            if self._statuses.get(uri, {}).get("summary") != status["summary"]:
-                self.changed.add(uri)  # the lens shows it
+            if any(self._statuses.get(uri, {}).get(key) != status[key] for key in _IN_THE_LENS):
+                self.changed.add(uri)
             if self._statuses.get(uri) != status:
                 self._statuses[uri] = status
                 self._server.protocol.notify_plain("chaseterm/status", status)

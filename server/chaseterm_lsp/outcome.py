@@ -8,6 +8,7 @@ from chaseterm.analysis.findings import Assessment
 from chaseterm.assist import phrases
 from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics import diagnostics_of
+from chaseterm.assist.sizes import size_sentence
 from chaseterm.assist.stopping import why_it_stops
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
@@ -53,6 +54,7 @@ def status_of(rule_set: RuleSet) -> Json:
         "data": data.label if data else None,
         "connection": data.state if data else "none",
         "noData": rule_set.has_no_data(),
+        "size": size_sentence(rule_set),
     }
 
 
@@ -72,4 +74,5 @@ def unknown_status(summary: str) -> Json:
         "data": None,
         "connection": "none",
         "noData": False,
+        "size": None,
     }

@@ -87,13 +87,13 @@ class Publisher:
 
     def _when_idle(self) -> None:
         self._freezer.release(self._server.model.rule_sets)
-        started = [self._start(rule_set) for rule_set in self._server.model.rule_sets]
+        started = [self._start(s, is_idle=True) for s in self._server.model.rule_sets]
         if any(started):
             self.publish()
 
-    def _start(self, rule_set: RuleSet) -> bool:
+    def _start(self, rule_set: RuleSet, is_idle: bool = False) -> bool:
         try:
-            return self.background.start(rule_set)
+            return self.background.start(rule_set, is_idle)
         except Exception:
             _log.exception("The analysis of %s failed", rule_set.name)
             return False

@@ -7,6 +7,7 @@ import re
 import tarfile
 from collections import Counter
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from tests.benchmarks.measure import BRIEF_REPEATS, CHASETERM, expect, run_proce
 from tests.benchmarks.paper_data import find_shapes
 from tests.benchmarks.paper_rules import PHASES, phase_times
 from tests.benchmarks.reference import numbered
-from tests.benchmarks.tables import Figure, Table
+from tests.benchmarks.tables import JUDGED, Figure, Marks, Table
 from tests.support.environment import corpus
 
 _ATOM = re.compile(r"(\w+)\s*\(([^)]*)\)")
@@ -132,3 +133,18 @@ def scenarios(settings):
         Table(("scenario", "by", *sizes), counts),
         Table(("scenario, ms", "by", *PHASES, "t-shapes", "all shapes", "whole process"), times),
     ]
+
+
+def deep_size(settings):
+    paths, data = _files(_SCENARIOS["Deep-300"])
+    timed = {"size": [], "check": []}
+    for _, (name, runs) in product(range(settings.repeats), timed.items()):
+        command = [*CHASETERM, name, *paths, "--data", data, "--format", "json"]
+        runs.append(run_process(command, settings.tree))
+    size, check = map(min, timed.values())
+    report = json.loads(size.output)
+    expect((report["least"], report["most"]), (609_555_576,) * 2, "the atoms of Deep-300")
+    ratio = size.seconds / check.seconds
+    row = size.seconds, check.seconds, *Marks(None, 6, 2).judge(ratio)
+    figure = Figure("`size` of Deep-300", size.seconds, ratio, "checks", size.peak)
+    return [Table(("size, s", "check, s", "checks", *JUDGED), [row], [figure])]

@@ -92,6 +92,7 @@ def test_interruptions_end_quietly(tmp_path, ending, code):
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
+    assert b"never ends on these rows" in process.stderr.readline()
     process.stdout.readline()
     if ending == "interrupt":
         process.send_signal(signal.SIGINT)

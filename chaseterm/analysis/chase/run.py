@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -54,13 +55,8 @@ def run_chase(
     Nulls are variables, in the given facts too. EGDs are applied after each generation of nulls;
     the trace then shows each value as what it was merged into.
     """
-    _refuse_unsupported(rules, egds)
-    meter = Meter(job)
-    equalities = [Rule(e.body, tuple(Atom(_EQUAL, pair) for pair in e.equalities)) for e in egds]
-    run = _Run(Program([*rules, *equalities], chase, meter), facts, max_atoms)
-    finished = all(run.stratum(stratum) for stratum in stratify(run.program))
-
-    naming = Naming(run.program)
+    run, finished = _run(rules, facts, chase, max_atoms, job, egds)
+    meter, naming = run.program.meter, Naming(run.program)
     derived = [fact for fact in meter.each(run.facts, 1) if fact[0] != run.equal]
     atoms = {fact: naming.atom(fact) for fact in meter.each(derived)}
     steps = [
@@ -69,6 +65,39 @@ def run_chase(
         if trigger is not None
     ]
     return ChaseResult(tuple(atoms.values()), finished, tuple(steps))
+
+
+def tally_chase(
+    rules: Sequence[Rule],
+    facts: Iterable[Atom],
+    chase: Chase,
+    max_atoms: int,
+    job: Job,
+    egds: Sequence[Egd],
+) -> tuple[Counter[Predicate], Counter[int]]:
+    """Each predicate's atoms at the fixpoint, and each inventing rule's firings, by its index.
+
+    Raises `Full`.
+    """
+    run, finished = _run(rules, facts, chase, max_atoms, job, egds)
+    if not finished:
+        raise Full
+    atoms = Counter(run.program.predicates[fact[0]] for fact in run.facts)
+    return atoms, Counter(rule for rule, _ in run.fired)
+
+
+def _run(
+    rules: Sequence[Rule],
+    facts: Iterable[Atom],
+    chase: Chase,
+    max_atoms: int,
+    job: Job,
+    egds: Sequence[Egd],
+) -> tuple[_Run, bool]:
+    _refuse_unsupported(rules, egds)
+    equalities = [Rule(e.body, tuple(Atom(_EQUAL, pair) for pair in e.equalities)) for e in egds]
+    run = _Run(Program([*rules, *equalities], chase, Meter(job)), facts, max_atoms)
+    return run, all(run.stratum(stratum) for stratum in stratify(run.program))
 
 
 def _refuse_unsupported(rules: Sequence[Rule], egds: Sequence[Egd]) -> None:
@@ -87,7 +116,7 @@ class _Run:
             program.fact(atom): None for atom in program.meter.each(facts)
         }
         self.equal = program.number(Predicate(_EQUAL, 2))
-        self._fired: dict[Birth, Trigger] = {}
+        self.fired: dict[Birth, Trigger] = {}
         self._complete = Store(program.meter)  # what the negated atoms are tested against
         self._negations = {
             rule.index: [program.test([pattern], rule.width) for pattern in rule.negated]
@@ -116,7 +145,7 @@ class _Run:
         chase = Saturation(network, self.facts, self._max_atoms, guard=self._allows)
         store = chase.store
         store.facts.update(self.facts)
-        self.facts, chase.fired = store.facts, self._fired
+        self.facts, chase.fired = store.facts, self.fired
         if self.program.chase == "restricted":
             chase.restrict()
         checked = 0
@@ -157,7 +186,6 @@ class _Run:
         for fact, trigger in meter.each(self.facts.items(), 8):
             facts.setdefault((fact[0], *rewrite(fact[1:])), trigger and renamed(trigger))
         self.facts = facts
-        self._fired = {
-            (rule, rewrite(key)): trigger
-            for (rule, key), trigger in meter.each(self._fired.items())
+        self.fired = {
+            (rule, rewrite(key)): trigger for (rule, key), trigger in meter.each(self.fired.items())
         }

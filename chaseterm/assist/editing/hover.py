@@ -7,14 +7,17 @@ from itertools import islice
 from typing import NamedTuple
 
 from chaseterm.analysis.excerpts import Position
-from chaseterm.assist import phrases
+from chaseterm.assist import phrases, sizes
 from chaseterm.assist.diagnostic import Place
-from chaseterm.assist.editing.cursor import Symbol, symbol_at
-from chaseterm.assist.editing.markdown import code, escape
+from chaseterm.assist.editing.cursor import Symbol, statement_under, symbol_at
+from chaseterm.assist.editing.markdown import code, escape, prose
 from chaseterm.assist.editing.predicate_shapes import ShapeInfo, shapes_of
+from chaseterm.assist.stopping import why_it_stops
+from chaseterm.model.bounds import Bounds
 from chaseterm.model.rules import Predicate, variables_of
-from chaseterm.syntax.document import Document
+from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.sizing import size_of
 
 _MOST_SHAPES = 10
 _MOST_PLACES = 6
@@ -28,7 +31,9 @@ class Hover(NamedTuple):
 def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
     symbol = symbol_at(document, offset)
     if symbol is None:
-        return None
+        located = statement_under(document, offset)
+        firings = located and _firings(rule_set, located)
+        return Hover(Place.within(located), firings) if located and firings else None
     assessment = rule_set.assessment()
     if symbol.variable:
         parts = list(_variable(rule_set, symbol))
@@ -36,10 +41,20 @@ def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
         parts = list(_predicate(rule_set, symbol.atom.atom.predicate, document))
     else:
         return None
+    parts += filter(None, [_firings(rule_set, symbol.located)])
     verdict = escape(phrases.sentence(phrases.summary(assessment)))
     method = assessment.meaning if assessment.verdict != "unknown" else ""
+    if why := why_it_stops(rule_set):
+        method = prose(phrases.sentence(why))
     parts += ["---", f"{verdict} {method}".strip()]
     return Hover(Place.within(symbol.located, symbol.span), "\n\n".join(parts))
+
+
+def _firings(rule_set: RuleSet, located: Located) -> str | None:
+    size = size_of(rule_set)
+    if size is None or size.firings.get(located.id, Bounds()) == Bounds():
+        return None
+    return f"This rule {sizes.fires(size.firings[located.id])}, {sizes.on_what(size)}."
 
 
 def _lines(rule_set: RuleSet, ids: Iterable[int], document: Document) -> str:
@@ -71,6 +86,9 @@ def _predicate(rule_set: RuleSet, predicate: Predicate, document: Document) -> I
         yield f"{subject} {uses} It has no shapes: no known row is in it or leads to it."
     else:
         yield f"{subject} {uses}"
+    if (size := size_of(rule_set)) and size.predicates.get(predicate, Bounds()) != Bounds():
+        rows = sizes.amount(size.predicates[predicate], "row")
+        yield f"The chase leaves it with {rows}, {sizes.on_what(size)}."
     if name != predicate.name:
         yield f"In full: {code(predicate.name)}"
     caveats = {

@@ -12,6 +12,12 @@ def escape(text: str) -> str:
     return _SPECIAL.sub(r"\\\g<0>", " ".join(text.splitlines()))
 
 
+def prose(text: str) -> str:
+    """Keeps as code what a message has between backticks."""
+    parts = text.split("`")
+    return "".join(code(part) if place % 2 else escape(part) for place, part in enumerate(parts))
+
+
 def plain(markdown: str) -> str:
     """Takes out our emphasis and escapes. Code keeps its quotes, as in the diagnostics."""
     return _MARKUP.sub(lambda found: found[1] or found[2] or "", markdown)

@@ -48,7 +48,7 @@ def _tangled(culprit: Culprit) -> list[tuple[Located, Rule]]:
     return list(filter(None, map(culprit.rewritable, culprit.tangle)))
 
 
-def _split(located: Located, rule: Rule) -> Rewrite | None:
+def split(located: Located, rule: Rule) -> Rewrite | None:
     parts = _parts(rule)
     if len(parts) == 1 or rule.computed:
         return None
@@ -58,10 +58,10 @@ def _split(located: Located, rule: Rule) -> Rewrite | None:
 
 def split_head(culprit: Culprit) -> Iterator[Proposal]:
     """Each part then invents only for its own frontier."""
-    if own := _split(culprit.located, culprit.rule):
+    if own := split(culprit.located, culprit.rule):
         action = f"Split the head {culprit.on_line(own.located)} into {len(own.rules)} rules"
         yield Proposal("split-head", action, [own], safe=True)
-    if len(changes := list(filter(None, starmap(_split, _tangled(culprit))))) > 1:
+    if len(changes := list(filter(None, starmap(split, _tangled(culprit))))) > 1:
         action = f"Split the heads {_on_lines(culprit, changes)}"
         yield Proposal("split-head", action, changes, safe=True)
 
@@ -114,19 +114,26 @@ def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
 
 def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     for located, rule in culprit.rules_on_cycle():
-        if not rule.is_pure:
-            continue
-        rest, where = _premises(culprit.rule_set.view, located.id, rule), culprit.on_line(located)
         kind = f"drop-implied:{located.id}" if located.id in culprit.stand_ins else "drop-implied"
-        if entails(rest, rule, _MOST_ATOMS, job):
-            action = f"Comment out the rule {where}, which the rest implies"
-            yield Proposal(kind, action, [commented_out(located)], safe=True)
-        elif 1 < len(rule.head) <= _MOST_HEAD_ATOMS:
-            for index, syntax in enumerate(located.statement.atoms_in("head")):
-                head = [atom if n != index else None for n, atom in enumerate(rule.head)]
-                smaller = rule._replace(head=tuple(filter(None, head)))
-                if entails([*rest, smaller], rule, _MOST_ATOMS, job):
-                    atom = " ".join(located.spelling(syntax.span).split())
-                    action = f"Drop {atom} {where}, which the rest implies"
-                    change = rewrite(located, Version(rule.body, head))
-                    yield Proposal(kind, action, [change], safe=True)
+        view, where = culprit.rule_set.view, culprit.on_line(located)
+        for action, change in implied_parts(view, located, rule, where, job):
+            yield Proposal(kind, action, [change], safe=True)
+
+
+def implied_parts(
+    view: RuleView, located: Located, rule: Rule, where: str, job: Job
+) -> Iterator[tuple[str, Rewrite | None]]:
+    """The rule, or else each atom of its head, taken out if the other rules imply it."""
+    if not rule.is_pure:
+        return
+    rest = _premises(view, located.id, rule)
+    if entails(rest, rule, _MOST_ATOMS, job):
+        yield f"Comment out the rule {where}, which the rest implies", commented_out(located)
+    elif 1 < len(rule.head) <= _MOST_HEAD_ATOMS:
+        for index, syntax in enumerate(located.statement.atoms_in("head")):
+            head = [atom if n != index else None for n, atom in enumerate(rule.head)]
+            smaller = rule._replace(head=tuple(filter(None, head)))
+            if entails([*rest, smaller], rule, _MOST_ATOMS, job):
+                atom = " ".join(located.spelling(syntax.span).split())
+                action = f"Drop {atom} {where}, which the rest implies"
+                yield action, rewrite(located, Version(rule.body, head))

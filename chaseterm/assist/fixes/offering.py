@@ -15,6 +15,7 @@ from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
 from chaseterm.assist.fixes import equivalent, removing, renaming, substituting
 from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
 from chaseterm.assist.fixes.trial import Trial
+from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Predicate
 from chaseterm.syntax.dialect import CannotPrint
@@ -22,10 +23,12 @@ from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.parsing import parse_statement
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.sizing import blow_up_of
 
 _SMALL_GROUP = 40
 _MOST_STATEMENTS = 200
 _MOST_CULPRITS = 3
+_MENDED_BY_TYPO = ("likely-typo", *CYCLE_CODES)
 
 
 def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
@@ -79,7 +82,8 @@ def _checked(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Fix]:
             meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
             edits = tuple(rewrite.edit() for rewrite in rewrites)
             kind = proposal.kind.partition(":")[0]
-            yield Fix(kind, f"{proposal.action} ({meaning})", proposal.safe, edits)
+            mends = _MENDED_BY_TYPO if kind == "typo" else CYCLE_CODES
+            yield Fix(kind, f"{proposal.action} ({meaning})", proposal.safe, edits, mends)
 
 
 def cycle_fixes(
@@ -95,6 +99,14 @@ def cycle_fixes(
     return _checked(culprit, unsafe, job) if culprit else iter(())
 
 
+def size_fixes(rule_set: RuleSet, id_: int, job: Job) -> list[Fix]:
+    if blow_up_of(rule_set) is None:
+        return []
+    from chaseterm.assist.fixes.shrinking import shrinking_fixes
+
+    return shrinking_fixes(rule_set, id_, job)
+
+
 def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     """All the fixes for the statements that a selection touches."""
     touched = [
@@ -104,6 +116,7 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
         if start <= span.end and span.start <= end
     ]
     fixes = [fix for located in touched for fix in _slips(rule_set, located)]
+    fixes += size_fixes(rule_set, touched[-1].id, Job()) if touched else []
     index = FindingIndex(rule_set.assessment().findings)
     on_cycles = sorted(
         (located.id for located in touched if index.all(located.id)),
@@ -132,7 +145,7 @@ def _slips(rule_set: RuleSet, located: Located) -> Iterator[Fix]:
         rest = located.text[end:]
         if mended.kind != "broken" and document.dialect.trivia_pattern.fullmatch(rest):
             edit = TextEdit(Place.within(located, Span(end, end)), " .")
-            yield Fix("full-stop", "Add the missing full stop", True, (edit,))
+            yield Fix("full-stop", "Add the missing full stop", True, (edit,), ("syntax-error",))
         return
     for typo in typos_of(rule_set):
         if typo.statement == located.id and isinstance(typo.wrong, Predicate):
@@ -142,4 +155,4 @@ def _slips(rule_set: RuleSet, located: Located) -> Iterator[Fix]:
                 continue
             edits = tuple(TextEdit(Place.within(located, span), meant) for span in typo.spans)
             title = f"Correct {located.spelling(typo.spans[0])} to {meant} (changes the meaning)"
-            yield Fix("typo", title, False, edits)
+            yield Fix("typo", title, False, edits, _MENDED_BY_TYPO)

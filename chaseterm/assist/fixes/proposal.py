@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from chaseterm.analysis.view import Cycle
 from chaseterm.assist.diagnostic import Place, TextEdit
+from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.rules import Rule, Variable
 from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
@@ -43,6 +44,7 @@ class Fix(NamedTuple):
     title: str
     safe: bool
     edits: tuple[TextEdit, ...]
+    mends: tuple[str, ...] = CYCLE_CODES
 
     def stays_in(self, document: Document) -> bool:
         return all(edit.place.document is document for edit in self.edits)
@@ -84,10 +86,13 @@ class Culprit(NamedTuple):
         return [] if self.asked.document is self.located.document else [self.asked.id]
 
     def rewritable(self, id_: int) -> tuple[Located, Rule] | None:
-        statements = self.rule_set.statements
-        located = statements.locate(id_)
-        statement = located.statement
-        says_more = id_ in statements.implied or statement.parts or statement.egd
-        if says_more or not located.document.dialect.editable:
-            return None
-        return (located, statement.rule) if statement.rule else None
+        return rewritable(self.rule_set, id_)
+
+
+def rewritable(rule_set: RuleSet, id_: int) -> tuple[Located, Rule] | None:
+    located = rule_set.statements.locate(id_)
+    statement = located.statement
+    says_more = id_ in rule_set.statements.implied or statement.parts or statement.egd
+    if says_more or not located.document.dialect.editable:
+        return None
+    return (located, statement.rule) if statement.rule else None

@@ -17,11 +17,12 @@ from chaseterm.data.options import DataOptions
 from chaseterm.data.patterns import merged, with_unlabelled
 from chaseterm.data.row_scan import Row, suspect
 from chaseterm.data.store import Relation, pick_columns, plural
+from chaseterm.model.bounds import Bounds
 from chaseterm.model.errors import DataError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.shapes import Shape, renumber
-from chaseterm.model.source import Found, doubted
+from chaseterm.model.source import Counted, Found, doubted
 
 # Below this, Python has read the file before DuckDB has loaded.
 DUCKDB_FROM_BYTES = 2_000_000
@@ -111,6 +112,13 @@ class CsvRelation(Relation):
             if possible := {p for p, r in relaxed.items() if r in (*loose.counts, *loose.doubtful)}:
                 found = merged([found, doubted(possible, self._encoding_doubt())])
         return found
+
+    def count(self, pattern: Shape, columns: Sequence[int], job: Job) -> Counted:
+        counted = super().count(pattern, columns, job)
+        if unsure := self._unsure_constants(row_scan.constants_of([pattern])):
+            most = self.count(_without(pattern, unsure), range(len(pattern)), job).bounds.most
+            return Counted(Bounds(0, most), (Gap(GapKind.DOUBTFUL_ROWS, self._encoding_doubt()),))
+        return counted
 
     def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
         texts = [value for row in rows for value in row if isinstance(value, str)]

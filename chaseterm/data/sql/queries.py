@@ -214,6 +214,23 @@ class Queries(NamedTuple):
         )
         return bind.statement(f"SELECT {counts} {self.where()}")
 
+    def count_tuples(self, pattern: Shape, columns: Sequence[int]) -> Statement:
+        """Has one row, whose values add up to the count."""
+        bind = Parameters()
+        test = self.matches(pattern, bind)
+        if not columns:
+            return bind.statement(
+                f"SELECT COUNT(*) FROM (SELECT 1 AS k {self.where(test)} LIMIT 1) s"
+            )
+        values = (
+            f"{self.raw(i) if self.columns[i].kind else self.text(i)} AS k{i}" for i in columns
+        )
+        nulls = connect("OR", [f"{self.raw(i)} IS NULL" for i in columns])
+        rows = self.where(test) if self.nulls_equal else self.where(test, f"NOT ({nulls})")
+        distinct = f"(SELECT COUNT(*) FROM (SELECT DISTINCT {', '.join(values)} {rows}) s) AS n"
+        apart = "0" if self.nulls_equal else f"(SELECT COUNT(*) {self.where(test, nulls)})"
+        return bind.statement(f"SELECT {distinct}, {apart} AS m")
+
     def exists(self, pattern: Shape, exactly_among: Collection[str] | None = None) -> Statement:
         """With `exactly_among`, the row must have no other equality and no other such constant."""
         bind = Parameters()

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 from chaseterm.data import row_scan
+from chaseterm.data.identity import REASONS
 from chaseterm.data.options import Method
 from chaseterm.data.patterns import matching_in, may_match, merged, relabelled
 from chaseterm.data.row_scan import Row
@@ -13,9 +14,11 @@ from chaseterm.data.sql import apriori
 from chaseterm.data.sql.queries import Queries, Statement, as_text
 from chaseterm.data.sql.session import Session
 from chaseterm.data.store import Entry, Relation
+from chaseterm.model.bounds import Bounds
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.shapes import Shape
-from chaseterm.model.source import Found
+from chaseterm.model.source import Counted, Found
 from chaseterm.model.values import Spellings
 
 _PATTERNS_A_QUERY = 200
@@ -148,6 +151,20 @@ class SqlRelation(Relation):
             found.update(dict.fromkeys(hits))
             patterns = [pattern for pattern in patterns if pattern not in found]
         return found
+
+    def count(self, pattern: Shape, columns: Sequence[int], job: Job) -> Counted:
+        if self.method == "memory":
+            return super().count(pattern, columns, job)
+
+        def counted(queries: Queries) -> int:
+            return int(sum(self.fetch(queries.count_tuples(pattern, columns), job)[0]))
+
+        least = counted(self.queries)
+        most = counted(self._sieve) if self._sieve.may_be_respelt(pattern) else least
+        if self.tolerant and not all(self.queries.columns[i].has_one_spelling for i in columns):
+            reason = REASONS[GapKind.DOUBTFUL_ROWS].format(self.label)
+            return Counted(Bounds(min(least, 1), most), (Gap(GapKind.DOUBTFUL_ROWS, reason),))
+        return Counted(Bounds(least, most))
 
     def offending_rows(self, pattern: Shape) -> str | None:
         return self.queries.offending_rows(pattern)

@@ -69,6 +69,7 @@ RULE_SET_KEYS = {
     "dialect": _one_of(*DIALECT_NAMES),
     **{key: _one_of(*values) for key, values in SETTINGS.items()},
     "budget": _SECONDS,
+    "max-size": _COUNT,
     "data": _Kind("a path, a URL or a table", lambda v: _is_text(v) or isinstance(v, dict)),
 }
 TOP_KEYS = RULE_SET_KEYS | {

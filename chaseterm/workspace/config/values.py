@@ -29,6 +29,7 @@ class RuleSetConfig(NamedTuple):
     engine: EngineName | None = None
     assume: Assumption | None = None
     budget: float | None = None
+    max_size: int | None = None
     data: str | None = None  # as written: see `expand_environment`
     data_options: DataOptions = DEFAULT_OPTIONS
 

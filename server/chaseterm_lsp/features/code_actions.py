@@ -3,14 +3,12 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from chaseterm.assist.fixes import fixes_at
-from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.errors import InputError
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.edits import workspace_edit
 from chaseterm_lsp.server import Server
 
 _QUICK_FIX = lsp.CodeActionKind.QuickFix
-_MENDS = {"full-stop": ("syntax-error",), "typo": ("likely-typo", *CYCLE_CODES)}
 
 
 def register(server: Server) -> None:
@@ -24,11 +22,10 @@ def register(server: Server) -> None:
         offered: list[Json] = []
         disabled: list[Json] = []
         for fix in fixes_at(rule_set, document, server.convert.span(document, params.range)):
-            mends = _MENDS.get(fix.kind, CYCLE_CODES)
             action: Json = {
                 "title": fix.title,
                 "kind": _QUICK_FIX,
-                "diagnostics": [d for d in params.context.diagnostics if d.code in mends],
+                "diagnostics": [d for d in params.context.diagnostics if d.code in fix.mends],
             }
             try:
                 edit = workspace_edit(server, fix.edits, rule_set.files, own)

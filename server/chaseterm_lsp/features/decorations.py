@@ -7,6 +7,7 @@ from lsprotocol import types as lsp
 from chaseterm.assist import phrases
 from chaseterm.assist.editing.inlay_hints import inlay_hints
 from chaseterm.assist.editing.semantic_tokens import LONGEST_STRETCH, semantic_tokens
+from chaseterm.assist.sizes import size_sentence
 from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.syntax.document import Document
 from chaseterm.syntax.statements import Span
@@ -85,6 +86,7 @@ def register(server: Server) -> None:
         if not target or not published or published.basis is None:  # None: the analysis failed
             return []
         verdict = phrases.sentence(phrases.summary(target.rule_set.assessment()))
+        verdict = " ".join(filter(None, [verdict, size_sentence(target.rule_set)]))
         # VS Code draws `$(name)` as an icon, and an empty command as plain text.
         command: Json = {"title": verdict.replace("$(", r"\$("), "command": ""}
         cycles = (item for item in published.items if item["code"] in CYCLE_CODES)

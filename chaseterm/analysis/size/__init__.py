@@ -1,0 +1,1 @@
+"""How many atoms a finite chase ends with, counted without running it."""
