@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 
+from chaseterm.analysis.attempt import ASIDE_STEPS, Attempt
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.saturation import Full
-from chaseterm.analysis.criteria import Criterion, Pace, criteria_for
+from chaseterm.analysis.criteria import Pace, criteria_for
 from chaseterm.analysis.findings import Finding
-from chaseterm.analysis.questions import Wish
+from chaseterm.analysis.other_cycles import other_cycles
+from chaseterm.analysis.questions import ASIDE_RULES, Wish
 from chaseterm.analysis.result import Failure, Result
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
-from chaseterm.analysis.search.race import race
 from chaseterm.model.answers import Order
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.limits import Limits
@@ -24,75 +25,50 @@ from chaseterm.model.proofs import Variant
 from chaseterm.model.rules import Predicate
 from chaseterm.model.templates import CompactRule
 
-# In steps of about a microsecond, for a question whose answer only adds a remark to the verdict.
-_ASIDE_STEPS = 400_000
 # Whether known data starts a cycle makes it an error, so that question gets more.
 _KNOWN_DATA_STEPS = 3_000_000
 _FACTS_ASIDE = 50_000  # just taking in more would make a remark cost more than the verdict
-
-
-class _Attempt:
-    """Gathers results, so that none is lost when the budget runs out."""
-
-    def __init__(self, inquiry: Inquiry, skolem_diverges: bool = False) -> None:
-        self.inquiry, self.found = inquiry, Result()
-        self._skolem_diverges = skolem_diverges
-
-    def _take(self, result: Result | None, variant: Variant) -> bool:
-        if result:
-            # A shape graph has asked for its own rows, and brings their gaps with it.
-            gaps = [] if result.graph else self.inquiry.world.gaps()
-            self.found = self.found.plus(result.meeting(lambda _: gaps))
-            self._skolem_diverges |= any(finding.proof for finding in result.findings)
-        return self.found.settles(variant)
-
-    def _criteria(self, pace: Pace) -> Iterator[Criterion]:
-        for criterion in criteria_for(pace, self.inquiry.features):
-            if not (criterion.may_stop and self.inquiry.computes_recursively):
-                yield criterion
-
-    def in_turn(self, variant: Variant, pace: Pace = Pace.IN_TURN) -> bool:
-        """Whether it is settled."""
-        return any(self._take(c.search(self.inquiry), variant) for c in self._criteria(pace))
-
-    def race(self, variant: Variant, steps: float, only_stopping: bool = False) -> bool:
-        def can_tell(criterion: Criterion) -> bool:
-            if self._skolem_diverges and self.inquiry.skolem in criterion.may_stop:
-                return False
-            may_diverge = not only_stopping and variant in criterion.may_diverge
-            return may_diverge or variant in criterion.may_stop
-
-        searches = [c.search(self.inquiry) for c in self._criteria(Pace.RACED) if can_tell(c)]
-        return any(self._take(end, variant) for end in race(searches, self.inquiry.meter, steps))
-
-    def settle(self, variant: Variant) -> None:
-        inquiry = self.inquiry
-        if self.in_turn(variant):
-            return
-        inquiry.meter.job.progress(f"Looking for a proof about {len(inquiry.slice):,} rules")
-        if variant != inquiry.skolem and not self._skolem_diverges:
-            with suppress(Full):  # the easier question first
-                self.race(inquiry.skolem, _ASIDE_STEPS)
-        if not self.found.settles(variant):
-            self.race(variant, float("inf"))
-
-    def try_restricted(self) -> None:
-        """Only adds a remark, so it must not make a check noticeably slower."""
-        inquiry = self.inquiry
-        steps = min(5000 + 100 * len(inquiry.live) + 50 * len(inquiry.world.facts), _ASIDE_STEPS)
-        self.race(Variant.of("restricted", inquiry.order), steps, only_stopping=True)
 
 
 def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job) -> Result:
     """A negated predicate that no rule derives counts as empty unless `start` fills it, so `rules`
     must include whatever can derive one.
     """
+    if not wish.is_aside:
+        found = _answer(rules, wish, start, job)
+    elif len(rules) <= ASIDE_RULES:
+        # One step of a chase of wide rules can take long, and a mere remark is not worth that.
+        with job.within(1 + len(rules) / 200):
+            found = _answer(rules, wish, start, job)
+    else:
+        found = Result()
+    return _with_other_cycles(found, rules, wish, start, job)
+
+
+def _with_other_cycles(
+    found: Result, rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job
+) -> Result:
+    proven = [f for f in found.findings if Result(findings=[f]).settles(wish.setting.variant)]
+    proven = [finding for finding in proven if finding.known] or proven
+    marked = set(wish.marked).union(*(finding.inventors for finding in proven))
+    if not marked or wish.setting.materialise:
+        return found
+    exact = found.stops_otherwise
+    if wish.is_explained or (exact and wish.setting.variant in exact.covers):
+        return found._replace(others=[])
+    with suppress(BudgetSpent, Full):
+        for others in other_cycles(rules, wish, start, marked, Meter(job)):
+            found = found._replace(others=others)
+    return found
+
+
+def _answer(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job) -> Result:
     limits, order = wish.setting.limits, wish.setting.order
     if wish.setting.chase != "restricted":
         order = "datalog-first"  # for a remark, which says if it rests on that
     variant = Variant.of(wish.chase, order)
     compiled = Compiled(rules, wish, Meter(job))
-    attempt = _Attempt(Inquiry(compiled, start, order, wish.needs_shapes), wish.skolem_diverges)
+    attempt = Attempt(Inquiry(compiled, start, order, wish.needs_shapes), wish.skolem_diverges)
     try:
         if wish.setting.materialise:
             attempt.in_turn(variant, Pace.ON_REQUEST)
@@ -116,7 +92,7 @@ def decide(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job)
             about = partial(Inquiry, compiled, order=order)
             _add_remarks(attempt, variant, start, wish.setting.imported, about)
         if other_order := _other_order_to_try(attempt.found, wish):
-            side = _Attempt(Inquiry(compiled, start, other_order), skolem_diverges=True)
+            side = Attempt(Inquiry(compiled, start, other_order), skolem_diverges=True)
             side.try_restricted()
             attempt.found = attempt.found.plus(Result(side.found.stops))
     return attempt.found
@@ -132,7 +108,7 @@ def _other_order_to_try(found: Result, wish: Wish) -> Order | None:
 
 
 def _add_remarks(
-    attempt: _Attempt,
+    attempt: Attempt,
     variant: Variant,
     start: Start,
     imported: frozenset[Predicate],
@@ -140,23 +116,20 @@ def _add_remarks(
 ) -> None:
     """Adds what bounded side questions can tell. The verdict stands whatever becomes of them."""
 
-    def endless(found: Result) -> list[Finding]:
-        return [f for f in found.findings if Result(findings=[f]).settles(variant)]
-
     def ask(other: Start, steps: int) -> list[Finding]:
-        side = _Attempt(about(other))
+        side = Attempt(about(other))
         with suppress(Full):
             if not side.in_turn(variant):
                 side.race(variant, steps)
-        return endless(side.found)
+        return side.endless(variant)
 
-    if not endless(attempt.found):
+    if not attempt.endless(variant):
         if start.assumes != "any":
-            latent = [f.but(kind="latent", proof=None) for f in ask(Start(), _ASIDE_STEPS)]
+            latent = [f.but(kind="latent", proof=None) for f in ask(Start(), ASIDE_STEPS)]
             attempt.found = attempt.found.plus(Result(findings=latent))
         return
     if start.assumes == "any" and imported and len(start.facts) <= _FACTS_ASIDE:
-        better = ask(Start(imported, start.facts), _ASIDE_STEPS)
+        better = ask(Start(imported, start.facts), ASIDE_STEPS)
         told = set().union(*(finding.inventors for finding in better))
         others = [f for f in attempt.found.findings if told.isdisjoint(f.inventors)]
         attempt.found = attempt.found._replace(findings=[*better, *others])

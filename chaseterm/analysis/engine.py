@@ -17,7 +17,7 @@ from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.linear.kept import KeptShapes
 from chaseterm.analysis.outputs import dropped_rows
-from chaseterm.analysis.questions import Question, Questions, Wish
+from chaseterm.analysis.questions import ASIDE_RULES, Question, Questions, Wish
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.verdict import conclude
@@ -25,8 +25,8 @@ from chaseterm.model.gaps import ABOUT_TEXT
 from chaseterm.model.rules import Egd, Predicate
 from chaseterm.model.templates import CompactRule
 
-# A proven cycle in no more rules than this is also tried under the restricted chase.
-_ASIDE_RULES = 2000
+# In more rules than this, the cycles beside a proven one are left unproven.
+_SEARCHED_RULES = 20_000
 
 
 class Engine:
@@ -102,6 +102,8 @@ class Engine:
             costly = costly.meeting(partial(dropped_rows, focus))
         self.seconds += time.perf_counter() - started
         is_open = wish is not None and costly is None and not wish.is_aside
+        if wish and not costly:  # most will soon be cleared, and must not flash up meanwhile
+            evidence = evidence._replace(partly_marked=())
         return evidence._replace(costly=costly, is_open=is_open)
 
     def _at_once(self, focus: Focus, equalities: Equalities) -> Evidence:
@@ -120,10 +122,10 @@ class Engine:
                 break
         if found.graph is None:
             self.shapes.drop(self.positions)
-        return Evidence(setting, found, () if is_explained else self._suspects(focus, found))
+        return Evidence(setting, found) if is_explained else self._with_suspects(focus, found)
 
-    def _suspects(self, focus: Focus, found: Result) -> list[GraphFinding]:
-        """The special components of positions that rows may reach and no finding speaks of."""
+    def _with_suspects(self, focus: Focus, found: Result) -> Evidence:
+        """The special components of positions that rows may reach, and findings do not cover."""
         positions = self.positions
         explained = {
             positions.components.of[finding.position_node(positions)]
@@ -131,7 +133,17 @@ class Engine:
             if isinstance(finding, GraphFinding) and finding.kind != "latent"
         }
         finder = CycleFinder(positions, self._order)
-        return [GraphFinding("unproven", finder, c) for c in focus.reached if c not in explained]
+        marked = _inventors(found) if explained and not found.stops_otherwise else None
+        suspects = (part for part in focus.reached if part not in explained)
+        partly = (
+            c for c in focus.reached if marked and c in explained and c.inventors.keys() - marked
+        )
+        return Evidence(
+            focus.setting,
+            found,
+            [GraphFinding("unproven", finder, part) for part in suspects],
+            [GraphFinding("unproven", finder, part) for part in partly],
+        )
 
     def _wish(self, focus: Focus, evidence: Evidence) -> Wish | None:
         """What the costly criteria could add."""
@@ -142,8 +154,11 @@ class Engine:
         elif verdict == "terminates":
             return None
         elif verdict == "does-not-terminate":
+            is_explained = not (evidence.suspects or evidence.partly_marked)
+            if len(self.rules) > (ASIDE_RULES if is_explained else _SEARCHED_RULES):
+                return None
             aside = Wish("restricted", setting, core, features, skolem_diverges=True)
-            return aside if len(self.rules) <= _ASIDE_RULES else None
+            return aside._replace(marked=_inventors(quick), is_explained=is_explained)
         elif quick.findings and not evidence.suspects and setting.chase != "restricted":
             return None
         diverges = any(finding.proof for finding in quick.findings)
@@ -163,3 +178,7 @@ class Engine:
 
     def forget_answer(self) -> None:
         self._questions.forget()
+
+
+def _inventors(found: Result) -> set[int]:
+    return set().union(*(finding.inventors for finding in found.findings if finding.proof))

@@ -28,6 +28,7 @@ class Evidence(NamedTuple):
     setting: Setting
     quick: Result
     suspects: Sequence[Finding] = ()  # special components about which that says nothing
+    partly_marked: Sequence[Finding] = ()  # and those of which it leaves some inventors out
     costly: Result | None = None
     is_open: bool = False
 
@@ -99,8 +100,11 @@ class Evidence(NamedTuple):
         derived = [finding for finding in derived if finding.known] or derived
         inventors = set().union(*(finding.inventors for finding in derived))
         others = [judged(finding) for finding in quick if finding.kind != "latent"]
-        others += [suspect.unproven(reason, gap) for suspect in self.suspects]
-        others = [f for f in others if not any(map(f.inventors.__contains__, inventors))]
+        if self.costly and self.costly.others is not None and verdict == "does-not-terminate":
+            others = [*_of_kind("proven", others), *map(judged, self.costly.others)]
+        else:
+            others += [f.unproven(reason, gap) for f in (*self.suspects, *self.partly_marked)]
+        others = [f for f in others if not all(map(inventors.__contains__, f.inventors))]
         # While a suspect is open, it may be what starts a latent cycle.
         return [*derived, *others, *([] if self.suspects else _of_kind("latent", quick))]
 

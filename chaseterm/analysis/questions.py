@@ -15,6 +15,9 @@ from chaseterm.model.answers import Chase
 from chaseterm.model.rules import Feature, Predicate
 from chaseterm.model.templates import CompactRule, head_predicates, predicates_of
 
+# A proven cycle in no more rules than this is also tried under the restricted chase.
+ASIDE_RULES = 2000
+
 
 class Wish(NamedTuple):
     """A question before its rules have been picked out, which takes a while."""
@@ -25,17 +28,26 @@ class Wish(NamedTuple):
     features: frozenset[Feature]  # of all the rules: what is not understood may matter anywhere
     skolem_diverges: bool = False  # that is proven already
     needs_shapes: bool = False  # the linear rules have more shapes than are kept
+    marked: Collection[int] = ()  # the rules that invent on a cycle which is proven already
+    is_explained: bool = False  # and there is no other cycle
 
     @property
     def is_aside(self) -> bool:
-        """The verdict is known: this only asks whether another chase would stop."""
+        """The verdict is known: this asks for other cycles, and if another chase would stop."""
         return self.chase != self.setting.chase
 
     @property
     def terms(self) -> tuple[object, ...]:
         setting = self.setting
         asked = setting.variant, setting.assumes, setting.rows_version, setting.limits
-        return self.chase, self.features, self.skolem_diverges, self.needs_shapes, *asked
+        return (
+            self.chase,
+            self.features,
+            self.skolem_diverges,
+            self.needs_shapes,
+            self.is_explained,
+            *asked,
+        )
 
 
 class Question(NamedTuple):

@@ -29,6 +29,7 @@ class Result(NamedTuple):
     stops_otherwise: Stops | None = None
     graph: ShapeGraph | None = None
     failure: Failure | None = None
+    others: Sequence[Finding] | None = None  # all the cycles that pass no finding's inventor
 
     @property
     def proofs(self) -> list[Proof]:
@@ -46,6 +47,7 @@ class Result(NamedTuple):
             later.stops_otherwise or self.stops_otherwise,
             later.graph or self.graph,
             later.failure or self.failure,
+            self.others if later.others is None else later.others,
         )
 
     def meeting(self, gaps_before: Callable[[Proof], Iterable[Gap]]) -> Result:
@@ -54,9 +56,13 @@ class Result(NamedTuple):
         def met(proof: SomeProof) -> SomeProof:
             return proof._replace(gaps=(*proof.gaps, *gaps_before(proof)))
 
+        def all_met(findings: Iterable[Finding]) -> list[Finding]:
+            return [f.but(proof=met(f.proof)) if f.proof else f for f in findings]
+
         return self._replace(
             stops=tuple(map(met, self.stops)),
-            findings=[f.but(proof=met(f.proof)) if f.proof else f for f in self.findings],
+            findings=all_met(self.findings),
+            others=self.others and all_met(self.others),
             stops_otherwise=self.stops_otherwise and met(self.stops_otherwise),
         )
 

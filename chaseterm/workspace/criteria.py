@@ -32,9 +32,6 @@ def criteria_task(
     working = [link for link in links if link.error is None]
     unknown = question.predicates if len(working) < len(links) else question.predicates & unknown
     unconstrained = {"any": None, "sources": question.sources, "data": frozenset[Predicate]()}
-    if wish.is_aside:
-        # One step of a chase of wide rules can take long, and a mere remark is not worth that.
-        budget = min(budget, 1 + len(question.rules) / 200)
 
     def answer(job: Job) -> Result:
         from chaseterm.analysis.decide import decide
