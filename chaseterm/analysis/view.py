@@ -66,6 +66,16 @@ class RuleView:
     def rules_needed_by(self, outputs: Iterable[Predicate]) -> set[int]:
         return needed_by(self._positions, outputs)[1]
 
+    def rules_on_special_cycles(self) -> set[int]:
+        """Going by positions alone."""
+        return set().union(*(part.rules for part in self._positions.components.special))
+
+    def inventors_behind_joins(self, id_: int) -> set[int]:
+        """`inventors_beside`, in the components that have a rule which is not linear."""
+        own = (part for part in self._positions.components.special if id_ in part.inventors)
+        joined = (part for part in own if any(map(part.rules.__contains__, self._index.not_linear)))
+        return set().union(*(part.inventors for part in joined))
+
     def inventors_beside(self, id_: int) -> set[int]:
         """The rules that invent in the same special components as this one, itself included."""
         parts = self._positions.components.special

@@ -319,7 +319,7 @@ class RuleSet:
         self.invalidate()
         with engine.trial(removed, added):
             assessment = engine.assess(setting)
-            if assessment.is_open and seconds and (question := engine.question()):
+            if seconds and (question := engine.question()):
                 links = self.rows.assumed_links(self.assumes)
                 tables = (k.tables if k.state == "ready" else question.predicates for k in links)
                 self._answering(question, seconds, [], *tables).run(Job())()

@@ -34,8 +34,8 @@ def test_the_example_as_a_newcomer_sees_it():
         "so line 4 fires again\n"
         "   = starts from table hired.csv, which has rows like hired(a, b)\n"
         "   = hired(a, b) → Employee(a) → reportsTo(a, n1) → Employee(n1) → reportsTo(n1, n2) → …\n"
-        "   = fix: send ?m to a fresh predicate, Employee_new, on line 7 "
-        "(changes the meaning; checked: the cycle is gone)\n\n"
+        "   = fix: send ?m to a fresh predicate, Employee_new, on line 7, "
+        "which then feeds no rule (changes the meaning; checked: the cycle is gone)\n\n"
         "staff: does-not-terminate: the semi-oblivious chase never ends on your data "
         "(5 rules, simple-linear; 2 at fault; not weakly acyclic)\n"
     )

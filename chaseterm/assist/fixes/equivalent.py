@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise, starmap
 
 from chaseterm.analysis.chase import consequences, entails
-from chaseterm.analysis.view import RuleView
 from chaseterm.assist.diagnostic import Place
 from chaseterm.assist.fixes.proposal import Culprit, Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import Version, commented_out, rewrite
 from chaseterm.assist.phrases import listing, short_name
 from chaseterm.model.classes import Classes
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Rule, variables_of
+from chaseterm.model.rules import Atom, Constant, Rule, Term, variables_of
 from chaseterm.model.templates import head_predicates
 from chaseterm.syntax.document import Located
+from chaseterm.workspace.rule_set import RuleSet
 
 # Implication is undecidable, so it is sought only this far.
 _MOST_PREMISES = 150
@@ -66,8 +66,30 @@ def split_head(culprit: Culprit) -> Iterator[Proposal]:
         yield Proposal("split-head", action, changes, safe=True)
 
 
-def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
+def typed(rule: Rule, located: Located) -> Rule:
+    """With the constants kept apart that its engine keeps apart, such as `a` and `"a"`."""
+
+    def term(old: Term) -> Term:
+        return Constant(f"{old.kind} {old.text}") if isinstance(old, Constant) else old
+
+    def atoms(old: tuple[Atom, ...]) -> tuple[Atom, ...]:
+        return tuple(Atom(name, tuple(map(term, terms))) for name, terms in old)
+
+    is_typed = located.document.dialect.typed_constants
+    return rule._replace(body=atoms(rule.body), head=atoms(rule.head)) if is_typed else rule
+
+
+def _premise(rule_set: RuleSet, id_: int) -> Rule:
+    if not rule_set.view.rules[id_][0].has_constants:
+        return rule_set.view.rule(id_)
+    located = rule_set.statements.locate(id_)
+    assert located.statement.rule is not None
+    return typed(located.statement.rule, located)
+
+
+def _premises(rule_set: RuleSet, id_: int, rule: Rule) -> list[Rule]:
     """The nearest other rules that can follow on from the rule's body and head."""
+    view = rule_set.view
     seen = dict.fromkeys(atom.predicate for atom in rule.body + rule.head)
     pending, found = deque(seen), dict[int, None]()
     while pending and len(found) < _MOST_PREMISES:
@@ -76,7 +98,11 @@ def _premises(view: RuleView, id_: int, rule: Rule) -> list[Rule]:
             new = dict.fromkeys(p for p in head_predicates(view.rules[other]) if p not in seen)
             seen.update(new)
             pending += new
-    return [view.rule(other) for other in found if other != id_]
+    return [_premise(rule_set, other) for other in found if other != id_]
+
+
+def _terms(rule: Rule) -> list[Term]:
+    return [term for atom in rule.body + rule.head for term in atom.terms]
 
 
 def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
@@ -90,7 +116,10 @@ def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     def helpful(located: Located, rule: Rule) -> list[Atom]:
         if not rule.is_pure:
             return []  # one more atom in the head of a rule with negation could spoil the strata
-        follow = consequences(_premises(view, located.id, rule), rule, _MOST_ATOMS, job)
+        own, premises = typed(rule, located), _premises(culprit.rule_set, located.id, rule)
+        written = dict(zip(_terms(own), _terms(rule), strict=True))
+        found = consequences(premises, own, _MOST_ATOMS, job)
+        follow = (Atom(name, tuple(map(written.__getitem__, terms))) for name, terms in found)
         # One more variable of the body would make the head harder to satisfy.
         unused = set(variables_of(rule.body)).difference(rule.frontier)
         kept = (a for a in follow if a.predicate in wanted and unused.isdisjoint(a.terms))
@@ -115,25 +144,25 @@ def add_consequences(culprit: Culprit, job: Job) -> Iterator[Proposal]:
 def drop_implied(culprit: Culprit, job: Job) -> Iterator[Proposal]:
     for located, rule in culprit.rules_on_cycle():
         kind = f"drop-implied:{located.id}" if located.id in culprit.stand_ins else "drop-implied"
-        view, where = culprit.rule_set.view, culprit.on_line(located)
-        for action, change in implied_parts(view, located, rule, where, job):
+        where = culprit.on_line(located)
+        for action, change in implied_parts(culprit.rule_set, located, rule, where, job):
             yield Proposal(kind, action, [change], safe=True)
 
 
 def implied_parts(
-    view: RuleView, located: Located, rule: Rule, where: str, job: Job
+    rule_set: RuleSet, located: Located, rule: Rule, where: str, job: Job
 ) -> Iterator[tuple[str, Rewrite | None]]:
     """The rule, or else each atom of its head, taken out if the other rules imply it."""
     if not rule.is_pure:
         return
-    rest = _premises(view, located.id, rule)
-    if entails(rest, rule, _MOST_ATOMS, job):
+    rest, goal = _premises(rule_set, located.id, rule), typed(rule, located)
+    if entails(rest, goal, _MOST_ATOMS, job):
         yield f"Comment out the rule {where}, which the rest implies", commented_out(located)
     elif 1 < len(rule.head) <= _MOST_HEAD_ATOMS:
         for index, syntax in enumerate(located.statement.atoms_in("head")):
             head = [atom if n != index else None for n, atom in enumerate(rule.head)]
             smaller = rule._replace(head=tuple(filter(None, head)))
-            if entails([*rest, smaller], rule, _MOST_ATOMS, job):
+            if entails([*rest, typed(smaller, located)], goal, _MOST_ATOMS, job):
                 atom = " ".join(located.spelling(syntax.span).split())
                 action = f"Drop {atom} {where}, which the rest implies"
                 yield action, rewrite(located, Version(rule.body, head))

@@ -13,6 +13,7 @@ from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
 from chaseterm.assist.fixes import equivalent, removing, renaming, substituting
+from chaseterm.assist.fixes.constraints import respects_constraints
 from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
 from chaseterm.assist.fixes.trial import Trial
 from chaseterm.model.answers import CYCLE_CODES
@@ -28,6 +29,7 @@ from chaseterm.workspace.sizing import blow_up_of
 _SMALL_GROUP = 40
 _MOST_STATEMENTS = 200
 _MOST_CULPRITS = 3
+_UNCHECKED = Fix("unchecked", "Other fixes could not be checked in time", False, ())
 _MENDED_BY_TYPO = ("likely-typo", *CYCLE_CODES)
 
 
@@ -66,8 +68,7 @@ def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
         yield from removing.comment_out_fewest(culprit, job)
 
 
-def _checked(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Fix]:
-    trial = Trial(culprit.rule_set)
+def _checked(culprit: Culprit, unsafe: bool, job: Job, trial: Trial) -> Iterator[Fix]:
     kinds: set[str] = set()
     tried: set[tuple[tuple[int, str], ...]] = set()
     for proposal in _proposals(culprit, unsafe, job):
@@ -77,7 +78,10 @@ def _checked(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Fix]:
         if proposal.kind in kinds or outcome in tried:
             continue
         tried.add(outcome)
-        if trial.passes(proposal, culprit.located.id, culprit.tangle[1:] if proposal.safe else ()):
+        beside = culprit.tangle[1:] if proposal.safe else ()
+        if trial.passes(proposal, culprit.located.id, beside) and (
+            not proposal.merges or respects_constraints(culprit.rule_set, rewrites, job)
+        ):
             kinds.add(proposal.kind)
             meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
             edits = tuple(rewrite.edit() for rewrite in rewrites)
@@ -96,7 +100,7 @@ def cycle_fixes(
     job = job or Job()
     job.check()
     culprit = _culprit(rule_set, id_)
-    return _checked(culprit, unsafe, job) if culprit else iter(())
+    return _checked(culprit, unsafe, job, Trial(rule_set)) if culprit else iter(())
 
 
 def size_fixes(rule_set: RuleSet, id_: int, job: Job) -> list[Fix]:
@@ -108,7 +112,7 @@ def size_fixes(rule_set: RuleSet, id_: int, job: Job) -> list[Fix]:
 
 
 def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
-    """All the fixes for the statements that a selection touches."""
+    """All the fixes for the statements that a selection touches. One without edits is a remark."""
     touched = [
         located
         for located in islice(document.statements(span.start - 1, span.end), _MOST_STATEMENTS)
@@ -125,8 +129,12 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     culprits: dict[int, Culprit] = {}
     for culprit in filter(None, (_culprit(rule_set, id_) for id_ in on_cycles[:_MOST_CULPRITS])):
         culprits.setdefault(culprit.located.id, culprit)
-    for culprit in culprits.values():
-        fixes += _checked(culprit, unsafe=True, job=Job())
+    if culprits:
+        trial = Trial(rule_set)
+        fixes += (
+            fix for culprit in culprits.values() for fix in _checked(culprit, True, Job(), trial)
+        )
+        fixes += [_UNCHECKED] if trial.has_given_up else []
     distinct: dict[tuple[TextEdit, ...], Fix] = {}
     fixes.sort(key=lambda fix: (not fix.stays_in(document), not fix.safe, fix.kind != "typo"))
     for fix in fixes:

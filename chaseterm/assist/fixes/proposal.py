@@ -37,6 +37,7 @@ class Proposal(NamedTuple):
     action: str  # what it does, as an order
     rewrites: Sequence[Rewrite | None]  # None: the dialect cannot say it
     safe: bool = False  # the rules stay logically equivalent
+    merges: bool = False  # it makes values equal, so that more may follow than before
 
 
 class Fix(NamedTuple):

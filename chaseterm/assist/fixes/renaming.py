@@ -50,6 +50,8 @@ def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
         shown = listing([short_name(name, located.document) for name in names.values()])
         noun = "a fresh predicate" if len(names) == 1 else "fresh predicates"
         action = f"Send {value} to {noun}, {shown}, {culprit.on_line(located)}"
+        if len(indexes) == len(rule.head):
+            action += ", which then feeds no rule"
         yield Proposal(
             f"fresh-predicate:{located.id}", action, [rewrite(located, Version(rule.body, head))]
         )

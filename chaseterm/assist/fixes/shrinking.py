@@ -10,7 +10,7 @@ from chaseterm.analysis.size.blowing_up import on_one_row
 from chaseterm.analysis.size.sizes import Subject
 from chaseterm.assist import phrases, sizes
 from chaseterm.assist.diagnostic import Place
-from chaseterm.assist.fixes.equivalent import implied_parts, split
+from chaseterm.assist.fixes.equivalent import implied_parts, split, typed
 from chaseterm.assist.fixes.proposal import Fix, Proposal, Rewrite, rewritable
 from chaseterm.assist.fixes.rewriting import Version, read_back, rewrite
 from chaseterm.model.jobs import BudgetSpent, Job
@@ -71,7 +71,7 @@ def _proposals(
         yield Proposal("split-head", f"Split {where(changes)}", changes, safe=True)
     if own := rewritable(rule_set, asked.id):
         place = f"on {Place.within(asked).seen_from(asked.document)}"
-        for action, change in implied_parts(rule_set.view, *own, place, job):
+        for action, change in implied_parts(rule_set, *own, place, job):
             yield Proposal("drop-implied", action, [change], safe=True)
 
 
@@ -81,7 +81,9 @@ def _without_repeats(located: Located, rule: Rule, job: Job) -> Rewrite | None:
     for variable in reversed(rule.existentials if rule.is_pure else ()):
         rest = [None if atom and variable in atom.terms else atom for atom in head]
         smaller = rule._replace(head=tuple(filter(None, rest)))
-        if smaller.head and entails([smaller], rule, _MOST_ATOMS, job):
+        if smaller.head and entails(
+            [typed(smaller, located)], typed(rule, located), _MOST_ATOMS, job
+        ):
             head = rest
     return rewrite(located, Version(rule.body, head)) if None in head else None
 

@@ -37,7 +37,8 @@ def correct_typo(culprit: Culprit) -> Iterator[Proposal]:
         assert isinstance(typo.wrong, Variable) and isinstance(typo.meant, Variable)
         wrong, meant = spelling_of(located, typo.wrong), spelling_of(located, typo.meant)
         change = _substituted(culprit, {typo.wrong: typo.meant})
-        yield Proposal("typo", f"Correct {wrong} to {meant} {culprit.on_line(located)}", [change])
+        action = f"Correct {wrong} to {meant} {culprit.on_line(located)}"
+        yield Proposal("typo", action, [change], merges=True)
 
 
 def reuse_variable(culprit: Culprit) -> Iterator[Proposal]:
@@ -51,7 +52,7 @@ def reuse_variable(culprit: Culprit) -> Iterator[Proposal]:
                 f"{culprit.on_line(located)}"
             )
             change = _substituted(culprit, dict.fromkeys(invented, known))
-            yield Proposal(f"reuse-variable:{known.name}", action, [change])
+            yield Proposal(f"reuse-variable:{known.name}", action, [change], merges=True)
 
 
 def use_constant(culprit: Culprit) -> Iterator[Proposal]:
@@ -68,6 +69,5 @@ def use_constant(culprit: Culprit) -> Iterator[Proposal]:
             f"Use one fixed constant in place of {_names(culprit, invented)} "
             f"{culprit.on_line(culprit.located)}"
         )
-        yield Proposal(
-            "use-constant", action, [_substituted(culprit, {v: constant(v) for v in invented})]
-        )
+        change = _substituted(culprit, {variable: constant(variable) for variable in invented})
+        yield Proposal("use-constant", action, [change], merges=True)

@@ -1,44 +1,33 @@
-"""Tries a proposal on the engine, and takes it back."""
+"""Tries a proposal on the engine, and judges it against the cycles that were there before."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Iterator, Mapping
 
-from chaseterm.analysis.findings import Assessment
+from chaseterm.analysis.findings import Assessment, Finding
 from chaseterm.assist.fixes.proposal import Proposal
 from chaseterm.assist.fixes.rewriting import read_back
+from chaseterm.model.methods import BUDGET
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import spare_ids
 
-# With joins, a fix is shown to work by the costly criteria, if the rules are few and it is quick.
-_CRITERIA_RULES = 200
-_CRITERIA_SECONDS = 0.1
-
-
-class _OnCycles(NamedTuple):
-    rules: Collection[int]
-    inventors: Collection[int]
-    started: Collection[int]  # on cycles that are not latent
-
-    @staticmethod
-    def of(assessment: Assessment) -> _OnCycles:
-        groups = [finding.inventors for finding in assessment.findings]
-        return _OnCycles(
-            assessment.rules_of("proven", "unproven", "latent"),
-            groups[0] if len(groups) == 1 else set().union(*groups),
-            assessment.rules_of("proven", "unproven"),
-        )
+# With joins, a fix may be shown to work only by the costly criteria, which must be quick about it.
+_SECONDS, _SECONDS_A_RULE = 0.1, 1 / 5000
+_MOST_RULES = 5000
 
 
 class Trial:
     def __init__(self, rule_set: RuleSet) -> None:
         self._rule_set = rule_set
-        self._before = [set(ids) for ids in _OnCycles.of(rule_set.assessment())]
+        findings = rule_set.assessment().findings
+        self._started = set().union(*(f.inventors for f in findings if f.kind != "latent"))
+        self._marked = self._started.union(*(f.inventors for f in findings if f.kind == "latent"))
+        self._suspected = rule_set.view.rules_on_special_cycles()
+        self.has_given_up = False  # on a proposal that more time might have passed
 
     def passes(self, proposal: Proposal, culprit: int, beside: Collection[int]) -> bool:
-        """Whether the culprit then invents on no cycle, those beside it are on none that starts,
-        and no other rule is worse off.
+        """Whether the culprit then invents on no cycle, those beside it on none that starts, and
+        no cycle is new.
         """
         rewrites = list(filter(None, proposal.rewrites))
         readings = list(map(read_back, rewrites))
@@ -49,17 +38,38 @@ class Trial:
             for rule in rules or ():
                 added.append((next(spare_ids), rule))
                 origins[added[-1][0]] = rewrite.located.id
-        removed = [rewrite.located.id for rewrite in rewrites]
-        size = len(self._rule_set.view.rules) - len(removed) + len(added)
-        seconds = _CRITERIA_SECONDS if size <= _CRITERIA_RULES else 0
-        with self._rule_set.trial(removed, added, seconds) as assessment:
-            after = _OnCycles.of(assessment)
-            for ids, cycles in (([culprit], after.inventors), (beside, after.started)):
-                heirs = [*ids, *(new for new, old in origins.items() if old in ids)]
-                if any(map(cycles.__contains__, heirs)):
-                    return False
-            return all(
-                origins.get(id_) in before
-                for ids, before in zip(after, self._before, strict=True)
-                for id_ in set(ids) - before
-            )
+        removed, size = [rewrite.located.id for rewrite in rewrites], len(self._rule_set.view.rules)
+        for seconds in (0, _SECONDS + _SECONDS_A_RULE * size)[: 1 + (size <= _MOST_RULES)]:
+            with self._rule_set.trial(removed, added, seconds) as after:
+                left = self._left(after, _heirs([culprit], origins), _heirs(beside, origins))
+                kinds = {f.kind for f in (*left, *self._new(after, origins, proposal.merges))}
+                is_cut_short = not seconds or after.method == BUDGET.name
+            if kinds != {"unproven"}:
+                return not kinds
+        self.has_given_up |= is_cut_short
+        return False
+
+    def _left(self, after: Assessment, heirs: set[int], beside: set[int]) -> Iterator[Finding]:
+        # With joins a cycle may be marked on any one of its inventors.
+        beside = beside.union(*map(self._rule_set.view.inventors_behind_joins, heirs))
+        for finding in after.findings:
+            watched = heirs if finding.kind == "latent" else heirs | beside
+            if any(map(finding.inventors.__contains__, watched)):
+                yield finding
+
+    def _new(
+        self, after: Assessment, origins: Mapping[int, int], merges: bool
+    ) -> Iterator[Finding]:
+        for finding in after.findings:
+            # A trial has no time to clear a suspect again, which only a merge can have made real.
+            is_sure = finding.kind != "unproven" or merges
+            known = self._marked if finding.kind == "latent" else self._started
+            were_marked = [origins.get(id_, id_) in known for id_ in finding.inventors]
+            is_known = all(were_marked) if merges else any(were_marked)
+            joined = (origins.get(id_) for id_ in set(finding.rules) - self._suspected)
+            if (is_sure and not is_known) or not self._suspected.issuperset(joined):
+                yield finding
+
+
+def _heirs(ids: Collection[int], origins: Mapping[int, int]) -> set[int]:
+    return {*ids, *(new for new, old in origins.items() if old in ids)}

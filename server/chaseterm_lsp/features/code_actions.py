@@ -27,6 +27,9 @@ def register(server: Server) -> None:
                 "kind": _QUICK_FIX,
                 "diagnostics": [d for d in params.context.diagnostics if d.code in fix.mends],
             }
+            if not fix.edits:
+                disabled.append({**action, "disabled": {"reason": fix.title}})
+                continue
             try:
                 edit = workspace_edit(server, fix.edits, rule_set.files, own)
             except InputError as error:
