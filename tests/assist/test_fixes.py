@@ -41,10 +41,9 @@ def results(text, at="", **options):
 
 def implies(premises, rule):
     frozen = {variable: Constant(f"_{variable.name}") for variable in variables_of(rule.body)}
-    chased = brute_force.chase(
-        premises, [a.substitute(frozen) for a in rule.body], "restricted", 8, 300
-    )
-    return brute_force.holds(rule.head, brute_force.tables_of(chased.facts), frozen)
+    body = [atom.substitute(frozen) for atom in rule.body]
+    runs = (brute_force.chase(premises, body, "restricted", 8, atoms) for atoms in (20, 300))
+    return any(brute_force.holds(rule.head, brute_force.tables_of(r.facts), frozen) for r in runs)
 
 
 def is_finite(rules, max_atoms):

@@ -45,6 +45,15 @@ class Database:
             statements.append(f"INSERT INTO {self.quote(name)} VALUES {values}")
         self.run(*statements)
 
+    def create_blind(self, name, rows):
+        """With the columns x and y, whose collation ignores case."""
+        if self.kind == "postgresql":
+            self.run(
+                "CREATE COLLATION blind "
+                "(provider = icu, locale = 'und-u-ks-level1', deterministic = false)"
+            )
+        self.create(name, dict.fromkeys("xy", self.blind_text), rows)
+
     def open(self, **options):
         return open_source(self.spec, self.options._replace(**options))
 

@@ -35,13 +35,8 @@ def test_values_of_different_types_compare_as_text(database):
 
 
 def test_case_accents_and_trailing_blanks_matter_under_any_collation(database):
-    if database.kind == "postgresql":
-        database.run(
-            "CREATE COLLATION blind "
-            "(provider = icu, locale = 'und-u-ks-level1', deterministic = false)"
-        )
     rows = [("a", "A"), ("a", "a "), ("é", "e"), ("😀", "😁")]
-    database.create("r", dict.fromkeys("xy", database.blind_text), rows)
+    database.create_blind("r", rows)
     assert database.run("SELECT 1 FROM r WHERE x = y"), "the collation should ignore case"
     for method in methods(database):
         source = database.open(method=method)

@@ -52,7 +52,7 @@ def test_the_bounds_hold(kind, make_database, tmp_path, monkeypatch):
 
 def test_a_database_counts_tuples_itself(database, monkeypatch):
     rows = [("a", "a"), ("a", "A"), ("a", "a"), ("b", None), ("b", None), (None, None)]
-    database.create("t", {"x": database.blind_text, "y": database.blind_text}, rows)
+    database.create_blind("t", rows)
     monkeypatch.delattr(SqlRelation, "stream")
     asks = [((1, 2), [0, 1]), ((1, 2), [0]), ((1, 1), [0]), (("a", 1), [1]), (("z", 1), [])]
     for nulls, expected in (("equal", [4, 3, 2, 2, 0]), ("distinct", [5, 3, 1, 2, 0])):

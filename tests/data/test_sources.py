@@ -101,7 +101,7 @@ class OtherDialect(SQLiteDialect_pysqlite):
 def test_an_engine_that_chaseterm_does_not_know_is_compared_in_memory(make_database):
     registry.impls["other"] = lambda: OtherDialect
     database = make_database("sqlite")
-    database.create("order", dict.fromkeys("xy", database.blind_text), [("a", "A"), ("7", 7)])
+    database.create_blind("order", [("a", "A"), ("7", 7)])
     source = open_source(f"other:///{database.spec}")
     assert matched(source, "order", (1, 1), ("A", 1)) == {(1, 1)}
     assert shapes(source, "order", 2, ["a"]) == {(1, 1), ("a", 1)}

@@ -31,11 +31,9 @@ s(c, c) .
 """
 
 
-def claims_of(trials, faults_of_the_engine=0):
+def claims_of(trials):
     found = list(trials)
-    contradicted = [trial for trial in found if trial.is_contradicted]
-    assert len(contradicted) == faults_of_the_engine, contradicted
-    assert all(not t.stops and brute_force_stops(shrunk(t.program)) for t in contradicted)
+    assert [trial for trial in found if trial.is_contradicted] == []
     return Counter(trial.claim for trial in found)
 
 
@@ -46,13 +44,17 @@ def test_nemo_contradicts_no_verdict_and_most_programs_get_one():
 
 
 @pytest.mark.parametrize(
-    ("kind", "claim", "faults"), [(KINDS[1], "does-not-terminate", 1), (KINDS[2], "safe fix", 0)]
+    ("kind", "claim"), [(KINDS[1], "does-not-terminate"), (KINDS[2], "safe fix")]
 )
-def test_on_hard_programs_and_after_safe_fixes_it_errs_only_where_brute_force_says_so(
-    kind, claim, faults
-):
-    claims = claims_of((trial for seed in range(16) for trial in nemo_trials(seed, kind)), faults)
+def test_nor_on_hard_programs_or_after_safe_fixes(kind, claim):
+    claims = claims_of(trial for seed in range(16) for trial in nemo_trials(seed, kind))
     assert claims[claim] >= 3, claims
+
+
+def test_a_fault_of_nemo_is_shrunk_and_put_to_brute_force():
+    (trial,) = (trial for trial in nemo_trials(1685) if trial.is_contradicted)
+    small = shrunk(trial.program)
+    assert len(small.rules) == 3 and brute_force_stops(small)
 
 
 def test_it_contradicts_verdicts_that_count_on_datalog_going_first():
