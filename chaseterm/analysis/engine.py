@@ -95,6 +95,7 @@ class Engine:
         equalities = Equalities(focus, self.egds.values())
         evidence = self._at_once(focus, equalities)
         wish = self._wish(focus, evidence)
+        wish = wish and wish._replace(egds=tuple(self.egds.values()))
         costly = self._questions.consult(wish)
         if costly and self.egds:
             costly = costly.meeting(equalities.gaps_before)

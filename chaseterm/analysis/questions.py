@@ -12,7 +12,7 @@ from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.setting import Setting
 from chaseterm.model.answers import Chase
-from chaseterm.model.rules import Feature, Predicate
+from chaseterm.model.rules import Egd, Feature, Predicate
 from chaseterm.model.templates import CompactRule, head_predicates, predicates_of
 
 # A proven cycle in no more rules than this is also tried under the restricted chase.
@@ -30,6 +30,7 @@ class Wish(NamedTuple):
     needs_shapes: bool = False  # the linear rules have more shapes than are kept
     marked: Collection[int] = ()  # the rules that invent on a cycle which is proven already
     is_explained: bool = False  # and there is no other cycle
+    egds: tuple[Egd, ...] = ()
 
     @property
     def is_aside(self) -> bool:
@@ -46,6 +47,7 @@ class Wish(NamedTuple):
             self.skolem_diverges,
             self.needs_shapes,
             self.is_explained,
+            self.egds,
             *asked,
         )
 
@@ -105,13 +107,14 @@ class Questions:
         self._asked = self._answer = None
 
     def _slice(self, wish: Wish) -> Question:
-        """Takes the rules that feed the core or its negated atoms and, for the restricted chase,
-        those that can satisfy one of their heads.
+        """Takes the rules that feed the core, an EGD or a negated atom and, for the restricted
+        chase, those that can satisfy one of their heads.
         """
         positions = self._positions
+        equated = {atom.predicate for egd in wish.egds for atom in egd.body}
         states: set[int] = set()
         ids: set[int] = set()
-        more = set(wish.core)
+        more = {*wish.core, *positions.states_of(equated)}
         while more:
             more = positions.feeding(more) - states
             states |= more
@@ -122,9 +125,10 @@ class Questions:
             mentioned = chain.from_iterable(map(predicates_of, widening))
             more = set(positions.states_of(mentioned)) - states
         sources = (state for state in states if not positions.writers(state))
+        in_no_rule = equated - positions.states.keys()
         return Question(
             wish,
             {id_: positions.rules[id_] for id_ in sorted(ids, key=self._order)},
-            frozenset(map(positions.predicate, states)) - {ALWAYS},
-            frozenset(map(positions.predicate, sources)) - {ALWAYS},
+            frozenset(map(positions.predicate, states)).union(equated) - {ALWAYS},
+            frozenset(map(positions.predicate, sources)).union(in_no_rule) - {ALWAYS},
         )

@@ -67,7 +67,7 @@ def variables_of(atoms: Iterable[Atom]) -> tuple[Variable, ...]:
 
 
 class Operation(NamedTuple):
-    """An operator, a function or a comparison, named as it is written."""
+    """An operator, a function or a comparison, named as `operators` says."""
 
     operator: str
     operands: tuple[Expression, ...] = ()

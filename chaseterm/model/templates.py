@@ -7,6 +7,7 @@ template alone is worked out once.
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from chaseterm.model.rules import (
@@ -26,7 +27,8 @@ from chaseterm.model.rules import (
 # As in a shape: a number is a variable, counted from 1 across the rule; a string is a constant.
 Arguments = tuple[int | str, ...]
 Computations = tuple[tuple[int, tuple[int, ...]], ...]
-Formula = int | str | tuple[Any, ...]  # an argument, or `(operator, formula, formula, ...)`
+# A variable, `(None, text, kind)` for a constant, or `(operator, formula, formula, ...)`.
+Formula = int | tuple[Any, ...]
 
 # `(template, name, name, ...)`, naming the body atoms, then the head's, then the negated ones.
 # It is a bare tuple because `zip` can build those in bulk.
@@ -110,40 +112,43 @@ def compact(rule: Rule, keep_kinds: bool = False) -> CompactRule:
     def formula(expression: Expression) -> Formula:
         if isinstance(expression, Operation):
             return expression.operator, *map(formula, expression.operands)
-        return expression.text if isinstance(expression, Constant) else number(expression)
+        if isinstance(expression, Constant):
+            return None, expression.text, expression.kind
+        return number(expression)
 
-    body, head = arguments(rule.body), arguments(rule.head)
+    body, head, negated = arguments(rule.body), arguments(rule.head), arguments(rule.negated)
     more = {"kinds": frozenset(kinds)} if keep_kinds and kinds else {}
     if rule.is_pure:
         template = template_of(body, head, **more)
     else:
         computed = tuple((number(c.variable), tuple(map(number, c.inputs))) for c in rule.computed)
-        negated = arguments(rule.negated)
         formulas = tuple(map(formula, (*[c.expression for c in rule.computed], *rule.conditions)))
         template = template_of(body, head, negated, computed, formulas, rule.choices, **more)
     return (template, *[atom.name for atom in rule.body + rule.head + rule.negated])
 
 
 @lru_cache(maxsize=1 << 12)
-def _terms(arguments: Arguments) -> tuple[Term, ...]:
-    return tuple(Constant(a) if isinstance(a, str) else _variable(a) for a in arguments)
+def _terms(arguments: Arguments, kinds: frozenset[tuple[str, str]]) -> tuple[Term, ...]:
+    spelt = {text: Constant(text, kind) for text, kind in sorted(kinds)}
+    return tuple(spelt.get(a, Constant(a)) if type(a) is str else _variable(a) for a in arguments)
 
 
-def _variable(number: int) -> Variable:
+def _variable(number: object) -> Variable:
     return Variable(f"x{number}")
 
 
 def _expression(formula: Formula) -> Expression:
-    if isinstance(formula, tuple):
-        return Operation(formula[0], tuple(map(_expression, formula[1:])))
-    return Constant(formula) if isinstance(formula, str) else _variable(formula)
+    if isinstance(formula, int):
+        return _variable(formula)
+    operator, *rest = formula
+    return Constant(*rest) if operator is None else Operation(operator, (*map(_expression, rest),))
 
 
 def expand(rule: CompactRule) -> Rule:
     """The rule, with variables named `x1`, `x2` and so on."""
     template: Template = rule[0]
     every = template.body + template.head + template.negated
-    atoms = tuple(map(Atom, rule[1:], map(_terms, every)))
+    atoms = tuple(map(Atom, rule[1:], map(_terms, every, repeat(template.kinds))))
     head_start = len(template.body)
     head_end = head_start + len(template.head)
     if not (template.formulas or template.choices):

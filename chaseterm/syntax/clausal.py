@@ -13,12 +13,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from chaseterm.model.operators import foreign
 from chaseterm.model.rules import (
+    UNKNOWN,
     Atom,
     Constant,
     Egd,
     Expression,
-    Operation,
     Rule,
     Term,
     Variable,
@@ -27,7 +28,7 @@ from chaseterm.model.rules import (
 from chaseterm.syntax import clauses
 from chaseterm.syntax.clauses import Clause, Value, WrittenAtom
 from chaseterm.syntax.dialect import CannotPrint, Dialect, Scope
-from chaseterm.syntax.expressions import tree_of
+from chaseterm.syntax.expressions import renamed, tree_of
 from chaseterm.syntax.statements import (
     RawAtom,
     Refusal,
@@ -215,7 +216,7 @@ class ClausalDialect(Dialect, ABC):
         is_wildcard = written.text == self.wildcard
         term = wildcard_at(written.span) if is_wildcard else self.read_term(written, scope, in_fact)
         if term is None:
-            return clauses.expression(*written, Operation(written.text))
+            return clauses.expression(*written, UNKNOWN)
         return Value(*written, term, term)
 
     def value(
@@ -226,8 +227,12 @@ class ClausalDialect(Dialect, ABC):
         span = extent(node)
         inputs = [self.simple_value(w, scope) for t in tokens(node) for w in self.variables_in(t)]
         reads_all = any(map(self.reads_all, tokens(node)))
-        tree = tree_of(node, text, lambda token: self.operand(token, scope))
+        tree = renamed(tree_of(node, text, lambda token: self.operand(token, scope)), self.operator)
         return clauses.expression(text[span.start : span.end], span, tree, tuple(inputs), reads_all)
+
+    def operator(self, written: str) -> str:
+        """Its name in the model."""
+        return foreign(written)
 
     def operand(self, token: Token, scope: Scope) -> Expression:
         return self.simple_value(word(token), scope).tree

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from chaseterm.model.operators import foreign
 from chaseterm.model.rules import (
     UNKNOWN,
     Atom,
@@ -88,10 +89,10 @@ def expression(
     return Value(text, span, StandIn(f"({shown}){span.start}", shown), tree, inputs, reads_all)
 
 
-def as_condition(atom: WrittenAtom, negated: bool) -> Value:
-    tree = Operation(atom.name, tuple([value.tree for value in atom.values]))
+def as_condition(atom: WrittenAtom, negated: bool, operator: str) -> Value:
+    tree = Operation(operator, tuple([value.tree for value in atom.values]))
     inputs = tuple(_variables(list(atom.values)))
-    return expression(atom.name, atom.span, Operation("not", (tree,)) if negated else tree, inputs)
+    return expression(atom.name, atom.span, Operation("NOT", (tree,)) if negated else tree, inputs)
 
 
 def is_stand_in(variable: Variable) -> bool:
@@ -284,7 +285,7 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     computed = _computed(clause, body)
     negated = [atom for atom in clause.negated if body.can_negate(atom)]
     dropped = [atom for atom in clause.negated if not body.can_negate(atom)]
-    tests = body.tests + [as_condition(atom, negated=True).tree for atom in dropped]
+    tests = body.tests + [as_condition(atom, True, foreign(atom.name)).tree for atom in dropped]
     # An assignment can fail. What is not understood can keep the rule from firing, too.
     in_head = {c.variable for c in computed}
     tests += [_equal(v, value.tree) for v, value in body.assigned.items() if v not in in_head]

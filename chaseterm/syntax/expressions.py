@@ -47,6 +47,13 @@ def tree_of(
     return Operation(operator, tuple(operands))
 
 
+def renamed(expression: Expression, name_of: Callable[[str], str]) -> Expression:
+    if not isinstance(expression, Operation) or expression is UNKNOWN:
+        return expression
+    operands = (renamed(operand, name_of) for operand in expression.operands)
+    return Operation(name_of(expression.operator), tuple(operands))
+
+
 def _grouped(operands: list[Expression], operators: list[str]) -> Expression:
     if not operators:
         return operands[0]

@@ -24,15 +24,15 @@ def shown(tree):
     [
         ("nemo", "?x + ?y * 2 - 1", "(- (+ x (* y 2)) 1)"),
         ("nemo", "(?x + ?y) / -?x", "(/ (+ x y) (- x))"),
-        ("nemo", "CONCAT(STR(?x), $k)", "(CONCAT (STR x) ($k))"),
-        ("nemo", "#sum(?x, ?y)", "(#sum x y)"),
+        ("nemo", "concat(STR(?x), $k)", "(CONCAT (STR x) ())"),
+        ("nemo", "#sum(?x, ?y)", "(#SUM x y)"),
         ("nemo", "(?x, 0x10)", "(() x 16)"),
         ("nemo", "(?x,)", "(() x)"),
-        ("nemo", 'f"no. {?y}"', "(format no. {?y} y)"),
-        ("vadalog", "X - Y - 1", "(- (- X Y) 1)"),
-        ("vadalog", "X > 1 || !Y && X == Y", "(|| (> X 1) (&& (! Y) (== X Y)))"),
-        ("vadalog", "msum(X, <Y>)", "(msum X (<> Y))"),
-        ("vadalog", "#f([X], {Y})", "(#f ([] X) ({} Y))"),
+        ("nemo", 'f"no. {?y}"', "(FORMAT no. {?y} y)"),
+        ("vadalog", "X - Y - 1", "(~- (~- X Y) 1)"),
+        ("vadalog", "X > 1 || !Y && X == Y", "(?|| (~> X 1) (?&& (?! Y) (?== X Y)))"),
+        ("vadalog", "msum(X, <Y>)", "(?msum X (?<> Y))"),
+        ("vadalog", "#f([X], {Y})", "(?#f (?[] X) (?{} Y))"),
     ],
 )
 def test_a_computed_value_keeps_its_expression(dialect, written, tree):
@@ -47,16 +47,24 @@ def test_a_computed_value_keeps_its_expression(dialect, written, tree):
         ("nemo", "r(?x) :- p(?x), ?y = ?x, ?y * 2 < 3 .", ["(< (* x 2) 3)"]),
         ("nemo", "r(?x) :- p(?x), ?x = ?x * 2 .", ["(= x (* x 2))"]),
         ("nemo", "r(?x) :- p(?x, ?x + 1) .", ["(= ?x + 1 (+ x 1))"]),
-        ("nemo", "r(?x) :- p(?x), ~isIri(?x) .", ["(not (isIri x))"]),
-        ("nemo", "r(?x) :- p(?x), ?y = ?x + 1, ~q(?y) .", ["(not (q y))", "(= y (+ x 1))"]),
-        ("vadalog", "r(X) :- p(X, Y), X > 1 && Y < 2.", ["(&& (> X 1) (< Y 2))"]),
-        ("vadalog", "r(X) :- p(X), X !in {1, 2}.", ["(!in X ({} 1 2))"]),
+        ("nemo", "r(?x) :- p(?x), ~isIri(?x) .", ["(NOT (ISIRI x))"]),
+        ("nemo", "r(?x) :- p(?x), ?y = ?x + 1, ~q(?y) .", ["(NOT (?q y))", "(= y (+ x 1))"]),
+        ("vadalog", "r(X) :- p(X, Y), X > 1 && Y < 2.", ["(?&& (~> X 1) (~< Y 2))"]),
+        ("vadalog", "r(X) :- p(X), X !in {1, 2}.", ["(?!in X (?{} 1 2))"]),
         ("vadalog", "r(Z) :- p(X), Z = X + 1.", []),
     ],
 )
 def test_conditions_are_kept_as_trees(dialect, text, trees):
     rule = rule_of(text, dialect)
     assert list(map(shown, rule.conditions)) == trees
+
+
+def test_the_compact_form_keeps_the_kinds_of_constants():
+    rule = rule_of('r(7, a) :- p(?x), ~q("b"), ?x != "1", ?x != 1 .')
+    again = expand(compact(rule, keep_kinds=True))
+    written = [*again.head[0].terms, *again.negated[0].terms]
+    written += [condition.operands[1] for condition in again.conditions]
+    assert [c.kind for c in written] == ["number", "name", "string", "string", "number"]
 
 
 def test_an_expression_too_deep_to_walk_is_unknown_and_keeps_its_inputs():

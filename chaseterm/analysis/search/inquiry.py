@@ -34,6 +34,7 @@ class Compiled:
     def __init__(self, given: Mapping[int, CompactRule], wish: Wish, meter: Meter) -> None:
         self.given, self.ids, self.meter = given, list(given), meter
         self.chase, self.features, self.limits = wish.chase, wish.features, wish.setting.limits
+        self.egds = wish.egds
 
     @cached_property
     def rules(self) -> list[Rule]:
@@ -61,7 +62,7 @@ class Inquiry:
         self.order, self.ids = order, compiled.ids
         self._compiled, self._start, self.assumes = compiled, start, start.assumes
         self.meter, self.max_atoms = compiled.meter, compiled.limits.chase_atoms
-        self.features = compiled.features
+        self.features, self.egds = compiled.features, compiled.egds
         self.needs_shapes = needs_shapes
         # The chase that never looks at heads: the one that is asked about, or the next keener.
         self.skolem_chase: Chase = (

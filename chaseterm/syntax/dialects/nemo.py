@@ -162,11 +162,14 @@ class Nemo(TurtleDialect):
             if found[1]
         ]
 
+    def operator(self, written: str) -> str:
+        return written.upper()
+
     def operand(self, token: Token, scope: Scope) -> Expression:
         if token.type != "FORMAT_STRING":
             return super().operand(token, scope)
         variables = (Variable(found.text[1:]) for found in self.variables_in(token))
-        return Operation("format", (Constant(self.unquote(token[1:])), *variables))
+        return Operation("FORMAT", (Constant(self.unquote(token[1:])), *variables))
 
     def reads_all(self, token: Token) -> bool:
         inside = _placeholders(token) if token.type == "FORMAT_STRING" else ()
@@ -187,7 +190,9 @@ class Nemo(TurtleDialect):
         tests = {a.span for a in clause.body + clause.negated if self._is_test(a, clause)}
         for atom in clause.body + clause.negated:
             if atom.span in tests:
-                clause.tested.append(as_condition(atom, atom in clause.negated))
+                clause.tested.append(
+                    as_condition(atom, atom in clause.negated, self.operator(atom.name))
+                )
         clause.body = [atom for atom in clause.body if atom.span not in tests]
         clause.negated = [atom for atom in clause.negated if atom.span not in tests]
         for atom in clause.head + clause.body + clause.negated if kind == "rule" else ():

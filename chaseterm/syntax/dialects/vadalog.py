@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from chaseterm.model import literals
+from chaseterm.model.operators import alike, foreign
 from chaseterm.model.rules import Atom, Constant, Egd, Term, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.clausal import TERMINAL_NAMES, ClausalDialect, children, extent, tokens, word
@@ -39,6 +40,13 @@ _OPTION = re.compile(r"[\s,]*(\w+)\s*=\s*(?:'([^']*)'|([^\s,]+|,))")
 _PURE = re.compile(
     r"substring|contains|starts_with|ends_with|concat|string_length|index_of|math:+(?!rand)\w+"
 )
+_NEMO_NAMES = {
+    **{operator: operator for operator in ("+", "-", "*", "<", "<=", ">", ">=")},
+    **dict.fromkeys(("min", "mmin"), "#MIN"),
+    **dict.fromkeys(("max", "mmax"), "#MAX"),
+    "concat": "CONCAT",
+    "string_length": "STRLEN",
+}
 _ABOUT_A_PREDICATE = {"input", "output", "bind", "qbind", "mapping", "post", "model"}
 # They name, trace or tune a program. A library's function or a parameter counts as any value.
 _HARMLESS = {"module", "library", "param", "explain", "chase", "hint", "label"}
@@ -119,6 +127,9 @@ class Vadalog(ClausalDialect):
         if whole:
             return Constant(literals.number(whole[1]).text, "double")
         return literals.number(spelling)
+
+    def operator(self, written: str) -> str:
+        return alike(_NEMO_NAMES[written]) if written in _NEMO_NAMES else foreign(written)
 
     def reads_all(self, token: Token) -> bool:
         return token.type == "NAME" and not _PURE.fullmatch(token)
