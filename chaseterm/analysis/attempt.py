@@ -38,7 +38,7 @@ class Attempt:
 
     def _criteria(self, pace: Pace) -> Iterator[Criterion]:
         for criterion in criteria_for(pace, self.inquiry.features):
-            if not (criterion.may_stop and self.inquiry.computes_recursively):
+            if criterion.follows_values or not (criterion.may_stop and self.inquiry.computing):
                 yield criterion
 
     def in_turn(self, variant: Variant, pace: Pace = Pace.IN_TURN) -> bool:

@@ -153,7 +153,7 @@ def _why_open(inquiry: Inquiry, variant: Variant, limits: Limits) -> Failure:
 def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
     if not any(criteria_for(Pace.RACED, inquiry.features)):
         return "no criterion is made for such rules"
-    if inquiry.computes_recursively:
+    if inquiry.computing:
         return "a computed value can flow back into the rule that computes it"
     if any(i < len(inquiry.rules) and i not in inquiry.reliable for i in inquiry.slice):
         return "a negation, a comparison or a computed value may or may not stop the cycle"

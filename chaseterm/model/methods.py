@@ -27,6 +27,11 @@ JOINT_ACYCLICITY = Method(
     "joint-acyclicity",
     "No invented value can reach all the columns that a join needs to invent another like it.",
 )
+BOUNDED_VALUES = Method(
+    "bounded-values",
+    "The values that go round stay in a finite range, or one of them moves toward a bound on "
+    "every way round.",
+)
 MSA = Method(
     "msa",
     "In a summary of the chase on the worst database, no kind of invented value leads to "

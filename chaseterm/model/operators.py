@@ -3,6 +3,8 @@
 """
 
 _ALIKE, _FOREIGN = "~", "?"
+_VOLATILE = frozenset({"RAND", "UUID", "STRUUID", "NOW", "BNODE", "FORMAT"})
+PARAMETER = "$"  # one value, which each run can set. Its operand is its name
 
 
 def alike(operator: str) -> str:
@@ -17,6 +19,12 @@ def foreign(operator: str) -> str:
 
 def is_alike(operator: str) -> bool:
     return operator.startswith(_ALIKE)
+
+
+def is_pure(operator: str) -> bool:
+    """Whether its operands are known to settle its value. Those of an aggregate do not."""
+    name = plain(operator)
+    return bool(name) and name[0] not in (_FOREIGN, "#") and name not in _VOLATILE
 
 
 def plain(operator: str) -> str:

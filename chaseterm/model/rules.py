@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
@@ -82,6 +82,14 @@ def with_terms(expression: Expression, new: Callable[[Term], Term]) -> Expressio
         return new(expression)
     operands = (with_terms(operand, new) for operand in expression.operands)
     return Operation(expression.operator, tuple(operands))
+
+
+def operations_in(expression: Expression) -> Iterator[Operation]:
+    """The innermost first."""
+    if isinstance(expression, Operation):
+        for operand in expression.operands:
+            yield from operations_in(operand)
+        yield expression
 
 
 class Computed(NamedTuple):

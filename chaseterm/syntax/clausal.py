@@ -13,13 +13,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from chaseterm.model.operators import foreign
+from chaseterm.model.operators import PARAMETER, foreign
 from chaseterm.model.rules import (
-    UNKNOWN,
     Atom,
     Constant,
     Egd,
     Expression,
+    Operation,
     Rule,
     Term,
     Variable,
@@ -216,7 +216,7 @@ class ClausalDialect(Dialect, ABC):
         is_wildcard = written.text == self.wildcard
         term = wildcard_at(written.span) if is_wildcard else self.read_term(written, scope, in_fact)
         if term is None:
-            return clauses.expression(*written, UNKNOWN)
+            return clauses.expression(*written, Operation(PARAMETER, (Constant(written.text),)))
         return Value(*written, term, term)
 
     def value(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from chaseterm.model.operators import PARAMETER
 from chaseterm.model.rules import UNKNOWN, Expression, Operation
 
 if TYPE_CHECKING:
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 # From the loosest to the tightest. Each groups to the left.
 _LEVELS = ("||", "&&", "== != <> < <= > >= in !in", "|", "&", "+ -", "* /")
 _PRECEDENCE = {operator: n for n, level in enumerate(_LEVELS) for operator in level.split()}
+_UNWRITTEN = (UNKNOWN.operator, PARAMETER)
 _DEEPEST = 100  # so that whatever walks a tree may recurse
 
 
@@ -48,7 +50,7 @@ def tree_of(
 
 
 def renamed(expression: Expression, name_of: Callable[[str], str]) -> Expression:
-    if not isinstance(expression, Operation) or expression is UNKNOWN:
+    if not isinstance(expression, Operation) or expression.operator in _UNWRITTEN:
         return expression
     operands = (renamed(operand, name_of) for operand in expression.operands)
     return Operation(name_of(expression.operator), tuple(operands))

@@ -72,6 +72,7 @@ EXAMPLES = [
     ("kept_shapes", "R(x, x) -> R(z, x) .", STOPS),
     ("kept_shapes", "R(x, x, y) -> R(y, y, z) .", LOOPS),
     ("support", DATA + GUARDED, STOPS),
+    ("bounded_values", "n(?x + 1) :- n(?x), ?x < 9 .", STOPS),
     ("shapes_forwards", equal_pairs(10), STOPS),
     ("shapes_from_rows", DATA + wide(12, "?z", "?x0", fact=DISTINCT), STOPS),
     ("live_rules", DATA + GUARDED + "R(a, b) .", STOPS),
@@ -116,7 +117,7 @@ def provers(monkeypatch):
 def in_the_editor(text):
     workspace = Workspace()
     workspace.settings[None] = Options(budget=100)
-    workspace.open("untitled:a", None, text, "tgd")
+    workspace.open("untitled:a", None, text, "nemo" if ":-" in text else "tgd")
     (rule_set,) = workspace.rule_sets
     return rule_set
 

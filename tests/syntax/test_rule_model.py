@@ -24,7 +24,7 @@ def shown(tree):
     [
         ("nemo", "?x + ?y * 2 - 1", "(- (+ x (* y 2)) 1)"),
         ("nemo", "(?x + ?y) / -?x", "(/ (+ x y) (- x))"),
-        ("nemo", "concat(STR(?x), $k)", "(CONCAT (STR x) ())"),
+        ("nemo", "concat(STR(?x), $k)", "(CONCAT (STR x) ($ $k))"),
         ("nemo", "#sum(?x, ?y)", "(#SUM x y)"),
         ("nemo", "(?x, 0x10)", "(() x 16)"),
         ("nemo", "(?x,)", "(() x)"),

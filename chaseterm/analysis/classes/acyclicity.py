@@ -60,7 +60,7 @@ class Acyclicity:
 
     def _breach(self, reason: str, find: Callable[[], Collection[int]]) -> Breach | None:
         inquiry = self._inquiry
-        if inquiry.computes_recursively:  # the stand-ins for such rules prove nothing
+        if inquiry.computing:  # the stand-ins for such rules prove nothing
             computing = (i for i, rule in enumerate(inquiry.rules) if rule.computed)
             return Breach(inquiry.ids[next(computing)], reason)
         cyclic = self._suspects and find()

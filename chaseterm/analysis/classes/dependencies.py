@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 
+from chaseterm.analysis.chase.graphs import on_cycles
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.classes.breach import Breach, Rules
 from chaseterm.analysis.classes.by_rule import variables_in
-from chaseterm.analysis.search.graphs import on_cycles
 from chaseterm.model.classes import Classes
 from chaseterm.model.templates import CompactRule, body_predicates, head_predicates
 

@@ -28,6 +28,7 @@ class Criterion(NamedTuple):
     # The chases that a costly one is worth asking about. Its proofs say what they cover.
     may_stop: frozenset[Variant] = frozenset()
     may_diverge: frozenset[Variant] = frozenset()
+    follows_values: bool = False  # so that its proofs do not rest on stand-ins for computed ones
 
     @property
     def search(self) -> Callable[..., Any]:
@@ -59,6 +60,7 @@ CRITERIA = (
     Criterion("dense_shapes", Pace.KEPT, _USUAL),
     Criterion("kept_shapes", Pace.KEPT, _USUAL),
     Criterion("support", Pace.KEPT, _USUAL),
+    Criterion("bounded_values", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
     Criterion("shapes_forwards", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("shapes_from_rows", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("live_rules", Pace.IN_TURN, _USUAL, _ALL),

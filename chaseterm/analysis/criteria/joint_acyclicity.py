@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from chaseterm.analysis.chase.graphs import on_cycles
 from chaseterm.analysis.graph.spread import Spread
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.search.cycles import Position, positions_of
-from chaseterm.analysis.search.graphs import on_cycles
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import ABOUT_ROWS, GapKind
 from chaseterm.model.methods import JOINT_ACYCLICITY
 
-_SURVIVES = ABOUT_ROWS | {GapKind.SPLIT_CONSTANTS}
-_MOST_STEPS = 400_000  # later criteria prove all that this one does
+SURVIVES = ABOUT_ROWS | {GapKind.SPLIT_CONSTANTS}
+MOST_STEPS = 400_000  # later criteria prove all that this one does
 
 
 def search(inquiry: Inquiry) -> Result | None:
-    inquiry.suspects = cyclic_rules(inquiry, _MOST_STEPS)
-    return None if inquiry.suspects else inquiry.skolem_stops(JOINT_ACYCLICITY, _SURVIVES)
+    inquiry.suspects = cyclic_rules(inquiry, MOST_STEPS)
+    return None if inquiry.suspects else inquiry.skolem_stops(JOINT_ACYCLICITY, SURVIVES)
 
 
 def cyclic_rules(inquiry: Inquiry, max_steps: float) -> list[int]:

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from chaseterm.analysis.certificates.checker import InvalidCertificate, replay
 from chaseterm.analysis.certificates.laps import Derivation, State
+from chaseterm.analysis.chase.graphs import Numbered
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.naming import Naming
 from chaseterm.analysis.chase.store import Fact
-from chaseterm.analysis.search.graphs import Numbered
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.loops import Entry, Loop, image_of, values_of
 from chaseterm.model.answers import Chase

@@ -18,16 +18,16 @@ ANY_CONSTANT = Predicate(Helper("any"), 1)
 
 class StandIns(NamedTuple):
     rules: list[Rule]  # the given ones in their places, then the helpers
-    offers: list[Predicate]  # each holds a computed value in its last column
+    offers: dict[int, Predicate]  # by rule. Each holds a computed value in its last column
 
 
 def stand_ins(rules: Sequence[Rule], meter: Meter) -> StandIns:
-    replaced, helpers, offers = list(rules), [], []
+    replaced, helpers, offers = list(rules), [], {}
     for index, rule in enumerate(meter.each(rules, 1)):
         if not rule.computed:
             continue
         name, inputs = Helper(f"offer {index}"), variables_of(rule.body)
-        offers.append(Predicate(name, len(inputs) + 1))
+        offers[index] = Predicate(name, len(inputs) + 1)
         helpers += [Rule(rule.body, (Atom(name, (*inputs, value)),)) for value in inputs]
         result = next(iter(rule.computed)).variable
         anything = Atom(ANY_CONSTANT.name, (result,))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.program import Network, Program
@@ -26,6 +27,9 @@ from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Clues, Diverges, Stops, Variant
 from chaseterm.model.rules import Feature, Rule
 from chaseterm.model.templates import CompactRule, expand
+
+if TYPE_CHECKING:  # most rules compute nothing
+    from chaseterm.analysis.values.recursions import Recursion
 
 
 class Compiled:
@@ -95,12 +99,27 @@ class Inquiry:
         return Cycles(self.program, self.live)
 
     @cached_property
-    def computes_recursively(self) -> bool:
-        """If so, the stand-ins do not cover the rules, and no proof of termination holds."""
-        computes = Feature.COMPUTATION in self.features
-        return computes and any(
-            map(self.cycles.last_column_recurs, self._compiled.stand_ins.offers)
-        )
+    def _computing_rules(self) -> list[int]:
+        """Those to which a value that they compute can flow back."""
+        offers = self._compiled.stand_ins.offers if Feature.COMPUTATION in self.features else {}
+        return [index for index, offer in offers.items() if self.cycles.last_column_recurs(offer)]
+
+    @cached_property
+    def recursions(self) -> list[Recursion]:
+        """Those in which values are computed or compared, and that may make no end of them."""
+        if self.features.isdisjoint([Feature.COMPUTATION, Feature.CONDITION]):
+            return []
+        from chaseterm.analysis.values.recursions import recursions
+
+        live = {index: self.rules[index] for index in self.live if index < len(self.rules)}
+        through = [*self._computing_rules, *self.cycles.inventing]
+        found = recursions(live, through, self.skolem_chase == "oblivious", self.meter)
+        return [r for r in found if any(x.computed or x.conditions for x in r.rules.values())]
+
+    @cached_property
+    def computing(self) -> list[Recursion]:
+        """While there is one, stand-ins do not cover the rules. May be narrowed."""
+        return [r for r in self.recursions if not r.rules.keys().isdisjoint(self._computing_rules)]
 
     @cached_property
     def suspects(self) -> list[int]:

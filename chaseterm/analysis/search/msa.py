@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Generator, Iterable
 
+from chaseterm.analysis.chase.graphs import on_cycles
 from chaseterm.analysis.chase.program import Network
 from chaseterm.analysis.chase.saturation import Saturation
 from chaseterm.analysis.chase.store import Fact
 from chaseterm.analysis.chase.terms import Birth, Values
-from chaseterm.analysis.search.graphs import on_cycles
 
 
 def summary_cycles(

@@ -29,6 +29,9 @@ _EXAMPLES = {
     methods.JOINT_ACYCLICITY: """
         % Stops: an invented parent is never Alive.
         Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p) .""",
+    methods.BOUNDED_VALUES: """
+        % Stops: each road adds a hop, and the hops have a bound.
+        far(?z, ?d + ?w, ?h + 1) :- far(?y, ?d, ?h), road(?y, ?z, ?w), ?h < 5 .""",
     methods.MSA: """
         % Stops: invented values reach both columns of R, but never point at each other.
         A(?x) -> R(?x, ?y), R(?y, ?z) .
@@ -78,5 +81,6 @@ def summary_of(code: str) -> str:
 def method_page(method: methods.Method) -> str:
     parts = [f"# {method.name}", textwrap.fill(method.meaning, 100)]
     if method in _EXAMPLES:
-        parts += ["## Example", f"```tgd{textwrap.dedent(_EXAMPLES[method])}\n```"]
+        example = textwrap.dedent(_EXAMPLES[method])
+        parts += ["## Example", f"```{'nemo' if ':-' in example else 'tgd'}{example}\n```"]
     return "\n\n".join(parts) + "\n"

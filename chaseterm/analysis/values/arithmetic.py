@@ -1,0 +1,169 @@
+"""What a rule's conditions and expressions say of numbers and lengths, as linear forms.
+
+Every value has both: what is no number counts as the number 0, and what is no text as of length 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from chaseterm.analysis.values.choices import SHORTER
+from chaseterm.analysis.values.forms import Form, Inequality
+from chaseterm.model.literals import is_number
+from chaseterm.model.operators import is_alike, is_pure, plain
+from chaseterm.model.rules import (
+    Constant,
+    Expression,
+    Operation,
+    Rule,
+    Term,
+    Variable,
+    operations_in,
+    variables_of,
+)
+
+Variables = frozenset[Variable]
+_NONE: Variables = frozenset()
+_ONE = Form(constant=Fraction(1))
+_COMPARISONS = {"<": (-1, True), "<=": (-1, False), ">": (1, True), ">=": (1, False)}
+_PARTS_OF_TEXT = (SHORTER, "SUBSTR", "STRBEFORE", "STRAFTER")
+
+
+class Length(NamedTuple):
+    of: Hashable
+
+
+class Value(NamedTuple):
+    number: Form = Form()
+    length: Form = Form()
+    # It is a text, a whole number, or a sum of whole multiples of the first variables and of a
+    # function of the second.
+    summed: Variables = _NONE
+    opaque: Variables = _NONE
+    inputs: Variables = _NONE  # all that it depends on
+
+
+class Arithmetic:
+    """A symbol of its forms is a body variable, the `Length` of one, or a key of `hidden`."""
+
+    def __init__(self, rule: Rule, is_oblivious: bool) -> None:
+        self.rule, self._body = rule, frozenset(variables_of(rule.body))
+        self.given = [Inequality(Form.of(Length(variable))) for variable in self._body]
+        # Values of which little is known. Each is bounded if these variables have few values.
+        self.hidden: dict[Hashable, Variables] = {}
+        self._definitions = {computed.variable: computed.expression for computed in rule.computed}
+        for condition in rule.conditions:
+            match condition:
+                case Operation("=", (Variable() as name, tree)) if name not in self._body:
+                    self._definitions.setdefault(name, tree)
+        self._numbers = set(_beside_numbers([*rule.conditions, *self._definitions.values()]))
+        self._numbers.update(v for v, tree in self._definitions.items() if tree in self._numbers)
+        self._values: dict[Expression, Value] = {
+            v: Value(Form.of(v), Form.of(Length(v)), frozenset([v]), inputs=frozenset([v]))
+            for v in self._body
+        }
+        frontier = self._body if is_oblivious else frozenset(rule.frontier)
+        null = Value(opaque=frontier, inputs=frontier)
+        self._values.update(dict.fromkeys(rule.existentials, null))
+        self._constants: dict[Constant, Value] = {}
+        for condition in rule.conditions:
+            self._assume(condition)
+        self.head = [tuple(map(self.argument, atom.terms)) for atom in rule.head]
+        self.body = [tuple(map(self.argument, atom.terms)) for atom in rule.body]
+
+    def argument(self, term: Term) -> Value:
+        """The kind of an atom's constant is not always known, so nothing is made of it."""
+        if isinstance(term, Variable):
+            return self._value(term)
+        return self._constants.get(term) or self._constants.setdefault(term, self._unknown(_NONE))
+
+    def _assume(self, condition: Expression) -> None:
+        if not isinstance(condition, Operation) or len(condition.operands) != 2:
+            return
+        operator = plain(condition.operator)
+        if operator == "=":
+            left, right = map(self._value, condition.operands)
+            for difference in (left.number - right.number, left.length - right.length):
+                self.given += [Inequality(difference), Inequality(difference * -1)]
+        elif operator in _COMPARISONS and self._is_numeric(condition):
+            left, right = map(self._value, condition.operands)
+            sign, is_strict = _COMPARISONS[operator]
+            self.given.append(Inequality((left.number - right.number) * sign, is_strict))
+
+    def _is_numeric(self, operation: Operation) -> bool:
+        """Other engines than Nemo add and compare texts too."""
+        return not is_alike(operation.operator) or not self._numbers.isdisjoint(operation.operands)
+
+    def _unknown(self, inputs: Variables) -> Value:
+        symbol = len(self.hidden)
+        self.hidden[symbol] = self.hidden[Length(symbol)] = inputs
+        self.given.append(Inequality(Form.of(Length(symbol))))
+        return Value(Form.of(symbol), Form.of(Length(symbol)), opaque=inputs, inputs=inputs)
+
+    def _value(self, tree: Expression) -> Value:
+        if isinstance(tree, Constant):
+            return self._literal(tree)
+        if tree in self._values:
+            return self._values[tree]
+        if isinstance(tree, Variable):
+            definition = self._definitions.pop(tree, None)  # so that it cannot lead to itself
+            value = self._unknown(self._body) if definition is None else self._value(definition)
+        elif is_pure(tree.operator) or tree.operator == SHORTER:
+            operands = list(map(self._value, tree.operands))
+            inputs = _NONE.union(*(operand.inputs for operand in operands))
+            value = self._operation(tree, operands, inputs)._replace(inputs=inputs)
+        else:
+            value = self._unknown(self._body)
+        # Two that look alike may differ if one of their operations is not understood.
+        if all(is_pure(found.operator) for found in operations_in(tree)):
+            self._values[tree] = value
+        return value
+
+    def _literal(self, constant: Constant) -> Value:
+        text = constant.text
+        if is_number(constant):
+            return Value(Form(constant=Fraction(text)))
+        # A combining mark adds nothing to a length.
+        if constant.kind == "string" and text.isascii() and text.isprintable():
+            return Value(length=_ONE * len(text))
+        return self._unknown(_NONE)
+
+    def _operation(self, tree: Operation, operands: Sequence[Value], inputs: Variables) -> Value:
+        operator = plain(tree.operator)
+        summed = _NONE.union(*(operand.summed for operand in operands))
+        whole = Value(summed=summed, opaque=_NONE.union(*(o.opaque for o in operands)))
+        match operator, operands:
+            case "+" | "-", (left, right) if self._is_numeric(tree):
+                return whole._replace(number=left.number + right.number * int(f"{operator}1"))
+            case "-", (only,):
+                return whole._replace(number=only.number * -1)
+            case "*", (left, right) if self._is_numeric(tree):
+                for one, other in ((left, right), (right, left)):
+                    if not one.number.factors:
+                        factor = one.number.constant
+                        value = whole if factor.denominator == 1 else Value(opaque=inputs)
+                        return value._replace(number=other.number * factor)
+            case "REM", (_, divisor):
+                return whole._replace(number=self._unknown(divisor.inputs).number)
+            case "STRLEN", (text,):
+                return Value(text.length)
+            case "CONCAT", _ if not is_alike(tree.operator):
+                return Value(length=sum((operand.length for operand in operands), Form()))
+            case _, (text, *_) if operator in _PARTS_OF_TEXT:
+                length = self._unknown(text.inputs).length
+                self.given.append(Inequality(text.length - length - _ONE * (operator == SHORTER)))
+                return Value(length=length)
+        return self._unknown(inputs)
+
+
+def _beside_numbers(trees: Iterable[Expression]) -> Iterable[Expression]:
+    """What is added to a number or compared with one is taken for a number, and so is the sum."""
+    for tree in trees:
+        for operation in operations_in(tree):
+            if plain(operation.operator) in ("+", "-", "*", *_COMPARISONS) and any(
+                isinstance(operand, Constant) and is_number(operand)
+                for operand in operation.operands
+            ):
+                yield from (operation, *operation.operands)
