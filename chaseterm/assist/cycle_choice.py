@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from heapq import nsmallest
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Assessment, Finding, Witness
-from chaseterm.analysis.view import Cycle, effort_meter, source_of
+from chaseterm.analysis.view import Cycle, effort_meter
 from chaseterm.assist.diagnostic import MOST_IN_A_FILE
+from chaseterm.assist.tangles import Ranking, Tangle, Tangles, rank_causes, standing
 from chaseterm.workspace.rule_set import RuleSet
 
 # Up to this many rules on cycles, all are explained anew after each edit. Past it, an explanation
@@ -21,6 +23,9 @@ _CANDIDATES = 800
 _MOST_IN_ALL = 1000  # however many files there are
 _FIRST_EFFORT = 2_000_000
 _LATER_EFFORT = 60_000
+# Past `_FEW`, only the largest tangles are ranked, and only as far as so many edges go.
+_MOST_RANKED = 5
+_FIRST_RANKING, _LATER_RANKING = 20_000, 100
 _URGENCY = {"proven": 1, "unproven": 2, "latent": 3}
 
 
@@ -50,8 +55,13 @@ class FindingIndex:
                 for id_ in finding.rules:
                     self._others.setdefault(id_, []).append(finding)
         self._large = self._largest.rules if self._largest else ()
-        self.size = len(self._large) + sum(id_ not in self._large for id_ in self._others)
+        self._in_both = list(filter(self._large.__contains__, self._others))
+        self.size = len(self._large) + len(self._others) - len(self._in_both)
         self.inventors = [finding.inventors for finding in findings]
+
+    def tangles(self) -> Tangles:
+        shared = (findings for findings in self._others.values() if len(findings) > 1)
+        return Tangles(chain(map(self.all, self._in_both), shared))
 
     @property
     def room(self) -> int:
@@ -94,13 +104,31 @@ def explain_rule(rule_set: RuleSet, id_: int, index: FindingIndex | None = None)
 
 
 class Choice(NamedTuple):
-    shown: list[Shown]  # the most useful first
+    shown: list[Shown]  # the most urgent first, and of those the shortest
     more: int  # rules on cycles that are left out
+    tangles: Tangles
+    rankings: Mapping[Tangle, Ranking]  # the largest first
+
+    def causes_first(self) -> list[Shown]:
+        """`shown`, with the rules to change first ahead of all that are no more urgent."""
+        places = {id_: n for n, id_ in enumerate(_causes(self.rankings))}
+        if not places:
+            return self.shown
+
+        def usefulness(shown: Shown) -> tuple[bool, int, int]:
+            leads = shown.rule in places or shown.invents
+            return not leads, urgency(shown.finding), places.get(shown.rule, len(places))
+
+        return sorted(self.shown, key=usefulness)
+
+
+def _causes(rankings: Mapping[Tangle, Ranking]) -> list[int]:
+    return [id_ for ranking in rankings.values() for id_ in ranking.rules]
 
 
 class _LastChoice:
     assessment: Assessment | None = None
-    choice = Choice([], 0)
+    choice = Choice([], 0, Tangles(()), {})
     # The explanations to use again, unless the context changes.
     explained: Sequence[Shown] = ()
     context: object = None
@@ -116,24 +144,57 @@ def choose_cycles(rule_set: RuleSet) -> Choice:
     rules_version = rule_set.view.version if are_few else None
     context = assessment.chase, assessment.assumes, rule_set.rows_version(), rules_version
     found = _still_true(rule_set, index, last.explained) if context == last.context else {}
-    for id_ in index.rules() if are_few else _worth_explaining(rule_set, index, found):
-        if id_ not in found and (shown := explain_rule(rule_set, id_, index)):
-            found[id_] = shown
+    effort = _LATER_RANKING if found and not are_few else _FIRST_RANKING
 
-    order = rule_set.statements.order
-    ranked = sorted(
-        found.values(),
-        key=lambda s: (not s.invents, urgency(s.finding), len(s.cycle.steps), order(s.rule)),
+    def explain(ids: Iterable[int]) -> None:
+        for id_ in ids:
+            if id_ not in found and (shown := explain_rule(rule_set, id_, index)):
+                found[id_] = shown
+
+    explain(index.rules() if are_few else _worth_explaining(rule_set, index, found))
+    largest = nsmallest(
+        len(assessment.findings) if are_few else _MOST_RANKED,
+        assessment.findings,
+        key=lambda finding: (urgency(finding), -len(finding.rules)),
     )
-    explained, carriers = (ranked, []) if are_few else _capped(rule_set, index, ranked)
+    met = {shown.finding for shown in found.values() if shown.invents}
+    explain(next(iter(finding.inventors)) for finding in largest if finding not in met)
+
+    def place(shown: Shown) -> tuple[object, ...]:
+        steps = len(shown.cycle.steps)
+        return (
+            not shown.invents,
+            urgency(shown.finding),
+            steps,
+            rule_set.statements.order(shown.rule),
+        )
+
+    ranked, tangles = sorted(found.values(), key=place), index.tangles()
+    shortest = _first_of({tangles[finding] for finding in largest}, tangles, ranked)
+    # A tangle that is just one cycle has no rule that matters more than another.
+    knotted = [tangle for tangle, shown in shortest.items() if tangle.size > len(shown.cycle.rules)]
+    knotted.sort(key=lambda tangle: (urgency(tangle.findings[0]), -tangle.size))
+    rankings = rank_causes(rule_set, knotted, effort)
+    explain(_causes(rankings))
+    if len(found) > len(ranked):
+        ranked = sorted(found.values(), key=place)
+
+    first = {*_causes(rankings), *(shown.rule for shown in shortest.values())}
+    explained, carriers = (ranked, []) if are_few else _capped(rule_set, index, ranked, first)
     listed = explained + carriers
-    last.assessment, last.choice = assessment, Choice(listed, index.size - len(listed))
-    last.explained, last.context = explained, context
+    last.choice = Choice(listed, index.size - len(listed), tangles, rankings)
+    last.assessment, last.explained, last.context = assessment, explained, context
     return last.choice
 
 
-def _basis(finding: Finding) -> object:
-    return source_of(finding), finding.kind, finding.known
+def _first_of(
+    wanted: Collection[Tangle], tangles: Tangles, ranked: Iterable[Shown]
+) -> dict[Tangle, Shown]:
+    first: dict[Tangle, Shown] = {}
+    for shown in ranked:
+        if (tangle := tangles.get(shown.finding)) and tangle in wanted and shown.invents:
+            first.setdefault(tangle, shown)
+    return first
 
 
 def _still_true(
@@ -146,7 +207,7 @@ def _still_true(
         for shown in earlier
         if all(map(exists, shown.witness.rules if shown.witness else shown.cycle.rules))
         for finding in index.best(shown.rule)
-        if _basis(finding) == _basis(shown.finding)
+        if standing(finding) == standing(shown.finding)
     }
 
 
@@ -193,7 +254,7 @@ def _in_turn(sources: list[Iterator[int]]) -> Iterator[int]:
 
 
 def _capped(
-    rule_set: RuleSet, index: FindingIndex, ranked: list[Shown]
+    rule_set: RuleSet, index: FindingIndex, ranked: list[Shown], first: Collection[int]
 ) -> tuple[list[Shown], list[Shown]]:
     """Takes whole cycles until each file is full: some of `ranked`, and their other carriers."""
     statements = rule_set.statements
@@ -208,7 +269,11 @@ def _capped(
             counts[file] += 1
         return shown.rule in taken
 
-    for shown in sorted(ranked, key=lambda shown: shown.rule not in recent):
+    queue = sorted(ranked, key=lambda shown: (shown.rule not in recent, shown.rule not in first))
+    for shown in queue:  # before their carriers, which may be many
+        if shown.rule in recent or shown.rule in first:
+            take(shown)
+    for shown in queue:
         if take(shown):
             for step in shown.cycle.steps[: index.room]:
                 if step.rule not in taken and not index.invents(step.rule):

@@ -47,6 +47,8 @@ class Diagnostic(NamedTuple):
     minor: bool = False  # it only repeats, on another rule, a cycle that has its own diagnostic
     rank: int = 0  # a file lists the lower first; what is about a cycle counts from 1
     trace: str = ""  # the first atoms of the chase: a terminal has room for them, a hover has not
+    names: tuple[tuple[str, str], ...] = ()  # the predicates that it may mention, and how
+    cause: str = ""  # the last note, if its rule is one to change first
 
     @property
     def is_about_cycle(self) -> bool:
@@ -66,7 +68,7 @@ class Diagnostic(NamedTuple):
         # The conclusion comes first, because a list of problems shows only how each begins.
         is_told = not self.label or (self.place, self.label) in self.related[:1]
         first = self.headline if is_told else f"{self.headline}: this rule {self.label}"
-        return "\n".join((first, *self.notes))
+        return "\n".join(filter(None, (first, *self.notes, self.cause)))
 
 
 class TextEdit(NamedTuple):

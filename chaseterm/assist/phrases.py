@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from chaseterm.analysis.causes import Cause
 from chaseterm.analysis.findings import Assessment
 from chaseterm.model.rules import Atom, Constant, Term
 from chaseterm.model.shapes import Shape, value_name
@@ -60,6 +61,14 @@ def restricted_stops(assessment: Assessment) -> bool:
     return assessment.chase != "restricted" and assessment.other_chase == "terminates"
 
 
+def freeing(rules: str, cause: Cause, size: int) -> str:
+    """What becomes of a tangle of that size without these rules, the last of which is the cause."""
+    if cause.freed == size:
+        return f"without {rules}, the whole tangle is gone"
+    freed = f"{'at least ' if cause.at_least else ''}{cause.freed:,} of the {size:,} rules"
+    return f"without {rules}, {freed} are off the tangle's cycles"
+
+
 def sentence(clause: str) -> str:
     return f"{clause[:1].upper()}{clause[1:]}."
 
@@ -74,18 +83,22 @@ def short_name(name: str, document: Document) -> str:
     return document.dialect.short_name(name, document.scope)
 
 
-def _row(name: str, terms: Sequence[str], document: Document) -> str:
+def _row(name: str, terms: Sequence[str]) -> str:
     shown = terms if len(terms) <= _MOST_TERMS else [*terms[: _MOST_TERMS - 2], "…", terms[-1]]
-    return f"{short_name(name, document)}({', '.join(shown)})"
+    return f"{name}({', '.join(shown)})"
 
 
 def shape_text(name: str, shape: Shape, document: Document) -> str:
+    return pattern_text(short_name(name, document), shape)
+
+
+def pattern_text(spelling: str, shape: Shape) -> str:
     """Such as `R(a, a, b)`."""
-    return _row(name, [quote(v) if isinstance(v, str) else value_name(v) for v in shape], document)
+    return _row(spelling, [quote(v) if isinstance(v, str) else value_name(v) for v in shape])
 
 
-def atom_text(atom: Atom, document: Document) -> str:
-    return _row(atom.name, list(map(value_text, atom.terms)), document)
+def atom_text(atom: Atom, names: Mapping[str, str]) -> str:
+    return _row(names[atom.name], list(map(value_text, atom.terms)))
 
 
 def value_text(term: Term) -> str:

@@ -13,14 +13,21 @@ from chaseterm.api.checking import Checked
 from chaseterm.api.report import Report, blamed_lines
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.phrases import plural
+from chaseterm.cli.excerpts import Excerpt, excerpts_of
+from chaseterm.cli.messages import Message, listing_of
 from chaseterm.model.jobs import BudgetSpent, Job
 from chaseterm.model.methods import WEAK_ACYCLICITY
 from chaseterm.workspace.rule_set import RuleSet
 
 _MOST_SHOWN = 10
+_TANGLE_LINES = 40  # once tangles fill so many, the rest are only counted
 _MOST_FIXED = 3
 _FIXED_RULES = 3000  # in a larger set, trying a fix would take longer than the check
-_LINE_WIDTH = 110
+_BY_HAND = 30  # rules in a tangle
+_TOO_TANGLED = (
+    "this is a lot to repair by hand: `chaseterm fix --unsafe --diff` shows a repair"
+)
+_WITH_DATA = ", and `chaseterm check --data SOURCE` tells which cycles your rows start"
 _COLOURS = {
     "error": "1;31",
     "warning": "1;33",
@@ -49,44 +56,45 @@ def _width(text: str) -> int:
     return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
 
 
-def _excerpt(place: Place, mark: str, label: str, gutter: int, kind: str) -> Iterator[str]:
-    line, start = place.document.text.position(place.span.start)
-    text = printable(place.document.text.line_text(line))
-    end = min(start + place.span.end - place.span.start, len(text))
-    if len(text) > _LINE_WIDTH:
-        cut = max(min(start - 30, len(text) - _LINE_WIDTH), 0)
-        rest = "…" if cut + _LINE_WIDTH < len(text) else ""
-        text = ("…" + text[cut + 1 :] if cut else text)[:_LINE_WIDTH] + rest
-        start, end = start - cut, min(end - cut, _LINE_WIDTH)
+def _quoted(excerpt: Excerpt, mark: str, label: str, gutter: int, kind: str) -> Iterator[str]:
+    line, text, start, end = excerpt._replace(text=printable(excerpt.text))
     if text:
-        underline = _paint(
-            f"{mark * max(_width(text[start:end]), 1)} {printable(label)}".strip(), kind
-        )
-        yield f" {line + 1:>{gutter}} | {text}"
-        yield f" {'':>{gutter}} | {' ' * _width(text[:start])}{underline}"
+        underline = f"{mark * max(_width(text[start:end]), 1)} {printable(label)}".strip()
+        yield f" {line:>{gutter}} | {text}"
+        yield f" {'':>{gutter}} | {' ' * _width(text[:start])}{_paint(underline, kind)}"
 
 
-def render(diagnostic: Diagnostic, fix: str | None = None) -> str:
+def render(message: Message, fix: str | None = None) -> str:
+    diagnostic, causes = message.diagnostic, message.causes
     place, kind = diagnostic.place, diagnostic.severity
     steps = list(diagnostic.related)
     if all(step.place != place for step in steps):
         steps.insert(0, Related(place, diagnostic.label))
     own = next(step for step in steps if step.place == place)
-    gutter = max(len(str(step[0].line)) for step in steps)
-    lines = [f"{_paint(f'{kind}[{diagnostic.code}]', kind)}: {printable(diagnostic.headline)}"]
+    excerpts = excerpts_of((step.place for step in (*steps, *causes)), dict(diagnostic.names))
+    gutter = max(len(str(excerpt.line)) for excerpt in excerpts.values())
 
     def pointer(arrow: str, at: Place) -> str:
         line, column = at.document.text.position(at.span.start)
         return f" {'':>{gutter}}{arrow} {printable(at.document.name)}:{line + 1}:{column + 1}"
 
-    lines.append(pointer("-->", place))
-    for before, step in pairwise([own, *steps]):
-        if step.place.document is not before.place.document:
-            lines.append(pointer(":::", step.place))
-        mark, colour = ("^", kind) if step is own else ("-", "information")
-        lines += _excerpt(step.place, mark, step.message, gutter, colour)
-    notes = filter(None, [*diagnostic.notes, diagnostic.trace, fix and f"fix: {fix}"])
-    return "\n".join([*lines, *(f" {'':>{gutter}} = {printable(note)}" for note in notes)])
+    def quoted(*walk: Related) -> Iterator[str]:
+        for before, step in pairwise(walk):
+            if step.place.document is not before.place.document:
+                yield pointer(":::", step.place)
+            mark, colour = ("^", kind) if step is own else ("-", "information")
+            yield from _quoted(excerpts[step.place], mark, step.message, gutter, colour)
+
+    fix = fix and f"{'fix for this cycle' if message.extent else 'fix'}: {fix}"
+    notes = filter(None, [*diagnostic.notes, diagnostic.trace, fix, message.extent])
+    lines = [
+        f"{_paint(f'{kind}[{diagnostic.code}]', kind)}: {printable(diagnostic.headline)}",
+        pointer("-->", place),
+        *quoted(own, *steps),
+        *(f" {'':>{gutter}} = {printable(note)}" for note in notes),
+        *quoted(steps[-1], *causes),
+    ]
+    return "\n".join(lines)
 
 
 def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | None:
@@ -104,6 +112,33 @@ def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | Non
     except BudgetSpent:
         return None
     return f"{fix.title[0].lower()}{fix.title[1:-1]}; checked: the cycle is gone)" if fix else None
+
+
+def _paragraphs(rule_set: RuleSet, checked: Checked) -> Iterator[str]:
+    report, job = checked.report, Job(rule_set.budget)
+    messages, tangles_left = listing_of(rule_set, checked.diagnostics)
+    shown = others_left = tangle_lines = 0
+    for message in messages:
+        if message.size and (shown == _MOST_SHOWN or tangle_lines >= _TANGLE_LINES):
+            tangles_left.append(message.size)
+        elif shown == _MOST_SHOWN:
+            others_left += 1
+        else:
+            fixable = shown < _MOST_FIXED and report.rules <= _FIXED_RULES and report.exit_code != 2
+            fix = _fix_title(rule_set, message.diagnostic, job) if fixable else None
+            yield (text := render(message, fix))
+            shown += 1
+            tangle_lines += text.count("\n") + 2 if message.size else 0
+    if others_left:
+        yield f"{plural(others_left, 'more message')} not shown; `--format json` lists them"
+    if tangles_left:
+        bound = "of" if len(tangles_left) == 1 else "of up to"
+        more = f"{plural(len(tangles_left), 'more tangle')} not shown, {bound}"
+        largest = plural(max(tangles_left), "rule")
+        yield f"{more} {largest}; `--format json` lists every rule at fault"
+    endless = (m for m in messages if m.diagnostic.code == "non-terminating-cycle")
+    if any(m.size > _BY_HAND and not m.is_whole for m in endless):
+        yield _TOO_TANGLED + (_WITH_DATA if report.assumes == "any" else "")
 
 
 def _verdict_line(report: Report, named: bool) -> str:
@@ -126,16 +161,8 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
             where = f"{fault.file}:{fault.line}:{fault.column}: " if fault.file else ""
             print(f"error: {printable(where + fault.message)}", file=sys.stderr)
         return
-    listed = [d for d in checked.diagnostics if not d.minor and (d.label or not d.is_about_cycle)]
-    listed.sort(key=lambda d: ("error", "warning", "information").index(d.severity))
-    job = Job(rule_set.budget)
-    for place, diagnostic in enumerate(listed[:_MOST_SHOWN]):
-        fixable = place < _MOST_FIXED and report.rules <= _FIXED_RULES and report.exit_code != 2
-        fix = _fix_title(rule_set, diagnostic, job) if fixable else None
-        print(render(diagnostic, fix), end="\n\n")
-    if len(listed) > _MOST_SHOWN:
-        more = plural(len(listed) - _MOST_SHOWN, "more message")
-        print(f"{more} not shown; `--format json` lists them\n")
+    for paragraph in _paragraphs(rule_set, checked):
+        print(paragraph, end="\n\n")
     if certificate:
         print("\n".join(map(printable, _certificate_lines(certificate))), end="\n\n")
     if report.why:  # above, so that the verdict stays the last line

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Witness
 from chaseterm.analysis.view import Cycle
 from chaseterm.assist.cycle_choice import Shown
-from chaseterm.assist.phrases import age_text, atom_text, listing, plural, shape_text, short_name
+from chaseterm.assist.phrases import age_text, atom_text, listing, pattern_text, plural, short_name
+from chaseterm.assist.short_names import told_apart
 from chaseterm.model.outcome import Step
 from chaseterm.model.rules import Atom, Term, Variable
 from chaseterm.syntax.document import Document, Located
@@ -31,6 +32,7 @@ class Story(NamedTuple):
     steps: tuple[ToldStep, ...]
     notes: tuple[str, ...]  # how it starts, and then those that its rules bring with them
     trace: str
+    names: tuple[tuple[str, str], ...]  # its predicates, and how it spells them
 
 
 def _atoms_of(located: Located, step: Step) -> tuple[AtomSyntax, AtomSyntax]:
@@ -49,11 +51,18 @@ def _term_text(located: Located, syntax: AtomSyntax, position: int) -> str:
 def tell(rule_set: RuleSet, shown: Shown) -> Story:
     steps = shown.cycle.steps
     skipped = max(len(steps) - _MOST_STEPS, 0)
+    kept = steps[: _MOST_STEPS - 1] + steps[-1:] if skipped else steps
+    rules = [rule_set.statements.locate(step.rule) for step in kept]
+    atoms = list(map(_atoms_of, rules, kept))
+    witness = shown.witness
+    chain = _chain(rule_set, shown.cycle, witness) if witness and witness.pattern else []
+    facts = witness.facts if witness else ()
+    homes = dict.fromkeys([atom.name for atom in (*facts, *chain)], rules[0].document)
+    homes |= {head.atom.name: rule.document for rule, (_, head) in zip(rules, atoms, strict=True)}
+    names = told_apart({name: short_name(name, document) for name, document in homes.items()})
     told, notes = [], []
     value = ""
-    for place, step in enumerate(steps[: _MOST_STEPS - 1] + steps[-1:] if skipped else steps):
-        located = rule_set.statements.locate(step.rule)
-        body, head = _atoms_of(located, step)
+    for place, (step, located, (body, head)) in enumerate(zip(kept, rules, atoms, strict=True)):
         arriving = _term_text(located, body, step.body_position)
         leaving = _term_text(located, head, step.head_position)
         if step.special:
@@ -64,7 +73,7 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             source = "for that value" if place else f"for every {arriving}"
             text, value = f"{verb} a new {leaving} {source}", leaving
         else:
-            name = short_name(head.atom.name, located.document)
+            name = names[head.atom.name]
             wide = len(head.atom.terms) > 1
             target = f"argument {step.head_position + 1} of {name}" if wide else name
             alias = "" if leaving == value else f" (here {leaving})"
@@ -75,14 +84,13 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             text = f"{text}, after {plural(skipped, 'step')} not shown"
         told.append(ToldStep(step.rule, located.document, head.span, text))
         notes += [located.statement.note, located.document.dialect.cycle_note]
-    witness, document = shown.witness, told[0].document
-    start = _how_it_starts(rule_set, shown, document)
-    trace = _chain(rule_set, shown.cycle, witness, document) if witness and witness.pattern else ""
-    return Story(tuple(told), (*start, *filter(None, dict.fromkeys(notes))), trace)
+    every_note = *_how_it_starts(rule_set, shown, names), *filter(None, dict.fromkeys(notes))
+    trace = " → ".join([*(atom_text(atom, names) for atom in chain), "…"]) if chain else ""
+    return Story(tuple(told), every_note, trace, tuple(names.items()))
 
 
-def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness, document: Document) -> str:
-    """Such as `Employee(a) → reportsTo(a, n1) → Employee(n1) → …`."""
+def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness) -> list[Atom]:
+    """Such as `Employee(a)`, `reportsTo(a, n1)`, `Employee(n1)`."""
     loop = [(step.rule, step.head_atom) for step in cycle.steps[:_CHAIN_LENGTH]]
     # One lap and the start of the next; of a single step, three laps.
     walk = [*witness.lead_in, *loop, loop[0]] if len(loop) > 1 else [*witness.lead_in, *loop * 3]
@@ -97,22 +105,22 @@ def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness, document: Document
             if isinstance(term, Variable) and term not in binding:
                 binding[term] = next(nulls)
         atoms.append(head.substitute(binding))
-    return " → ".join([*(atom_text(atom, document) for atom in atoms), "…"])
+    return atoms
 
 
-def _facts(facts: Sequence[Atom], document: Document) -> str:
-    return listing([atom_text(fact, document) for fact in facts], most=6)
+def _facts(facts: Sequence[Atom], names: Mapping[str, str]) -> str:
+    return listing([atom_text(fact, names) for fact in facts], most=6)
 
 
-def _how_it_starts(rule_set: RuleSet, shown: Shown, document: Document) -> list[str]:
+def _how_it_starts(rule_set: RuleSet, shown: Shown, names: Mapping[str, str]) -> list[str]:
     witness = shown.witness
     if witness is None:
         return []
     verb = "would start" if shown.finding.kind == "latent" else "starts"
     if witness.pattern is None:
-        return [f"{verb} from rows such as {_facts(witness.facts, document)}"]
+        return [f"{verb} from rows such as {_facts(witness.facts, names)}"]
     predicate, pattern = witness.pattern
-    row = shape_text(predicate.name, pattern, document)
+    row = pattern_text(names[predicate.name], pattern)
     found = witness.found
     if found is None:
         notes = [f"{verb} from any row like {row}"]

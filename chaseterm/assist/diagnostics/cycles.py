@@ -8,21 +8,24 @@ from typing import NamedTuple
 
 from chaseterm.analysis.findings import Finding, Kind
 from chaseterm.analysis.view import Cycle
+from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Choice, Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.diagnostics.cycle_story import Story, tell
-from chaseterm.model.answers import Severity
+from chaseterm.model.answers import ENGINE_ORDERS, Severity
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
 
 CODES = {"proven": "non-terminating-cycle", "latent": "latent-cycle", "unproven": "unproven-cycle"}
+_ORDINALS = "first", "second", "third"
 _UNUSED = "no `@export` or `@output` needs this cycle, so Nemo leaves it out until one does"
 
 
 class Wording(NamedTuple):
     severity: Severity
     headline: str
-    doubt: str = ""  # the first note
+    way_out: str = ""  # the first note: another chase stops
+    doubt: str = ""
     advice: str = ""  # the last
 
 
@@ -77,7 +80,7 @@ class _Teller:
             walk = self._walks[id(shown.cycle)] = tuple(steps)
         return walk
 
-    def diagnostic(self, shown: Shown, wording: Wording, rank: int) -> Diagnostic:
+    def diagnostic(self, shown: Shown, wording: Wording, rank: int, cause: str = "") -> Diagnostic:
         story = self._stories.of(self._rule_set, shown)
         walk, rule = self._walk(shown, story), shown.rule
         severity, notes, trace = wording.severity, tuple[str, ...](), ""
@@ -92,15 +95,45 @@ class _Teller:
         else:
             (place, label), trace = walk[0], story.trace
             unused = "" if self._needed is None or rule in self._needed else _UNUSED
-            notes = tuple(filter(None, (wording.doubt, *story.notes, unused, wording.advice)))
-        code = CODES[shown.finding.kind]
-        return Diagnostic(
-            code, severity, place, wording.headline, label, walk, notes, rule, minor, rank, trace
-        )
+            notes = wording.way_out, wording.doubt, *story.notes, unused, wording.advice
+        code, notes = CODES[shown.finding.kind], tuple(filter(None, notes))
+        told = wording.headline, label, walk, notes, rule, minor, rank, trace, story.names, cause
+        return Diagnostic(code, severity, place, *told)
 
 
 def place_of(rule_set: RuleSet, shown: Shown) -> Place:
     return _Teller(rule_set).diagnostic(shown, Wording("warning", ""), 0).place
+
+
+def another_chase(rule_set: RuleSet) -> str:
+    """If one stops, no rule may need to change."""
+    assessment = rule_set.assessment()
+    if not phrases.restricted_stops(assessment):
+        return ""
+    stops = f"the restricted chase does stop{phrases.in_order(assessment)}"
+    engine, *others = {dialect.engine for dialect in rule_set.members.dialects}
+    is_in_order = assessment.goes_first is None or (engine and ENGINE_ORDERS[engine] != "any")
+    if engine and is_in_order and not others:
+        return f"{stops}, so this passes with `--engine {engine}`"
+    needs_order = assessment.goes_first is not None and rule_set.order != "datalog-first"
+    flags = "--chase restricted" + " --order datalog-first" * needs_order
+    return f"{stops}: if your engine runs that, change no rule and use `{flags}`"
+
+
+def _causes(rule_set: RuleSet, choice: Choice) -> dict[int, str]:
+    """What to say of each rule to change first."""
+    said: dict[int, str] = {}
+    statements = rule_set.statements
+    for tangle, ranking in choice.rankings.items():
+        whole = f"a tangle of {phrases.plural(tangle.size, 'rule')}"
+        for id_ in ranking.rules[len(ranking.causes) :]:
+            said.setdefault(id_, f"among the first to change in {whole}, as it was last ranked")
+        places = [Place.within(statements.locate(cause.rule)) for cause in ranking.causes]
+        for number, cause in enumerate(ranking.causes):
+            before = [place.seen_from(places[number].document) for place in places[:number]]
+            effect = phrases.freeing(phrases.listing(["it", *before]), cause, tangle.size)
+            said.setdefault(cause.rule, f"the {_ORDINALS[number]} to change in {whole}: {effect}")
+    return said
 
 
 def cycle_diagnostics(
@@ -108,18 +141,20 @@ def cycle_diagnostics(
 ) -> Iterator[Diagnostic]:
     choice, teller = choose_cycles(rule_set), _Teller(rule_set)
     wordings: dict[Finding, Wording] = {}
-    for rank, shown in enumerate(choice.shown, 1):
+    if all(shown.finding.kind != kind for shown in choice.shown):
+        return
+    causes = _causes(rule_set, choice)
+    for rank, shown in enumerate(choice.causes_first(), 1):
         finding = shown.finding
         if finding.kind != kind:
             continue
         if finding not in wordings:
             wordings[finding] = word(rule_set, finding)
-        diagnostic = teller.diagnostic(shown, wordings[finding], rank)
+        diagnostic = teller.diagnostic(shown, wordings[finding], rank, causes.get(shown.rule, ""))
         yield diagnostic
         if rank == 1 and choice.more:
             more = f"{choice.more:,} more {'rule is' if choice.more == 1 else 'rules are'}"
-            headline = (
-                f"{more} on cycles in this rule set, and not shown; "
-                "the shortest cycles found come first"
-            )
+            first = "the rules to change first lead, and then the shortest cycles found"
+            first = first if causes else "the shortest cycles found come first"
+            headline = f"{more} on cycles in this rule set, and not shown; {first}"
             yield Diagnostic(diagnostic.code, "information", diagnostic.place, headline, rank=rank)

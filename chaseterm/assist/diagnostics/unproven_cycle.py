@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from chaseterm.analysis.findings import Finding
 from chaseterm.assist import phrases
 from chaseterm.assist.diagnostic import Diagnostic, Place
-from chaseterm.assist.diagnostics.cycles import Wording, cycle_diagnostics
+from chaseterm.assist.diagnostics.cycles import Wording, another_chase, cycle_diagnostics
 from chaseterm.workspace.rule_set import RuleSet
 
 
@@ -23,4 +23,6 @@ def wording(rule_set: RuleSet, finding: Finding) -> Wording:
         first = Place.within(rule_set.statements.locate(assessment.goes_first))
         where = first.seen_from(rule_set.files[0].document if len(rule_set.files) == 1 else None)
         advice = f"the rule on {where} would have to go first, and the engine may not keep to that"
-    return Wording("warning", phrases.may_not_end(assessment), doubt, advice)
+    return Wording(
+        "warning", phrases.may_not_end(assessment), another_chase(rule_set), doubt, advice
+    )

@@ -1,0 +1,94 @@
+"""The messages that a terminal gets: one for each tangle, however many rules invent in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from chaseterm.assist.cycle_choice import Shown, choose_cycles
+from chaseterm.assist.diagnostic import Diagnostic, Place, Related
+from chaseterm.assist.phrases import freeing, listing, plural
+from chaseterm.assist.tangles import Ranking, Tangle
+from chaseterm.syntax.document import Document
+from chaseterm.workspace.rule_set import RuleSet
+
+_SEVERITIES = "error", "warning", "information"
+_MOST_NAMED = 6
+_SO_FAR = "it", "both", "all three"
+
+
+class Message(NamedTuple):
+    diagnostic: Diagnostic
+    size: int = 0  # of its tangle
+    extent: str = ""  # of the tangle, if there is more to it than the cycle
+    causes: tuple[Related, ...] = ()
+    is_whole: bool = True  # it names all that must change
+
+
+class Listing(NamedTuple):
+    messages: list[Message]  # the gravest first; of tangles, the largest
+    unexplained: list[int]  # the sizes of the tangles that the caps leave without one
+
+
+def listing_of(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> Listing:
+    choice = choose_cycles(rule_set)
+    shown: dict[int | None, Shown] = {own.rule: own for own in choice.shown}
+    messages: list[Message] = []
+    grouped: dict[Tangle, list[Diagnostic]] = {}
+    for diagnostic in diagnostics:
+        if not diagnostic.is_about_cycle:
+            messages.append(Message(diagnostic))
+        elif diagnostic.statement in shown and not diagnostic.minor:
+            tangle = choice.tangles[shown[diagnostic.statement].finding]
+            grouped.setdefault(tangle, []).append(diagnostic)
+    for tangle, own in grouped.items():
+        shortest = min(own, key=lambda d: (len(shown[d.statement].cycle.steps), d.rank))
+        if tangle.size <= len(shown[shortest.statement].cycle.rules):
+            messages.append(Message(shortest, tangle.size))
+        else:
+            ranking = choice.rankings.get(tangle, Ranking())
+            messages.append(_of_tangle(rule_set, tangle, ranking, own, shortest))
+    messages.sort(key=lambda m: (_SEVERITIES.index(m.diagnostic.severity), m.size > 0, -m.size))
+    findings = rule_set.assessment().findings if choice.more else ()
+    unexplained = {choice.tangles[finding] for finding in findings}
+    unexplained.difference_update(choice.tangles[own.finding] for own in choice.shown)
+    return Listing(messages, [tangle.size for tangle in unexplained])
+
+
+def _of_tangle(
+    rule_set: RuleSet,
+    tangle: Tangle,
+    ranking: Ranking,
+    explained: Sequence[Diagnostic],
+    shortest: Diagnostic,
+) -> Message:
+    inventors = tangle.inventor_count
+    has_all = len(explained) == inventors
+    extent = (
+        f"this is the shortest cycle {'in' if has_all else 'found in'} a tangle of "
+        f"{plural(tangle.size, 'rule')}, of which {inventors:,} "
+        f"{'invents' if inventors == 1 else 'invent'} values"
+    )
+    if has_all and 1 < inventors <= _MOST_NAMED:
+        extent += f" ({_lines([own.place for own in explained], shortest.place.document)})"
+    causes = tuple(
+        Related(
+            Place.within(rule_set.statements.locate(cause.rule)),
+            freeing(so_far, cause, tangle.size),
+        )
+        for so_far, cause in zip(_SO_FAR, ranking.causes, strict=False)
+    )
+    if causes:
+        extent += "; change first:"
+    elif ranking.size:
+        extent += "; no rule stands out, so start with this cycle"
+    is_whole = any(cause.freed == tangle.size for cause in ranking.causes)
+    return Message(shortest, tangle.size, extent, causes, is_whole)
+
+
+def _lines(places: list[Place], here: Document) -> str:
+    places.sort(key=lambda place: (place.document.name, place.span))
+    lines = list(dict.fromkeys(place.seen_from(here) for place in places))
+    if len(lines) > 1 and all(place.document is here for place in places):
+        return f"lines {listing([line.removeprefix('line ') for line in lines], _MOST_NAMED)}"
+    return listing(lines, _MOST_NAMED)
