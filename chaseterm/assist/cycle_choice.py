@@ -19,7 +19,7 @@ from chaseterm.workspace.rule_set import RuleSet
 _FEW = 100
 # Each message is sent again on every keystroke, so a huge tangle gets fewer.
 _TANGLE, _SHOWN_OF_A_TANGLE = 5000, 100
-_CANDIDATES = 800
+_CANDIDATES, _CANDIDATES_A_MESSAGE = 800, 3
 _MOST_IN_ALL = 1000  # however many files there are
 _FIRST_EFFORT = 2_000_000
 _LATER_EFFORT = 60_000
@@ -50,18 +50,23 @@ class FindingIndex:
     def __init__(self, findings: Sequence[Finding]) -> None:
         self._largest = max(findings, key=lambda finding: len(finding.rules), default=None)
         self._others: dict[int, list[Finding]] = {}
+        self._shared: set[int] = set()  # the rules of several findings
         for finding in findings:
             if finding is not self._largest:
                 for id_ in finding.rules:
-                    self._others.setdefault(id_, []).append(finding)
+                    if id_ in self._others:
+                        self._others[id_].append(finding)
+                        self._shared.add(id_)
+                    else:
+                        self._others[id_] = [finding]
         self._large = self._largest.rules if self._largest else ()
-        self._in_both = list(filter(self._large.__contains__, self._others))
-        self.size = len(self._large) + len(self._others) - len(self._in_both)
+        in_both = list(filter(self._large.__contains__, self._others))
+        self._shared.update(in_both)
+        self.size = len(self._large) + len(self._others) - len(in_both)
         self.inventors = [finding.inventors for finding in findings]
 
     def tangles(self) -> Tangles:
-        shared = (findings for findings in self._others.values() if len(findings) > 1)
-        return Tangles(chain(map(self.all, self._in_both), shared))
+        return Tangles(map(self.all, self._shared))
 
     @property
     def room(self) -> int:
@@ -236,8 +241,10 @@ def _candidates(rule_set: RuleSet, index: FindingIndex) -> Iterator[int]:
     largest = max(index.inventors, key=len)
     rest = set().union(*(ids for ids in index.inventors if ids is not largest))
 
+    most = min(_CANDIDATES, _CANDIDATES_A_MESSAGE * index.room)
+
     def in_file(ids: Iterator[int]) -> Iterator[int]:
-        return islice((id_ for id_ in ids if id_ in largest or id_ in rest), _CANDIDATES)
+        return islice((id_ for id_ in ids if id_ in largest or id_ in rest), most)
 
     files = [
         in_file(chain.from_iterable(block.ids for block in file.document.blocks))

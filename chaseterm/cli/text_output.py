@@ -24,9 +24,7 @@ _TANGLE_LINES = 40  # once tangles fill so many, the rest are only counted
 _MOST_FIXED = 3
 _FIXED_RULES = 3000  # in a larger set, trying a fix would take longer than the check
 _BY_HAND = 30  # rules in a tangle
-_TOO_TANGLED = (
-    "this is a lot to repair by hand: `chaseterm fix --unsafe --diff` shows a repair"
-)
+_TOO_TANGLED = "this is a lot to repair by hand: `chaseterm fix --unsafe --diff` shows a repair"
 _WITH_DATA = ", and `chaseterm check --data SOURCE` tells which cycles your rows start"
 _COLOURS = {
     "error": "1;31",

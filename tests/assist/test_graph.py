@@ -46,8 +46,9 @@ def arrows(found):
 
 
 def firings(found):
-    document = next(iter(found.sites.values())).document
-    return [", ".join(atom_text(a, {a.name: a.name}) for a in step.added) for step in found.steps.steps]
+    return [
+        ", ".join(atom_text(a, {a.name: a.name}) for a in step.added) for step in found.steps.steps
+    ]
 
 
 def test_the_cycle_is_drawn_alone_at_first():
