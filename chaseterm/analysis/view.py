@@ -10,6 +10,7 @@ from chaseterm.analysis.graph.cycles import SMALL_GRAPH, RuleOrder
 from chaseterm.analysis.graph.cycles import Cycle as Cycle
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
+from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.walks import nearest_first
 from chaseterm.analysis.outputs import needed_by
 from chaseterm.model.rules import Predicate, Rule
@@ -69,6 +70,12 @@ class RuleView:
     def rules_on_special_cycles(self) -> set[int]:
         """Going by positions alone."""
         return set().union(*(part.rules for part in self._positions.components.special))
+
+    def has_every_rule(self, finding: Finding) -> bool:
+        """Whether the graph that it lies in leaves out no rule that could be on a cycle."""
+        source = source_of(finding)
+        is_by_shapes = isinstance(source, ShapeGraph) and not self._index.not_linear
+        return is_by_shapes or source is self._positions
 
     def inventors_behind_joins(self, id_: int) -> set[int]:
         """`inventors_beside`, in the components that have a rule which is not linear."""

@@ -71,6 +71,12 @@ class Ranking(NamedTuple):
     state: object = None
 
 
+def caveat(rule_set: RuleSet, tangle: Tangle) -> str:
+    """What must follow a claim that rules leave the tangle."""
+    is_all = rule_set.view.has_every_rule(tangle.findings[0])
+    return "" if is_all else " (cycles outside the tangle may pass through its rules too)"
+
+
 class _LastRankings:
     rankings: Sequence[Ranking] = ()
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chaseterm.assist.cycle_choice import Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.phrases import freeing, listing, plural
-from chaseterm.assist.tangles import Ranking, Tangle
+from chaseterm.assist.tangles import Ranking, Tangle, caveat
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -79,7 +79,7 @@ def _of_tangle(
         for so_far, cause in zip(_SO_FAR, ranking.causes, strict=False)
     )
     if causes:
-        extent += "; change first:"
+        extent += f"; change first{caveat(rule_set, tangle)}:"
     elif ranking.size:
         extent += "; no rule stands out, so start with this cycle"
     is_whole = any(cause.freed == tangle.size for cause in ranking.causes)

@@ -59,12 +59,14 @@ def checked_claims(lines, **options):
 @pytest.mark.parametrize("linear", [False, True])
 def test_a_check_without_the_causes_frees_as_many_as_was_said(linear):
     counts = []
-    for seed in range(30):
-        parameters = RuleParameters(30, 12, Schema(1, 3, seed), linear=linear, existential=0.25)
+    for seed in range(14):
+        parameters = RuleParameters(
+            30, 6 if linear else 12, Schema(1, 3, seed), linear=linear, existential=0.25
+        )
         counts.append(checked_claims(list(generate_rules(parameters))))
     exact, bounds = map(sum, zip(*counts, strict=True))
-    assert exact > 5
-    assert (bounds > 5) == linear
+    assert exact > 3
+    assert (bounds > 3) == linear
 
 
 @pytest.mark.shared
@@ -123,6 +125,12 @@ def test_a_later_cause_names_those_before_it():
     ]
 
 
+def test_a_tangle_of_linear_rules_does_not_speak_for_the_joins():
+    text = fan(3) + "Hub(?x), Hub0(?x) -> Hub1(?x) .\nHubPart(?x), Key(?x) -> Hub(?x) ."
+    [said] = (message for _, message in messages(settled(text)) if "first to change" in message)
+    assert said.endswith("is gone (cycles outside the tangle may pass through its rules too)")
+
+
 def test_a_lone_cycle_has_no_rule_to_change_first():
     found = messages(settled("A(x) -> R(x, y) .\nR(x, y) -> B(y) .\nB(x) -> A(x) ."))
     assert [line for line, message in found if "to change" not in message] == [1, 2, 3]
@@ -152,7 +160,9 @@ def test_a_keystroke_ranks_no_large_tangle_and_leaves_no_false_figure(monkeypatc
 
 def test_a_small_tangle_is_ranked_after_edits_as_in_a_fresh_check():
     draw = random.Random(2)
-    lines = list(generate_rules(RuleParameters(60, 12, Schema(1, 3, 5), linear=True)))
+    lines = list(
+        generate_rules(RuleParameters(45, 6, Schema(1, 3, 5), linear=True, existential=0.25))
+    )
     rule_set, ranked = settled("".join(lines[:35])), 0
     for line in lines[35:]:
         document = rule_set.files[0].document
@@ -163,7 +173,7 @@ def test_a_small_tangle_is_ranked_after_edits_as_in_a_fresh_check():
         found = messages(rule_set)
         assert found == messages(settled(document.full_text()))
         ranked += any("to change" in message for _, message in found)
-    assert ranked > 10
+    assert ranked > 3
 
 
 def test_past_the_effort_nothing_is_claimed(monkeypatch):

@@ -12,6 +12,7 @@ from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Choice, Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.diagnostics.cycle_story import Story, tell
+from chaseterm.assist.tangles import caveat
 from chaseterm.model.answers import ENGINE_ORDERS, Severity
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
@@ -132,6 +133,7 @@ def _causes(rule_set: RuleSet, choice: Choice) -> dict[int, str]:
         for number, cause in enumerate(ranking.causes):
             before = [place.seen_from(places[number].document) for place in places[:number]]
             effect = phrases.freeing(phrases.listing(["it", *before]), cause, tangle.size)
+            effect += caveat(rule_set, tangle)
             said.setdefault(cause.rule, f"the {_ORDINALS[number]} to change in {whole}: {effect}")
     return said
 
