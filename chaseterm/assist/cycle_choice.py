@@ -177,7 +177,7 @@ def choose_cycles(rule_set: RuleSet) -> Choice:
     ranked, tangles = sorted(found.values(), key=place), index.tangles()
     shortest = _first_of({tangles[finding] for finding in largest}, tangles, ranked)
     # A tangle that is just one cycle has no rule that matters more than another.
-    knotted = [tangle for tangle, shown in shortest.items() if tangle.size > len(shown.cycle.rules)]
+    knotted = [tangle for tangle, shown in shortest.items() if not tangle.is_just(shown.cycle)]
     knotted.sort(key=lambda tangle: (urgency(tangle.findings[0]), -tangle.size))
     rankings = rank_causes(rule_set, knotted, effort)
     explain(_causes(rankings))

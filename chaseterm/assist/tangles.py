@@ -11,8 +11,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from chaseterm.analysis.causes import Cause, effort_for, find_causes, state_of
-from chaseterm.analysis.findings import Finding
-from chaseterm.analysis.view import source_of
+from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.view import Cycle, source_of
 from chaseterm.workspace.rule_set import RuleSet
 
 
@@ -37,6 +37,10 @@ class Tangle:
     @cached_property
     def inventor_count(self) -> int:
         return _count(finding.inventors for finding in self.findings)
+
+    def is_just(self, cycle: Cycle) -> bool:
+        """What was proven by chasing is one cycle, whatever other rules it needs."""
+        return not isinstance(self.findings[0], GraphFinding) or self.size <= len(cycle.rules)
 
     def holds(self, id_: int) -> bool:
         return any(id_ in finding.rules for finding in self.findings)

@@ -22,7 +22,7 @@ class Message(NamedTuple):
     size: int = 0  # of its tangle
     extent: str = ""  # of the tangle, if there is more to it than the cycle
     causes: tuple[Related, ...] = ()
-    is_whole: bool = True  # it names all that must change
+    left: int = 0  # the rules that may stay in the tangle without those
 
 
 class Listing(NamedTuple):
@@ -43,7 +43,7 @@ def listing_of(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> Listing:
             grouped.setdefault(tangle, []).append(diagnostic)
     for tangle, own in grouped.items():
         shortest = min(own, key=lambda d: (len(shown[d.statement].cycle.steps), d.rank))
-        if tangle.size <= len(shown[shortest.statement].cycle.rules):
+        if tangle.is_just(shown[shortest.statement].cycle):
             messages.append(Message(shortest, tangle.size))
         else:
             ranking = choice.rankings.get(tangle, Ranking())
@@ -80,10 +80,11 @@ def _of_tangle(
     )
     if causes:
         extent += f"; change first{caveat(rule_set, tangle)}:"
-    elif ranking.size:
-        extent += "; no rule stands out, so start with this cycle"
-    is_whole = any(cause.freed == tangle.size for cause in ranking.causes)
-    return Message(shortest, tangle.size, extent, causes, is_whole)
+    else:
+        why = "no rule stands out" if ranking.size else "they were not ranked"
+        extent += f"; {why}, so start with this cycle"
+    left = tangle.size - max((cause.freed for cause in ranking.causes), default=0)
+    return Message(shortest, tangle.size, extent, causes, left)
 
 
 def _lines(places: list[Place], here: Document) -> str:

@@ -135,7 +135,7 @@ def _paragraphs(rule_set: RuleSet, checked: Checked) -> Iterator[str]:
         largest = plural(max(tangles_left), "rule")
         yield f"{more} {largest}; `--format json` lists every rule at fault"
     endless = (m for m in messages if m.diagnostic.code == "non-terminating-cycle")
-    if any(m.size > _BY_HAND and not m.is_whole for m in endless):
+    if any(m.left > _BY_HAND for m in endless):
         yield _TOO_TANGLED + (_WITH_DATA if report.assumes == "any" else "")
 
 

@@ -34,6 +34,12 @@ def test_a_cycle_with_two_inventors_is_told_once_and_is_no_tangle(tmp_path):
     assert (out.count("[non-terminating-cycle]"), "tangle" in out) == (1, False)
 
 
+def test_a_cycle_through_a_join_is_no_tangle_for_the_rules_that_it_needs(tmp_path):
+    rules = "A(x) -> r(x, y), B(y) .\nB(x) -> C(x) .\nB(x) -> D(x) .\nC(x), D(x) -> A(x) ."
+    out = printed(tmp_path, {"a.tgd": rules})
+    assert ("4 at fault" in out, "tangle" in out) == (True, False)
+
+
 def test_components_that_share_a_rule_are_one_tangle(tmp_path):
     rules = "R(x, y) -> S(x, y) .\nS(x, y) -> T(x, z), R(z, c) .\nS(x, y) -> T(y, z), R(c, z) ."
     out = printed(tmp_path, {"a.tgd": rules})
