@@ -6,8 +6,10 @@ anew without them.
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import compress, count
+from operator import not_
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Finding, GraphFinding
@@ -77,7 +79,7 @@ def find_causes(findings: Sequence[Finding], order: RuleOrder) -> list[Cause]:
         tries = min(max(_EDGES_A_CAUSE // rest.edge_count(), 1), _MOST_TRIES)
         promise = copied.promise(rest)
         tried = set(sorted(candidates, key=promise.__getitem__, reverse=True)[:tries])
-        rests = {id_: copied.without(id_, rest) for id_ in filter(tried.__contains__, candidates)}
+        rests = {id_: rest.without(id_) for id_ in filter(tried.__contains__, candidates)}
         lefts = {id_: left & own.rules() for id_, own in rests.items()}
         best = min(lefts, key=lambda id_: len(lefts[id_]))
         if not _stands_out(len(left) - len(lefts[best]), len(left)):
@@ -104,13 +106,21 @@ class _Rest(NamedTuple):
     def edge_count(self) -> int:
         return sum(sum(part.rules.values()) for part in self.special)
 
+    def without(self, id_: int) -> _Rest:
+        graph, labels = Digraph(), {id_, ~id_}
+        graph.out = list(self.out)
+        for source in compress(count(), map(not_, map(labels.isdisjoint, self.out))):
+            pairs = iter(self.out[source])
+            edges = zip(pairs, pairs, strict=True)
+            graph.out[source] = [part for edge in edges if edge[1] not in labels for part in edge]
+        return _Rest(graph.out, Components(graph).special)
+
 
 class _Copy:
     """The edges inside some components, on nodes of their own, so that rules can be taken out."""
 
     def __init__(self, findings: Sequence[GraphFinding]) -> None:
         self.whole = _Rest([], [finding.component for finding in findings])
-        self._sources: dict[int, list[int]] = defaultdict(list)  # of each label's edges
         self._hanging = Counter[int]()
         for finding in findings:
             self._add(finding)
@@ -118,13 +128,12 @@ class _Copy:
     def _add(self, finding: GraphFinding) -> None:
         graph, own, first = finding.finder.graph, Digraph(), len(self.whole.out)
         number = {node: place for place, node in enumerate(finding.component.nodes)}
-        for source, node in enumerate(number, first):
-            pairs, kept = iter(graph.edges.out[node]), list[int]()
-            for target, label in zip(pairs, pairs, strict=True):
-                if target in number:
-                    kept += (number[target], label)
-                    self._sources[label].append(source)
-            own.out.append(kept)
+        for node in number:
+            edges = graph.edges.out[node]
+            own.out.append(kept := list[int]())
+            for index in range(0, len(edges), 2):
+                if edges[index] in number:
+                    kept += (number[edges[index]], edges[index + 1])
         degrees = [len(a) * len(b) for a, b in zip(own.out, own.into, strict=True)]
         most = max(degrees)
         hub = min(
@@ -139,17 +148,8 @@ class _Copy:
     def promise(self, rest: _Rest) -> dict[int, int]:
         """For each rule, a guess at the edges that would go with it."""
         guesses = Counter[int]()
-        for part in rest.special:
+        for part in sorted(rest.special, key=lambda part: -len(part.rules)):  # one is only copied
             guesses.update(part.rules)
             for id_ in self._hanging.keys() & part.rules.keys():
                 guesses[id_] += min(self._hanging[id_], len(part.rules))
         return guesses
-
-    def without(self, id_: int, rest: _Rest) -> _Rest:
-        graph, labels = Digraph(), (id_, ~id_)
-        graph.out = list(rest.out)
-        for source in {*self._sources[id_], *self._sources[~id_]}:
-            pairs = iter(graph.out[source])
-            edges = zip(pairs, pairs, strict=True)
-            graph.out[source] = [part for edge in edges if edge[1] not in labels for part in edge]
-        return _Rest(graph.out, Components(graph).special)

@@ -19,7 +19,7 @@ from chaseterm.workspace.rule_set import RuleSet
 _FEW = 100
 # Each message is sent again on every keystroke, so a huge tangle gets fewer.
 _TANGLE, _SHOWN_OF_A_TANGLE = 5000, 100
-_CANDIDATES, _CANDIDATES_A_MESSAGE = 800, 3
+_CANDIDATES, _CANDIDATES_A_MESSAGE = 800, 2
 _MOST_IN_ALL = 1000  # however many files there are
 _FIRST_EFFORT = 2_000_000
 _LATER_EFFORT = 60_000

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 from chaseterm.analysis.graph.digraph import Adjacency, Digraph
 
@@ -11,10 +12,16 @@ _STEPS_AN_EDGE = 20
 
 def bottlenecks(graph: Digraph, hub: int) -> Counter[int]:
     """For each rule, the edges that only it joins to the hub. No edge may leave the component."""
-    return _behind(graph.out, graph.into, hub) + _behind(graph.into, graph.out, hub)
+    behind = Counter[int]()
+    for out, into in (graph.out, graph.into), (graph.into, graph.out):
+        for label, weight in _sole_entries(out, into, hub):
+            id_ = ~label if label < 0 else label
+            behind[id_] = behind.get(id_, 0) + weight
+    return behind
 
 
-def _behind(out: Adjacency, into: Adjacency, hub: int) -> Counter[int]:
+def _sole_entries(out: Adjacency, into: Adjacency, hub: int) -> Iterator[tuple[int, int]]:
+    """Each label by which alone a node is reached from the hub, with the edges behind that node."""
     # Numbered breadth first, a node comes after all that dominate it.
     nodes, number, above = [hub], {hub: 0}, [0]
     for place, node in enumerate(nodes):
@@ -38,15 +45,17 @@ def _behind(out: Adjacency, into: Adjacency, hub: int) -> Counter[int]:
         free[above[place]] += size[place]
         free[place] = slot[place] + 1
 
-    behind = Counter[int]()
     for place in range(1, len(nodes)):
-        first, end = slot[place], slot[place] + size[place]
-        edges = zip(sources[place], into[nodes[place]][1::2], strict=True)
-        entries = {label for source, label in edges if not first <= slot[source] < end}
-        if len(entries) == 1:
-            label = entries.pop()
-            behind[max(label, ~label)] += weight[place]
-    return behind
+        first, end, entry = slot[place], slot[place] + size[place], None
+        labels = into[nodes[place]][1::2]
+        for index, source in enumerate(sources[place]):
+            if not first <= slot[source] < end and labels[index] != entry:
+                if entry is not None:
+                    break
+                entry = labels[index]
+        else:
+            if entry is not None:
+                yield entry, weight[place]
 
 
 def _lift_to_dominators(above: list[int], sources: list[list[int]]) -> None:
