@@ -19,6 +19,7 @@ Edge = tuple[int, int, int]
 SMALL_GRAPH = 3000
 # Past here, reversing the graph costs more than searching from both ends saves.
 _REVERSIBLE_RULES = 300_000
+_WORTH_REVERSING = 0.2  # the share of the nodes that a component must have
 # A rule that applies to this many shapes may be in many components, so it is gone through once.
 _MANY_APPLICATIONS = 64
 
@@ -120,7 +121,10 @@ class CycleFinder:
         met = [node for node in ahead if node in behind]
         length = 1
         # A small part of a large graph is not worth reversing the whole for.
-        two_way = self._two_way and (self.is_small or len(nodes) > SMALL_GRAPH)
+        is_worth = self.graph.edges.has_into or len(nodes) > _WORTH_REVERSING * len(
+            self.graph.state_of
+        )
+        two_way = self._two_way and (self.is_small or (len(nodes) > SMALL_GRAPH and is_worth))
         while not met and length < limit:
             length += 1
             forward = not two_way or len(rims[True]) <= len(rims[False])
