@@ -8,10 +8,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from chaseterm.api.checking import check
     from chaseterm.api.classifying import Classification, Membership, classify
-    from chaseterm.api.report import Blame, Count, Diagnostic, Related, Report, Stats, Witness
+    from chaseterm.api.report import (
+        Baseline,
+        Blame,
+        Count,
+        Diagnostic,
+        Related,
+        Report,
+        Stats,
+        Witness,
+    )
     from chaseterm.api.sizing import Firings, Size, size
 
 __all__ = [
+    "Baseline",
     "Blame",
     "Classification",
     "Count",

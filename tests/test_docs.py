@@ -24,8 +24,9 @@ def blocks(language):
 
 
 @pytest.mark.posix
-def test_the_tutorial(tmp_path):
-    text = (ROOT / "docs" / "tutorial.md").read_text()
+@pytest.mark.parametrize(("page", "commands"), [("tutorial.md", 12), ("adopting.md", 8)])
+def test_the_commands_of_a_page(tmp_path, page, commands):
+    text = (ROOT / "docs" / page).read_text()
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     code = ran = 0
     for name, language, block in re.findall(
@@ -46,7 +47,7 @@ def test_the_tutorial(tmp_path):
             code, ran = done.returncode, ran + 1
             expected = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
             assert re.fullmatch(expected, done.stdout, re.DOTALL), f"{command}\n{done.stdout}"
-    assert ran == 12
+    assert ran == commands
 
 
 def test_the_readme_shows_what_the_demo_prints():

@@ -28,14 +28,15 @@ GENERATING = "--predicates -o --output --min-arity --max-arity --seed --force"
 FLAGS = {
     "": "--version",
     "check": f"{RULE_SET} --format=text|json|sarif|github --stats --method=auto|materialise "
-    "--certificate --max-size",
+    "--certificate --max-size --baseline --write-baseline",
     "size": f"{RULE_SET} --format=text|json",
     "fix": f"{RULE_SET} --unsafe --diff",
     "classify": f"{RULE_SET} --format=text|json|csv --each",
     "graph": f"{RULE_SET} --format=dot|svg|json --cycle --width=0|1|2|3|4",
     "simplify": f"{RULE_SET} --static",
     "chase": f"{RULE_SET} --max-atoms",
-    "shapes": "--format=text|json --emit-sql --method=auto|scan|exists|memory --rules",
+    "shapes": "--format=text|json --emit-sql --method=auto|scan|exists|memory --rules "
+    "-o --output --check",
     "generate rules": f"{GENERATING} --rules --class=simple-linear|linear|SL|L --existential "
     "--family=random|wide|terminating|one-cycle|many-cycles --cycles --unique-variables",
     "generate data": f"{GENERATING} --rows --domain",
@@ -50,7 +51,8 @@ ANSWER = (
     "diagnostics stats"
 )
 FIELDS = {
-    "Report": f"{ANSWER} rule_class exit_code size",
+    "Report": f"{ANSWER} rule_class exit_code size baseline notes",
+    "Baseline": "known new gone obstacle",
     "Size": "verdict least most chase order assumes rule_set summary exit_code given notes "
     "predicates rules growth",
     "Count": "least most",
@@ -59,7 +61,7 @@ FIELDS = {
     "Membership": "holds reason file line",
     "Blame": "file line",
     "Witness": "facts",
-    "Diagnostic": "code severity file line column message end_line end_column related",
+    "Diagnostic": "code severity file line column message end_line end_column related baseline",
     "Related": "file line column message",
     "Stats": "n_predicates n_shapes n_nodes n_edges n_special_edges n_special_components "
     "t_parse t_graph t_comp t_shapes partial",
@@ -71,8 +73,11 @@ ENDLESS = "R(?x, ?x, ?y) -> R(?y, ?y, ?z) ."
 SNAPSHOT = """{"version": 1, "shapes": {"R": [[1, 1, 2], [1, "k", 2]]}, "counts": {"R": [3, null]},
 "doubtful": {}, "constants": ["k"], "complete": true, "fold_case": false, "mapped": [],
 "unread": [], "read_at": 1798000000}"""
+BASELINE = """{"version": 1, "rule_sets": {"all": {"chase": "oblivious", "carrying": [],
+"inventing": ["R(?x1, ?x1, ?x2) -> R(?x2, ?x2, ?x3)"]}}}"""
 CONFIGURATION = """
 budget = 30
+baseline = "known.json"
 [limits]
 file-bytes = 1000
 statement-length = 1000
@@ -117,7 +122,7 @@ def test_python_names():
     )
     parameters = list(inspect.signature(chaseterm.check).parameters)
     assert parameters[:2] == ["rules_or_paths", "data"]
-    assert not missing("assume chase order engine dialect budget stats", parameters)
+    assert not missing("assume chase order engine dialect budget stats baseline", parameters)
     for name, fields in FIELDS.items():
         assert not missing(fields, (f.name for f in dataclasses.fields(getattr(chaseterm, name))))
     assert chaseterm.check(ENDLESS).blamed == (chaseterm.Blame("<text>", 1),)
@@ -182,9 +187,11 @@ def test_json_fields_and_codes(tmp_path):
 @pytest.mark.parametrize("snapshot", [SNAPSHOT, '{"version": 1, "shapes": {"R": [[1, 1, 2]]}}'])
 def test_what_users_have_stored_still_opens(tmp_path, snapshot):
     write(tmp_path, {"a.tgd": ENDLESS, "shapes.json": snapshot, "chaseterm.toml": CONFIGURATION})
+    write(tmp_path, {"known.json": BASELINE})
     assert load_config(tmp_path / "chaseterm.toml").rule_sets[0].data_options.timeout == 5
     report = run("check", "--format", "json", cwd=tmp_path).json
     assert (report["verdict"], report["chase"]) == ("does-not-terminate", "oblivious")
+    assert report["baseline"] == {"known": 1, "new": [], "gone": [], "obstacle": None}
 
 
 def test_editor_settings_commands_and_requests(tmp_path):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from typing import TYPE_CHECKING
 
 from chaseterm.analysis.findings import Assessment, Finding, GraphFinding
+from chaseterm.analysis.graph.components import Component
 from chaseterm.analysis.graph.cycles import SMALL_GRAPH, RuleOrder
 from chaseterm.analysis.graph.cycles import Cycle as Cycle
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
@@ -88,6 +89,33 @@ class RuleView:
         parts = self._positions.components.special
         return set().union(*(part.inventors for part in parts if id_ in part.inventors))
 
+    def tangled_with(self, findings: Sequence[Finding]) -> dict[int, Finding]:
+        """Every rule that a cycle through the findings' inventors may pass, with its finding.
+
+        Only a whole graph of linear rules shows all such cycles. Otherwise positions must do.
+        """
+        parts = self._positions.components.special
+        joined = {part for part in parts if not self._index.not_linear.isdisjoint(part.rules)}
+        parts_of: dict[int, list[Component]] = {}
+        for part in parts:
+            for id_ in part.inventors:
+                parts_of.setdefault(id_, []).append(part)
+        around: dict[Component, Finding] = {}
+        own: dict[int, Finding] = {}
+        for finding in findings:
+            touched = {part for id_ in finding.inventors for part in parts_of.get(id_, ())}
+            if _has_every_cycle(finding) and joined.isdisjoint(touched):
+                own.update(dict.fromkeys(finding.rules, finding))
+            else:
+                around.update(dict.fromkeys(touched, finding))
+        tangled = {id_: finding for part, finding in around.items() for id_ in part.rules}
+        return tangled | {i: f for f in findings for i in f.rules if i in tangled} | own
+
+    def inventors_among(self, ids: Iterable[int], oblivious: bool) -> set[int]:
+        """Those that invent on a cycle of just these rules, going by positions alone."""
+        graph = PositionGraph({id_: self._index.rules[id_] for id_ in ids}, oblivious)
+        return set().union(*(part.inventors for part in graph.components.special))
+
     def copies(self, starts: Iterable[Position]) -> Iterator[tuple[Position, int | None]]:
         """The starts, then where their values are copied to, nearest first, and by which rule."""
         from chaseterm.analysis.excerpts import position_of
@@ -130,6 +158,12 @@ class RuleView:
 def source_of(finding: Finding) -> object:
     """What its cycles are read from. One found earlier in the same source lasts with its rules."""
     return finding.finder.graph if isinstance(finding, GraphFinding) else finding
+
+
+def _has_every_cycle(finding: Finding) -> bool:
+    graph = source_of(finding)
+    is_whole = graph.is_complete if isinstance(graph, ShapeGraph) else graph is not finding
+    return is_whole and finding.kind == "proven"
 
 
 def effort_meter(findings: Iterable[Finding]) -> Callable[[], int]:

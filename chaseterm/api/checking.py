@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from chaseterm.api import report as public
@@ -50,6 +51,7 @@ def check(
     budget: float | None = None,
     stats: bool = False,
     max_size: int | None = None,
+    baseline: PathLike | None = None,
 ) -> public.Report:
     """Checks one rule set, as `chaseterm check` does.
 
@@ -57,7 +59,9 @@ def check(
     file; anything else is a path. Bad input is reported, with `exit_code` 2, and not raised.
     """
     settings = {"assume": assume, "chase": chase, "order": order, "engine": engine}
-    options = options_given(settings, data, dialect, budget)._replace(max_size=max_size)
+    options = options_given(settings, data, dialect, budget)._replace(
+        max_size=max_size, baseline=None if baseline is None else Path(baseline)
+    )
     with collector_paused():
         return run_check(partial(load_given, rules_or_paths, options), options, Job(), stats).report
 
@@ -107,10 +111,17 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def run_check(load: Callable[[], RuleSet], options: Options, job: Job, stats: bool) -> Checked:
+def run_check(
+    load: Callable[[], RuleSet], options: Options, job: Job, stats: bool, records: bool = False
+) -> Checked:
+    """`records`: today's cycles become the rule set's baseline, in place of any file's."""
     started = time.perf_counter()
     try:
         rule_set = load()
+        if rule_set.options.baseline and not records:
+            from chaseterm.workspace.baselines import read_baseline
+
+            rule_set.baseline = read_baseline(rule_set.options.baseline)
     except InputError as error:
         return Checked(failure_report(error, options))
     loading = time.perf_counter() - started - rule_set.statements.engine.seconds
@@ -122,8 +133,16 @@ def run_check(load: Callable[[], RuleSet], options: Options, job: Job, stats: bo
         total = (
             measure_now(rule_set, job).total if is_held and not rule_set.has_bad_input() else None
         )
+        if records:
+            from chaseterm.assist.baseline.comparing import record
+
+            rule_set.baseline = {rule_set.options.set_name: record(rule_set)}
         found = tuple(d for listed in diagnostics_of(rule_set).values() for d in listed)
         report = _report(rule_set, found, loading if stats else None)
+        if rule_set.baseline is not None or rule_set.statements.contents.ignored:
+            from chaseterm.api.baselining import with_baseline, with_hidden_cycles
+
+            report = with_hidden_cycles(with_baseline(report, rule_set), rule_set)
         return Checked(_held_to(limit, total, report), rule_set, found)
     finally:
         rule_set.close()
@@ -216,6 +235,7 @@ def _published(diagnostic: Diagnostic) -> public.Diagnostic:
         diagnostic.message,
         *_position(place, end=True),
         tuple(public.Related(p.document.name, *_position(p), m) for p, m in diagnostic.related),
+        diagnostic.baseline,
     )
 
 

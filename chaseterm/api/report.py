@@ -8,7 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from chaseterm.model.answers import Assumption, Chase, Order, Severity, Verdict
+from chaseterm.model.answers import Assumption, Chase, Order, Severity, Standing, Verdict
 
 EXIT_CODES: Mapping[Verdict, int] = {"terminates": 0, "does-not-terminate": 1, "unknown": 3}
 BAD_INPUT = 2
@@ -52,6 +52,17 @@ class Diagnostic:
     end_line: int
     end_column: int
     related: tuple[Related, ...] = ()
+    baseline: Standing | None = None  # of a cycle, if there is a baseline
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """How the rules on cycles stand to a baseline."""
+
+    known: int
+    new: tuple[Blame, ...]
+    gone: tuple[str, ...]  # the entries that no longer apply
+    obstacle: str | None  # why the check fails even if nothing is new
 
 
 @dataclass(frozen=True)
@@ -118,6 +129,8 @@ class Report:
     diagnostics: tuple[Diagnostic, ...] = ()
     stats: Stats | None = None
     size: Count | None = None  # of the chase, if a maximum was set
+    baseline: Baseline | None = None
+    notes: tuple[str, ...] = ()  # about the baseline, and cycles that a comment hides
 
     def to_json(self) -> str:
         """One line, as `chaseterm check --format json` prints it."""
@@ -156,6 +169,8 @@ def json_pieces(report: Report, extra: Mapping[str, Any] | None = None) -> list[
         ],
         **({"stats": asdict(report.stats)} if report.stats else {}),
         **({"size": asdict(report.size)} if report.size else {}),
+        **({"baseline": asdict(report.baseline)} if report.baseline else {}),
+        "notes": report.notes,
         **(extra or {}),
     }
     blamed: list[str] = []

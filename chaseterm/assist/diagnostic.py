@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from chaseterm.model.answers import CYCLE_CODES, Severity
+from chaseterm.model.answers import CYCLE_CODES, Severity, Standing
 from chaseterm.model.errors import InputError
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import Span
@@ -49,6 +49,7 @@ class Diagnostic(NamedTuple):
     trace: str = ""  # the first atoms of the chase: a terminal has room for them, a hover has not
     names: tuple[tuple[str, str], ...] = ()  # the predicates that it may mention, and how
     cause: str = ""  # the last note, if its rule is one to change first
+    baseline: Standing | None = None
 
     @property
     def is_about_cycle(self) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 import sys
+from pathlib import Path
 
 from chaseterm.api.checking import Checked, collector_paused, failure_report, run_check
 from chaseterm.api.report import json_pieces
@@ -34,6 +35,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ATOMS",
         help="exit with 1 if the chase ends with more atoms than this, and with 3 if it may",
     )
+    baseline = parser.add_mutually_exclusive_group().add_argument
+    baseline(
+        "--baseline", type=Path, metavar="FILE", help="exit with 0 if the file knows every cycle"
+    )
+    baseline("--write-baseline", type=Path, metavar="FILE", help="record today's cycles as known")
     add(
         "--method",
         choices=("auto", "materialise"),
@@ -49,20 +55,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     options = options_of(args)._replace(
-        materialise=args.method == "materialise", max_size=args.max_size
+        materialise=args.method == "materialise", max_size=args.max_size, baseline=args.baseline
     )
+    target = args.write_baseline
+    if target:
+        from chaseterm.cli.recording import earlier_records, write_baseline
+
+        earlier = earlier_records(target)
     with collector_paused(), terminal_job() as job:
         try:
             results = [
-                run_check(load, options, job, args.stats) for load in loaders(args, options, job)
+                run_check(load, options, job, args.stats, records=bool(target))
+                for load in loaders(args, options, job)
             ]
         except InputError as error:
             results = [Checked(failure_report(error, options))]
     _kept[:] = results
+    if target:
+        write_baseline(target, results, earlier, is_every_set=not args.paths)
+    elif not args.paths and any(checked.report.baseline for checked in results):
+        from chaseterm.cli.recording import note_strays
+
+        note_strays(results)
     if args.format == "sarif":
         from chaseterm.cli.ci_output import sarif
 
-        print(sarif([checked.report for checked in results]))
+        print(sarif(results))
     else:
         for checked in results:
             _print(checked, args, named=not args.paths)
@@ -85,4 +103,5 @@ def _print(checked: Checked, args: argparse.Namespace, named: bool) -> None:
     else:
         from chaseterm.cli.text_output import print_checked
 
-        print_checked(checked, named, certificate)
+        shown = tuple(found for found in checked.diagnostics if found.baseline != "known")
+        print_checked(checked._replace(diagnostics=shown), named, certificate)

@@ -163,6 +163,8 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
         print(paragraph, end="\n\n")
     if certificate:
         print("\n".join(map(printable, _certificate_lines(certificate))), end="\n\n")
+    for note in report.notes:
+        print(f"{_paint('note', 'information')}: {printable(note)}")
     if report.why:  # above, so that the verdict stays the last line
         print(f"{_paint('why it stops', 'information')}: {printable(report.why)}")
     print(_verdict_line(report, named))

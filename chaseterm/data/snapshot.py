@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -72,6 +72,34 @@ def take(
     return document
 
 
+def text_for_git(document: Mapping[str, Any]) -> str:
+    """A shape a line, without what changes while the shapes stay the same."""
+
+    def block(brackets: str, items: Iterable[str], depth: int) -> str:
+        lines = ",".join(f"\n{'  ' * (depth + 1)}{item}" for item in items)
+        return f"{brackets[0]}{lines}\n{'  ' * depth}{brackets[1]}" if lines else brackets
+
+    def laid_out(value: Any, depth: int) -> str:
+        if isinstance(value, dict):
+            pairs = (f"{json.dumps(key)}: {laid_out(v, depth + 1)}" for key, v in value.items())
+            return block("{}", pairs, depth)
+        return (
+            block("[]", map(json.dumps, value), depth) if type(value) is list else json.dumps(value)
+        )
+
+    return laid_out({k: v for k, v in document.items() if k not in ("counts", "read_at")}, 0) + "\n"
+
+
+def read(path: Path, job: Job) -> dict[str, Any]:
+    """A snapshot's JSON, checked, and with its shapes and constants as `take` gives them."""
+    store = SnapshotStore(path, str(path))
+    try:
+        store.entries(job)
+    except OSError as error:
+        raise DataError(f"cannot read this snapshot: {error.strerror}", str(path)) from None
+    return store.document
+
+
 class _Recorded(Relation):
     lists_rows = False
 
@@ -129,6 +157,7 @@ class SnapshotStore(Store):
     def __init__(self, path: Path, label: str) -> None:
         self._path, self._label = path, label
         self._relations: dict[Entry, _Recorded] = {}
+        self.document: dict[str, Any] = {}  # as `entries` last read it
         self._complete = True
         self._mapped: Collection[str] = ()
 
@@ -152,6 +181,12 @@ class SnapshotStore(Store):
                 raise self._invalid("a shape has a constant that `constants` does not list")
             constants = listed
 
+        self.document = {key: value for key, value in document.items() if value is not None} | {
+            "shapes": shapes,
+            "doubtful": doubtful,
+            "constants": sorted(constants),
+            "complete": self._complete,
+        }
         self._relations = {}
         for name in shapes | doubtful:
             sure = self._counted(name, shapes.get(name, []), counts.get(name))

@@ -9,6 +9,7 @@ Order = Literal["datalog-first", "any"]  # in which the restricted chase applies
 EngineName = Literal["nemo", "rulewerk", "vlog", "graal"]
 Assumption = Literal["any", "sources", "data"]
 Severity = Literal["error", "warning", "information"]
+Standing = Literal["known", "new"]  # of a cycle, to a baseline
 
 CHASES: tuple[Chase, ...] = get_args(Chase)
 CHASE_NAMES: dict[str, Chase] = {

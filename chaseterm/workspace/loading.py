@@ -88,7 +88,7 @@ def _configured(options: Options, named: dict[str, Path], store: FileStore) -> O
     if not holding:
         return options.over(config, config.defaults)
     # Without the rules that load it, the set's data would seem to start nothing.
-    return options.over(config, holding[0]._replace(data=None, assume=None))
+    return options.over(config, holding[0]._replace(data=None, assume=None))._replace(is_part=True)
 
 
 def configured_loaders(options: Options, job: Job | None = None) -> list[Callable[[], RuleSet]]:

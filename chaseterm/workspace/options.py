@@ -13,6 +13,7 @@ from chaseterm.model.gaps import Gap
 from chaseterm.model.limits import Limits
 from chaseterm.model.source import DataSource
 from chaseterm.workspace.config import Config, RuleSetConfig
+from chaseterm.workspace.config.values import DEFAULT_NAME
 
 DEFAULT_BUDGET = 10.0
 
@@ -44,6 +45,9 @@ class Options(NamedTuple):
     trusted: bool = True  # a configured source may be connected, and read the environment
     working_folder: Path = Path()  # an editor's is the workspace folder
     root: Path | None = None  # of the configuration
+    baseline: Path | None = None
+    set_name: str = DEFAULT_NAME  # empty if sets are configured, and none has the files
+    is_part: bool = False  # the files are only some of that set's
 
     def with_gaps(self, gaps: Iterable[Gap]) -> Options:
         return self._replace(gaps=(*self.gaps, *gaps))
@@ -65,4 +69,6 @@ class Options(NamedTuple):
             max_size=rule_set.max_size if self.max_size is None else self.max_size,
             limits=config.limits,
             root=config.root,
+            baseline=self.baseline or (config.root / own if (own := rule_set.baseline) else None),
+            set_name=rule_set.name or ("" if config.rule_sets else DEFAULT_NAME),
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from copy import copy
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from chaseterm.analysis.findings import Assessment
 from chaseterm.analysis.questions import Question
@@ -37,6 +37,9 @@ from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
 from chaseterm.workspace.unlisted import Unlisted, strays_among
 
+if TYPE_CHECKING:  # a check without one starts sooner
+    from chaseterm.workspace.baselines import Records
+
 Kept = TypeVar("Kept")
 
 _UNSUPPORTED = "a construct is not supported"
@@ -58,6 +61,7 @@ class RuleSet:
         self._store = store
         self.options = options
         self.rows = RowSources()
+        self.baseline: Records | None = None  # only a check and the editor read the file
         self.load: Load | None = None
         self.revision = 0  # changes with the text
         self.data_seconds = 0.0

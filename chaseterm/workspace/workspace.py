@@ -11,6 +11,7 @@ from pathlib import Path
 from chaseterm.data import specs
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.workspace.baselines import read_baseline
 from chaseterm.workspace.config import expand_environment
 from chaseterm.workspace.files import RuleFile, stamp_of
 from chaseterm.workspace.globs import is_skipped
@@ -48,7 +49,7 @@ class Workspace(Planner):
     def rests_on_closed_files(self) -> bool:
         """Whether a file that changes or appears on disk is likely to matter."""
         return any(plan.is_open_ended for plan in (self._planned or {}).values()) or any(
-            len(s.files) > 1 or s.members.other_paths or s.links or s.options.gaps
+            len(s.files) > 1 or s.members.other_paths or s.links or s.options.gaps or s.baseline
             for s in self.rule_sets
         )
 
@@ -241,6 +242,7 @@ class Workspace(Planner):
             if (source := _path_of(options.data)) and specs.kind_of(str(source)) == "facts":
                 self._store.watch(source)  # the other kinds watch their own files
             rule_set = earlier.pop(key, None) or RuleSet(name, roots, options, self._store)
+            options = self._follow_baseline(rule_set, options)
             rule_set.configure(options)
             reread.update(self._read_under(options, dict.fromkeys([*roots, *rule_set.files])))
             if roots != rule_set.roots or not reread.isdisjoint(rule_set.files):
@@ -249,6 +251,19 @@ class Workspace(Planner):
             misread = (f for f in rule_set.files if not f.is_read_as_under(options.dialect))
             rule_set.configure(options.with_gaps(map(_misreading, misread)))
             self._rule_sets[key] = rule_set
+
+    def _follow_baseline(self, rule_set: RuleSet, options: Options) -> Options:
+        """Gives the options with a gap if the file cannot be used."""
+        records = None
+        try:
+            if options.baseline:
+                records = self._store.read(options.baseline, read_baseline)
+        except InputError as error:
+            options = options.with_gaps([Gap(GapKind.BAD_INPUT, str(error))])
+        if records is not rule_set.baseline:
+            rule_set.baseline = records
+            rule_set.invalidate()
+        return options
 
     def _read_under(self, options: Options, files: Iterable[RuleFile]) -> Iterator[RuleFile]:
         """Gives those that it reads anew. The first rule set to hold a file decides how."""

@@ -16,6 +16,7 @@ from chaseterm.workspace.files import RuleFile
 
 Json = dict[str, Any]
 _SEVERITIES = {"error": 1, "warning": 2, "information": 3}
+_HINT = 4
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
 
 
@@ -92,9 +93,10 @@ class Converter:
         location = cache(self.location)  # the rules of one cycle all point at each other
 
         def item(diagnostic: Diagnostic) -> Json:
+            is_known = diagnostic.baseline == "known"
             found: Json = {
                 "range": location(diagnostic.place)["range"],
-                "severity": _SEVERITIES[diagnostic.severity],
+                "severity": _HINT if is_known else _SEVERITIES[diagnostic.severity],
                 "code": diagnostic.code,
                 "codeDescription": _code_description(diagnostic.code),
                 "source": "chaseterm",

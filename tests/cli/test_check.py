@@ -225,7 +225,8 @@ def test_sarif_follows_its_schema(tmp_path, path):
     schema = next(TOOLS.glob("sarif/package/**/sarif-2.1.0*.json"), None)
     if schema is None:
         pytest.skip("the SARIF schema is not installed (.ci/install-tools installs it)")
-    log = check(tmp_path, {"a b.tgd": ENDLESS}, path, "--format", "sarif").json
+    files = {"a b.tgd": ENDLESS, "b.json": '{"version": 1, "rule_sets": {}}'}
+    log = check(tmp_path, files, path, "--format", "sarif", "--baseline", "b.json").json
     jsonschema.validate(log, json.loads(schema.read_bytes()))
     (place,) = log["runs"][0]["results"][0]["locations"]
     assert place["physicalLocation"]["artifactLocation"]["uri"] in ("a%20b.tgd", "missing.tgd")

@@ -114,6 +114,46 @@ def test_a_header_that_decides_the_verdict_is_named_with_its_setting(command):
         assert command("check rules.tgd --data data")[0] == expected
 
 
+def test_a_written_snapshot_changes_only_with_the_shapes(command):
+    assert command("shapes data --rules rules.tgd -o shapes.json")[0] == 0
+    written = Path("shapes.json").read_text()
+    assert '    "R": [\n      [1, 1, 2],\n      [1, 2, 3]\n    ],\n' in written
+    assert command("check rules.tgd --data shapes.json")[0] == 0
+    Path("data/R.csv").write_text("4,5,6\n1,1,2\n")
+    assert "unchanged" in command("shapes data --rules rules.tgd -o shapes.json")[1]
+    assert Path("shapes.json").read_text() == written
+
+
+@pytest.mark.parametrize("rules", ["", "--rules rules.tgd"])
+def test_a_snapshot_is_checked_against_its_source(command, rules):
+    take_snapshot(command, f"data {rules}")
+    Path("data/R.csv").write_text("4,5,6\n1,1,2\n")
+    assert command("shapes data --check shapes.json")[0] == 0
+    Path("data/R.csv").write_text("4,5,6\n")
+    Path("data/S.csv").write_text("1,1\n")
+    code, out, _ = command("shapes data --check shapes.json")
+    assert (code, out.splitlines()[:2]) == (1, ["- R(a, a, b)", "+ S(a, a)"])
+
+
+def test_a_check_uses_the_constants_of_the_snapshot_and_of_the_rules(command):
+    command("shapes data --rules rules.tgd -o shapes.json")
+    Path("rules.tgd").write_text(RULES + 'U(?x, "m") -> S(?x, ?x) .')
+    code, out, _ = command("shapes data --rules rules.tgd --check shapes.json")
+    assert (code, out.splitlines()[:2]) == (1, ['+ constant "m"', "+ predicate U"])
+    Path("data/R.csv").write_text("1,1,2\n1,2,3\n1,k,2\n")
+    assert command("shapes data --check shapes.json")[1].startswith('+ R(a, "k", b)\n')
+
+
+def test_the_configured_source_is_the_default(command, monkeypatch):
+    Path("chaseterm.toml").write_text('[rule-sets.a]\nfiles = "rules.tgd"\ndata = "data"\n')
+    monkeypatch.chdir("data")
+    assert command("shapes")[1].endswith("2 shapes in 1 table\n")
+    with Path("../chaseterm.toml").open("a") as config:
+        config.write('[rule-sets.b]\nfiles = "b.tgd"\ndata = "other"\n')
+    assert "`a`, `b` differ" in command("shapes")[2]
+    assert command("shapes --rules ../rules.tgd")[0] == 0
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -121,6 +161,11 @@ def test_a_header_that_decides_the_verdict_is_named_with_its_setting(command):
         ("shapes data --emit-sql", "only for PostgreSQL and SQLite"),
         ("shapes data --rules missing.tgd", "missing.tgd"),
         ("shapes rules.tgd", "this is a rule"),
+        ("shapes", "name a SOURCE"),
+        ("shapes data --check missing.json", "missing.json"),
+        ("shapes data --check rules.tgd", "not valid JSON"),
+        ("shapes data -o rules.tgd", "left unchanged"),
+        ("shapes data/R.csv -o data/R.csv", "is the source too"),
     ],
 )
 def test_bad_input(command, line, message):

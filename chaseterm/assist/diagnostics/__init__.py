@@ -30,7 +30,12 @@ def first_bad_input(rule_set: RuleSet) -> Diagnostic | None:
 def diagnostics_of(rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
     ignored = rule_set.statements.contents.ignored
     by_file: dict[Document, list[Diagnostic]] = {file.document: [] for file in rule_set.files}
-    for diagnostic in sorted(_diagnose(rule_set, CODES), key=_urgency):
+    found: Iterable[Diagnostic] = _diagnose(rule_set, CODES)
+    if rule_set.baseline is not None:
+        from chaseterm.assist.baseline.marking import marked
+
+        found = marked(rule_set, found)
+    for diagnostic in sorted(found, key=_urgency):
         hidden = diagnostic.code in ignored.get(diagnostic.statement or 0, ())
         # Bad input always shows: it is the reason for the exit code.
         if diagnostic.is_bad_input or not hidden:
@@ -40,7 +45,9 @@ def diagnostics_of(rule_set: RuleSet) -> dict[Document, list[Diagnostic]]:
             first = listed[MOST_IN_A_FILE - 1]
             headline = f"{len(listed) - MOST_IN_A_FILE + 1:,} more messages are not shown"
             listed[MOST_IN_A_FILE - 1 :] = [
-                Diagnostic(first.code, "information", first.place, headline)
+                Diagnostic(
+                    first.code, "information", first.place, headline, baseline=first.baseline
+                )
             ]
     return by_file
 

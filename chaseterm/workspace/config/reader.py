@@ -17,7 +17,7 @@ from chaseterm.model.paths import is_network_path
 from chaseterm.syntax.dialects import DIALECT_NAMES
 from chaseterm.workspace.config import toml
 from chaseterm.workspace.config.toml import Key
-from chaseterm.workspace.config.values import PYPROJECT_NAME, Config, RuleSetConfig
+from chaseterm.workspace.config.values import DEFAULT_NAME, PYPROJECT_NAME, Config, RuleSetConfig
 
 _LONGEST_SECONDS = 2_000_000
 
@@ -70,6 +70,7 @@ RULE_SET_KEYS = {
     **{key: _one_of(*values) for key, values in SETTINGS.items()},
     "budget": _SECONDS,
     "max-size": _COUNT,
+    "baseline": _Kind('a local path, such as "chaseterm-baseline.json"', _is_glob),
     "data": _Kind("a path, a URL or a table", lambda v: _is_text(v) or isinstance(v, dict)),
 }
 TOP_KEYS = RULE_SET_KEYS | {
@@ -117,7 +118,7 @@ def read_config(path: Path, text: str | None) -> Config:
     limits = reader.checked((*top, "limits"), values.pop("limits", {}), LIMIT_KEYS)
     named = values.pop("rule_sets", {})
     defaults = reader.rule_set(top, values, RuleSetConfig())
-    rule_sets = [defaults._replace(name="default")] if defaults.files else []
+    rule_sets = [defaults._replace(name=DEFAULT_NAME)] if defaults.files else []
     defaults = defaults._replace(files=())
     for name, own in named.items():
         key = (*top, "rule-sets", name)

@@ -15,6 +15,7 @@ from chaseterm.workspace.globs import Glob, is_excluded
 
 CONFIG_NAME = "chaseterm.toml"
 PYPROJECT_NAME = "pyproject.toml"
+DEFAULT_NAME = "default"  # of the rule set that the top-level `files` form
 
 
 class RuleSetConfig(NamedTuple):
@@ -30,6 +31,7 @@ class RuleSetConfig(NamedTuple):
     assume: Assumption | None = None
     budget: float | None = None
     max_size: int | None = None
+    baseline: str | None = None
     data: str | None = None  # as written: see `expand_environment`
     data_options: DataOptions = DEFAULT_OPTIONS
 

@@ -1,0 +1,1 @@
+"""Tells the cycles that a baseline knows from those that are new."""
