@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 
@@ -85,6 +86,14 @@ def test_a_new_rule_shows_past_the_caps_on_messages(after):
     many = "".join(f"p{n}(?x, ?y) -> p{n}(?y, ?z) .\n" for n in range(900))
     code, report = after(many, many + "p899(?x, ?y) -> p899(?y, ?x) .")
     assert (code, new_lines(report), report["diagnostics"][0]["line"]) == (1, [901], 901)
+
+
+def test_the_rule_that_closed_the_cycles_leads(check):
+    branch = "Employee(?x) -> Q{0}(?x, ?y) .\nQ{0}(?x, ?y) -> W(?y) .\n".format
+    before = STAFF + "".join(map(branch, range(3)))
+    check({"a.tgd": before}, "a.tgd", "--write-baseline", "b.json")
+    done = check({"a.tgd": before + "W(?x) -> Employee(?x) ."}, "a.tgd", "--baseline", "b.json")
+    assert re.findall(r"--> a.tgd:(\d+)", done.out)[0] == "9"
 
 
 def test_no_added_rule_hides_in_a_known_tangle(after):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
 from chaseterm.analysis.findings import Finding
@@ -12,8 +13,8 @@ from chaseterm.assist.phrases import may_not_end, never_ends
 from chaseterm.workspace.rule_set import RuleSet
 
 _CODES = {"proven": "non-terminating-cycle", "unproven": "unproven-cycle"}
-_MOST_ADDED = 50
-_MOST_STEPS = 20
+_MOST_ADDED = 20
+_MOST_STEPS = 8
 _UNTRACED = "can pass invented values back, and so may close a cycle"
 
 
@@ -39,12 +40,8 @@ def marked(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> list[Diagnos
     explained = {new[id_] for id_ in new.keys() & told}
     covered = {f for f in explained if all(map(new.__contains__, f.inventors))}
     untold = (id_ for id_, finding in new.items() if id_ not in told and finding not in covered)
-    added: dict[int, Diagnostic] = {}
-    for id_ in islice(untold, _MOST_ADDED):
-        own = _on_a_new_cycle(rule_set, id_, new[id_])
-        is_repeat = any(own.related == other.related for other in added.values() if own.related)
-        added[id_] = own._replace(minor=is_repeat)
-    of_new = [*(found for found in of_new if found.statement not in added), *added.values()]
+    added = _explained(rule_set, list(islice(untold, _MOST_ADDED)), new)
+    of_new = [*added.values(), *(found for found in of_new if found.statement not in added)]
     # First, so that known cycles never crowd them out.
     return [d._replace(notes=(note, *d.notes), rank=0, baseline="new") for d in of_new] + others
 
@@ -54,14 +51,35 @@ def code_of(id_: int, finding: Finding) -> str:
     return _CODES[finding.kind if id_ in finding.rules else "unproven"]
 
 
-def _on_a_new_cycle(rule_set: RuleSet, id_: int, finding: Finding) -> Diagnostic:
+def _explained(
+    rule_set: RuleSet, ids: Sequence[int], new: Mapping[int, Finding]
+) -> dict[int, Diagnostic]:
+    """One added rule can put hundreds of old ones on cycles. It is on all of them, and so leads."""
+    cycles = {id_: _cycle(id_, new[id_]) for id_ in ids}
+    passes = Counter(rule for cycle in cycles.values() for rule in cycle if rule in new)
+    for id_, _ in passes.most_common(1):
+        cycles = {id_: _cycle(id_, new[id_])} | cycles
+    explained: dict[int, Diagnostic] = {}
+    for id_, cycle in cycles.items():
+        is_repeat = not explained.keys().isdisjoint(cycle)
+        explained[id_] = _diagnostic(rule_set, id_, new[id_], cycle)._replace(minor=is_repeat)
+    return explained
+
+
+def _cycle(id_: int, finding: Finding) -> dict[int, str]:
+    """Its rules, and what each does."""
+    steps = finding.cycle_through(id_).steps if id_ in finding.rules else ()
+    carrying = {step.rule: "carries the value round" for step in steps}
+    return carrying | {step.rule: "invents a value" for step in steps if step.special}
+
+
+def _diagnostic(
+    rule_set: RuleSet, id_: int, finding: Finding, cycle: Mapping[int, str]
+) -> Diagnostic:
     def place(rule: int) -> Place:
         return Place.within(rule_set.statements.locate(rule))
 
-    steps = finding.cycle_through(id_).steps if id_ in finding.rules else ()
-    labels = {step.rule: "carries the value round" for step in steps}
-    labels.update((step.rule, "invents a value") for step in steps if step.special)
-    shown = [rule for n, rule in enumerate(labels) if n < _MOST_STEPS or rule == id_]
+    shown = [rule for n, rule in enumerate(cycle) if n < _MOST_STEPS or rule == id_]
     code, assessment = code_of(id_, finding), rule_set.assessment()
     is_proven = code == _CODES["proven"]
     return Diagnostic(
@@ -69,7 +87,8 @@ def _on_a_new_cycle(rule_set: RuleSet, id_: int, finding: Finding) -> Diagnostic
         "error" if is_proven and finding.known else "warning",
         place(id_),
         never_ends(assessment, finding.known) if is_proven else may_not_end(assessment),
-        labels.get(id_, _UNTRACED),
-        tuple(Related(place(rule), labels[rule]) for rule in shown),
+        cycle.get(id_, _UNTRACED),
+        tuple(Related(place(rule), cycle[rule]) for rule in shown),
+        (f"the cycle has {len(cycle)} rules in all",) if len(shown) < len(cycle) else (),
         statement=id_,
     )
