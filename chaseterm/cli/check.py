@@ -103,5 +103,4 @@ def _print(checked: Checked, args: argparse.Namespace, named: bool) -> None:
     else:
         from chaseterm.cli.text_output import print_checked
 
-        shown = tuple(found for found in checked.diagnostics if found.baseline != "known")
-        print_checked(checked._replace(diagnostics=shown), named, certificate)
+        print_checked(checked, named, certificate)

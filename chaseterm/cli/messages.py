@@ -38,6 +38,9 @@ def listing_of(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> Listing:
     for diagnostic in diagnostics:
         if not diagnostic.is_about_cycle:
             messages.append(Message(diagnostic))
+        elif diagnostic.baseline:  # what is new matters, and not the tangle around it
+            if diagnostic.baseline == "new" and not diagnostic.minor:
+                messages.append(Message(diagnostic))
         elif diagnostic.statement in shown and not diagnostic.minor:
             tangle = choice.tangles[shown[diagnostic.statement].finding]
             grouped.setdefault(tangle, []).append(diagnostic)
@@ -49,7 +52,7 @@ def listing_of(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> Listing:
             ranking = choice.rankings.get(tangle, Ranking())
             messages.append(_of_tangle(rule_set, tangle, ranking, own, shortest))
     messages.sort(key=lambda m: (_SEVERITIES.index(m.diagnostic.severity), m.size > 0, -m.size))
-    findings = rule_set.assessment().findings if choice.more else ()
+    findings = rule_set.assessment().findings if choice.more and rule_set.baseline is None else ()
     unexplained = {choice.tangles[finding] for finding in findings}
     unexplained.difference_update(choice.tangles[own.finding] for own in choice.shown)
     return Listing(messages, [tangle.size for tangle in unexplained])
