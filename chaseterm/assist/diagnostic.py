@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from chaseterm.model.answers import CYCLE_CODES, Severity
+from chaseterm.model.answers import CYCLE_CODES, Severity, Standing
 from chaseterm.model.errors import InputError
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.statements import Span
@@ -47,6 +47,9 @@ class Diagnostic(NamedTuple):
     minor: bool = False  # it only repeats, on another rule, a cycle that has its own diagnostic
     rank: int = 0  # a file lists the lower first; what is about a cycle counts from 1
     trace: str = ""  # the first atoms of the chase: a terminal has room for them, a hover has not
+    names: tuple[tuple[str, str], ...] = ()  # the predicates that it may mention, and how
+    cause: str = ""  # the last note, if its rule is one to change first
+    baseline: Standing | None = None
 
     @property
     def is_about_cycle(self) -> bool:
@@ -66,7 +69,7 @@ class Diagnostic(NamedTuple):
         # The conclusion comes first, because a list of problems shows only how each begins.
         is_told = not self.label or (self.place, self.label) in self.related[:1]
         first = self.headline if is_told else f"{self.headline}: this rule {self.label}"
-        return "\n".join((first, *self.notes))
+        return "\n".join(filter(None, (first, *self.notes, self.cause)))
 
 
 class TextEdit(NamedTuple):
