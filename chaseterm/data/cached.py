@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import cast
 
 from chaseterm.data.answers import Answers
 from chaseterm.data.catalogue import Catalogue, mapping_key
@@ -17,7 +18,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
-from chaseterm.model.source import Counted, Found, Table
+from chaseterm.model.source import Counted, Found, Table, TableRow, Walk
 from chaseterm.model.values import Spellings
 
 _UNMAPPED = TableMapping()
@@ -42,7 +43,7 @@ class CachedSource:
         self._catalogue: Catalogue | None = None
         self._catalogue_stamp: Hashable = None
         self._answers: dict[Predicate, Answers | None] = {}
-        self._joins: dict[tuple[Atom, ...], bool | None] = {}
+        self._joins: dict[tuple[Atom, ...] | Walk, object] = {}  # what rests on several tables
         # A reading can be the first to meet a change, and earlier answers are still stale then.
         self._has_met_change = self._has_told_of_change = False
 
@@ -141,7 +142,7 @@ class CachedSource:
             key = tuple(atoms)
             if key not in self._joins:
                 self._joins[key] = self._join(relations, job)
-            return self._joins[key]
+            return cast("bool | None", self._joins[key])
 
     def _join(self, relations: Mapping[Atom, Relation], job: Job) -> bool | None:
         atoms = list(relations)
@@ -155,6 +156,17 @@ class CachedSource:
             answer = join_in_memory(atoms, lambda atom: relations[atom].stream(job), job)
         # Rows that do not join as they are spelt may still do so.
         return None if not answer and any(r.tolerant for r in relations.values()) else answer
+
+    def rows_of_a_loop(self, walk: Walk, job: Job) -> Sequence[TableRow] | None:
+        with self._reading():
+            tables = [self.relation(link.predicate, job) for link in walk.links]
+            if walk not in self._joins:
+                found = list(filter(None, tables))
+                is_whole = len(found) == len(tables)
+                self._joins[walk] = (
+                    self.store.rows_of_a_loop(walk, found, job) if is_whole else None
+                )
+            return cast("Sequence[TableRow] | None", self._joins[walk])
 
     def gaps(self, predicate: Predicate) -> Sequence[Gap]:
         answers = self._answers.get(predicate)

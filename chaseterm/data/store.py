@@ -21,7 +21,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, most_general, renumber
-from chaseterm.model.source import Counted, Found, doubted
+from chaseterm.model.source import Counted, Found, TableRow, Walk, doubted
 from chaseterm.model.values import Spellings
 
 
@@ -170,6 +170,12 @@ class Store(ABC):
 
     def join(self, atoms: Sequence[tuple[Atom, Relation]], job: Job) -> bool | None:
         """Whether the atoms hold together, if the store can work that out by itself."""
+        return None
+
+    def rows_of_a_loop(
+        self, walk: Walk, tables: Sequence[Relation], job: Job
+    ) -> Sequence[TableRow] | None:
+        """As for a `DataSource`. `tables` has one for each link."""
         return None
 
     def stamp(self) -> Hashable:

@@ -11,7 +11,7 @@ from chaseterm.model.gaps import Gap
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
-from chaseterm.model.source import Counted, DataSource, Found, Table
+from chaseterm.model.source import Counted, DataSource, Found, Table, TableRow, Walk
 
 
 class UnionSource:
@@ -69,6 +69,14 @@ class UnionSource:
                 return None
             rows += more
         return rows
+
+    def rows_of_a_loop(self, walk: Walk, job: Job) -> Sequence[TableRow] | None:
+        def helps(source: DataSource) -> bool:
+            answers = (source.matching(link.predicate, [link.pattern], job) for link in walk.links)
+            return any(found.counts or found.doubtful for found in answers)
+
+        helping = list(filter(helps, self._sources))
+        return helping[0].rows_of_a_loop(walk, job) if len(helping) == 1 else None
 
     def count(
         self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job

@@ -32,6 +32,10 @@ BOUNDED_VALUES = Method(
     "The values that go round stay in a finite range, or one of them moves toward a bound on "
     "every way round.",
 )
+LOOP_FREE_ROWS = Method(
+    "loop-free-rows",
+    "Each way round takes a step along the known rows, and no loop in them can be reached.",
+)
 MSA = Method(
     "msa",
     "In a summary of the chase on the worst database, no kind of invented value leads to "

@@ -95,6 +95,23 @@ class DataImport(NamedTuple):
 PlacedImport = tuple[DataImport, tuple[Path, ...]]
 
 
+class Link(NamedTuple):
+    """Each row that matches leads from its value in one column to that in another."""
+
+    predicate: Predicate
+    pattern: Shape
+    source: int
+    target: int
+
+
+class Walk(NamedTuple):
+    links: tuple[Link, ...]
+    starts: frozenset[str] | None  # None: every value
+
+
+TableRow = tuple[Predicate, tuple[str, ...]]
+
+
 class DataSource(Protocol):
     """Every method may block, may be called from any one thread at a time, and raises
     `DataError` when the data cannot be read, or `Cancelled`. Answers are cached.
@@ -124,6 +141,11 @@ class DataSource(Protocol):
 
     def rows(self, predicate: Predicate, limit: int, job: Job) -> Sequence[tuple[str, ...]] | None:
         """All the predicate's rows. None: there are more than `limit`, or they are not to hand."""
+
+    def rows_of_a_loop(self, walk: Walk, job: Job) -> Sequence[TableRow] | None:
+        """Rows that lead to a loop and round it; empty if the walk reaches none. None: the source
+        cannot tell without listing all its rows.
+        """
 
     def count(
         self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job

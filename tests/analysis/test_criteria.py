@@ -73,6 +73,7 @@ EXAMPLES = [
     ("kept_shapes", "R(x, x, y) -> R(y, y, z) .", LOOPS),
     ("support", DATA + GUARDED, STOPS),
     ("bounded_values", "n(?x + 1) :- n(?x), ?x < 9 .", STOPS),
+    ("loop_free_rows", DATA + "d(?c, ?n + 1) :- u(?c, ?p), d(?p, ?n) . d(a, 0) . u(b, a) .", STOPS),
     ("shapes_forwards", equal_pairs(10), STOPS),
     ("shapes_from_rows", DATA + wide(12, "?z", "?x0", fact=DISTINCT), STOPS),
     ("live_rules", DATA + GUARDED + "R(a, b) .", STOPS),

@@ -26,6 +26,7 @@ from chaseterm.model.methods import Method
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Clues, Diverges, Stops, Variant
 from chaseterm.model.rules import Feature, Rule
+from chaseterm.model.source import TableRow
 from chaseterm.model.templates import CompactRule, expand
 
 if TYPE_CHECKING:  # most rules compute nothing
@@ -68,6 +69,7 @@ class Inquiry:
         self.meter, self.max_atoms = compiled.meter, compiled.limits.chase_atoms
         self.features, self.egds = compiled.features, compiled.egds
         self.needs_shapes = needs_shapes
+        self.loop_rows: list[TableRow] = []  # of a loop in the data, and of the way there
         # The chase that never looks at heads: the one that is asked about, or the next keener.
         self.skolem_chase: Chase = (
             "oblivious" if compiled.chase == "oblivious" else "semi-oblivious"

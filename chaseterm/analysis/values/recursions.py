@@ -35,10 +35,13 @@ class Recursion:
         return Columns(self.predicates, self._cases, self._meter)
 
     @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.columns, self._meter, _STEPS_FOR_RANKING)
+
+    @cached_property
     def open_loops(self) -> list[list[Passage]]:
         """With none, its predicates are finite."""
-        passages = list(passages_of(self._cases, self.columns))
-        return Ranking(self.columns, self._meter, _STEPS_FOR_RANKING).open_loops(passages)
+        return self.ranking.open_loops(list(passages_of(self._cases, self.columns)))
 
     def computes_finitely(self) -> bool:
         computing = (rule for rule in self.rules.values() if rule.computed)

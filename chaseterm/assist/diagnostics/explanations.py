@@ -32,6 +32,11 @@ _EXAMPLES = {
     methods.BOUNDED_VALUES: """
         % Stops: each road adds a hop, and the hops have a bound.
         far(?z, ?d + ?w, ?h + 1) :- far(?y, ?d, ?h), road(?y, ?z, ?w), ?h < 5 .""",
+    methods.LOOP_FREE_ROWS: """
+        % chaseterm: assume=data
+        % Stops: no one is under themselves.
+        depth(?c, ?d + 1) :- under(?c, ?p), depth(?p, ?d) .
+        depth(ann, 0) .  under(bo, ann) .  under(cy, bo) .""",
     methods.MSA: """
         % Stops: invented values reach both columns of R, but never point at each other.
         A(?x) -> R(?x, ?y), R(?y, ?z) .

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from chaseterm.data.catalogue import mapping_key
 from chaseterm.data.options import DataOptions, TableMapping
-from chaseterm.data.sql import kept_counts, queries
-from chaseterm.data.sql.dialects import Column
+from chaseterm.data.sql import kept_counts, queries, walks
+from chaseterm.data.sql.dialects import POSTGRESQL, Column
 from chaseterm.data.sql.queries import Queries
 from chaseterm.data.sql.relation import SqlRelation
 from chaseterm.data.sql.session import Session
@@ -17,6 +17,7 @@ from chaseterm.data.store import Entry, Relation, Store, UnknownRelation, file_s
 from chaseterm.model.errors import DataError
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Predicate
+from chaseterm.model.source import TableRow, Walk
 
 
 class SqlStore(Store):
@@ -90,6 +91,13 @@ class SqlStore(Store):
         subject = " and ".join(dict.fromkeys(relation.label for _, relation in atoms))
         job.progress(f"Joining {subject}")
         return bool(self.session.fetch(queries.join(tables), subject, job))
+
+    def rows_of_a_loop(
+        self, walk: Walk, tables: Sequence[Relation], job: Job
+    ) -> Sequence[TableRow] | None:
+        own = [table for table in tables if isinstance(table, SqlRelation)]
+        can_ask = self.session.dialect is POSTGRESQL and len(own) == len(tables)
+        return walks.rows_of_a_loop(walk, own, job) if can_ask else None
 
     def stamp(self) -> Hashable:
         if self._file is None or self._log is None:
