@@ -30,7 +30,8 @@ FLAGS = {
     "check": f"{RULE_SET} --format=text|json|sarif|github --stats --method=auto|materialise "
     "--certificate --max-size --baseline --write-baseline",
     "size": f"{RULE_SET} --format=text|json",
-    "fix": f"{RULE_SET} --unsafe --diff",
+    "fix": f"{RULE_SET} --unsafe --diff --use=add-consequences|split-head|drop-implied|typo|"
+    "fresh-predicate|unroll|reuse-variable|use-constant|comment-out|fewest",
     "classify": f"{RULE_SET} --format=text|json|csv --each",
     "graph": f"{RULE_SET} --format=dot|svg|json --cycle --width=0|1|2|3|4",
     "simplify": f"{RULE_SET} --static",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.setting import Setting
@@ -21,13 +21,11 @@ def fewest_to_remove(
     engine = Engine(dict(rules), oblivious, order=place.__getitem__)
     setting = Setting("oblivious" if oblivious else "semi-oblivious")
     absent: set[int] = set()
-    tries = 0
 
     def cycle_without(removed: set[int]) -> list[int]:
         """The rules of one cycle that is left, the inventors first."""
-        nonlocal tries, absent
+        nonlocal absent
         job.check()
-        tries += 1
         engine.apply(removed - absent, [(id_, rules[id_]) for id_ in absent - removed])
         absent = set(removed)
         findings = engine.assess(setting).findings
@@ -47,10 +45,18 @@ def fewest_to_remove(
     for id_ in sorted(best, key=place.__getitem__, reverse=True):
         if not cycle_without(best - {id_}):
             best.remove(id_)
+    best, is_least = smallest(best, cycle_without)
+    is_exact = is_least and all(rule[0].is_linear for rule in rules.values())
+    return sorted(best, key=place.__getitem__), is_exact
 
+
+def smallest(
+    best: set[int], cycle_without: Callable[[set[int]], list[int]]
+) -> tuple[set[int], bool]:
+    """A set that breaks every cycle and is no larger, and whether none is smaller still."""
     # Every solution holds a rule of each cycle, so branching on one cycle misses none.
-    tries, pending, seen = 0, [frozenset[int]()], set[frozenset[int]]()
-    while pending and tries < _MOST_TRIES:
+    pending, seen = [frozenset[int]()], set[frozenset[int]]()
+    while pending and len(seen) < _MOST_TRIES:
         removed = pending.pop()
         if len(removed) >= len(best) or removed in seen:
             continue
@@ -59,5 +65,4 @@ def fewest_to_remove(
             pending += [removed | {id_} for id_ in reversed(cycle) if len(removed) + 1 < len(best)]
         else:
             best = set(removed)
-    exact = not pending and all(rule[0].is_linear for rule in rules.values())
-    return sorted(best, key=place.__getitem__), exact
+    return best, not pending

@@ -4,20 +4,47 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from chaseterm.api.report import EXIT_CODES
 from chaseterm.assist import phrases
-from chaseterm.assist.diagnostics.cycles import CODES
-from chaseterm.assist.fixes import Fix, cycle_fixes
+from chaseterm.assist.repair import KINDS, SAFE_KINDS, Repair, kinds_for, repair, take_up
 from chaseterm.cli.common import add_rule_set_arguments, refuse_bad_input, sound_rule_sets, worst
 from chaseterm.cli.diff import print_diff
+from chaseterm.cli.fix_output import edit_lines
 from chaseterm.cli.progress import terminal_job
 from chaseterm.cli.streams import write_as_saved
-from chaseterm.model.jobs import BudgetSpent, Job
-from chaseterm.workspace.files import identity_of
+from chaseterm.model.answers import Verdict
+from chaseterm.model.jobs import Job
+from chaseterm.workspace.files import RuleFile, identity_of
+from chaseterm.workspace.loading import STANDARD_INPUT
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.saving import save
+
+
+class _Draft(NamedTuple):
+    file: RuleFile  # as it was first read, so that any change on disk since then shows
+    original: str
+    text: str
+
+
+class _Standing(NamedTuple):
+    verdict: Verdict
+    summary: str
+
+
+class _Outcome(NamedTuple):
+    """Of one rule set."""
+
+    before: _Standing
+    after: _Standing
+    repair: Repair
+    remark: str  # why cycles are left
+    has_failed: bool  # it changes the meaning, and does not get to the end
+
+
+_Drafts = dict[str, _Draft]  # by the file's identity
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,94 +52,124 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--unsafe", action="store_true", help="also apply the best fixes that change the meaning")
     add("--diff", action="store_true", help="print the changes, and write nothing")
+    add(
+        "--use",
+        action="append",
+        choices=KINDS,
+        metavar="KIND",
+        help="apply this kind of fix, and with --unsafe comment rules out where it will not do; "
+        f"repeat it for more, in order of preference: {', '.join(KINDS)}",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     """Exits as `check` would on the result."""
-    codes = []
-    unsaved: dict[str, str] = {}
-    for rule_set in sound_rule_sets(args, Job()):
-        _take_up(unsaved, rule_set)
-        originals = {file: file.document.full_text() for file in rule_set.files}
-        lines, ending = [], ""
-        try:
-            with terminal_job() as job, job.within(rule_set.options.budget):
-                for line in _repair(rule_set, args.unsafe, job):
-                    lines.append(f"{'would fix' if args.diff else 'fixed'} {line}")
-        except BudgetSpent as spent:
-            ending = f"no more fixes were tried: {spent}"  # each so far was checked, and is kept
-        for file, original in originals.items():
-            text = file.document.full_text()
-            if args.diff:
-                print_diff(file, original, text)
-                if file.path and text != original:
-                    unsaved[identity_of(file.path)] = text
-            elif file.path is None and "-" in args.paths:
-                write_as_saved(text, file.encoding)
-            elif text != original:
-                save(file, text)
-        assessment = rule_set.assessment()
-        if assessment.findings and assessment.verdict != "terminates":
-            lines.append(ending or _why_not_fixed(rule_set, args.unsafe))
-        print(
-            *lines,
-            f"{assessment.verdict}: {phrases.summary(assessment)}",
-            sep="\n",
-            file=sys.stderr,
-        )
-        codes.append(EXIT_CODES[assessment.verdict])
-    return worst(codes)
+    drafts: _Drafts = {}
+    with terminal_job() as job:
+        outcomes = _fix_all(args, drafts, job)
+    if is_void := any(outcome.has_failed for outcome in outcomes):
+        drafts = {key: draft._replace(text=draft.original) for key, draft in drafts.items()}
+    _write(list(drafts.values()), args)
+    standings = [outcome.before if is_void else outcome.after for outcome in outcomes]
+    for outcome, (verdict, summary) in zip(outcomes, standings, strict=True):
+        lines = *_account(outcome, is_void, args.diff), f"{verdict}: {summary}"
+        print(*filter(None, lines), sep="\n", file=sys.stderr)
+    return worst(EXIT_CODES[standing.verdict] for standing in standings)
 
 
-def _take_up(unsaved: dict[str, str], rule_set: RuleSet) -> None:
-    """So that the diffs of a file that is in several rule sets follow on from each other."""
-    for file in rule_set.files if unsaved else ():
-        if file.path and (text := unsaved.get(identity_of(file.path))) is not None:
-            rule_set.apply(file.edit(0, len(file.text), text))
+def _account(outcome: _Outcome, is_void: bool, is_preview: bool) -> list[str]:
+    if outcome.has_failed:
+        return [f"nothing was changed: {outcome.remark}"]
+    if is_void and outcome.repair.edits:
+        return ["nothing was changed: another rule set could not be finished"]
+    return [*edit_lines(outcome.repair, is_preview), outcome.remark]
 
 
-def _why_not_fixed(rule_set: RuleSet, unsafe: bool) -> str:
+def _fix_all(args: argparse.Namespace, drafts: _Drafts, job: Job) -> list[_Outcome]:
+    kinds = kinds_for(args.use or (), args.unsafe)
+    outcomes, left = [], []
+    for rule_set in sound_rule_sets(args, job):
+        outcomes.append(_fix(rule_set, kinds, args.unsafe, drafts, job))
+        left.append({_key(file): _text(drafts, _key(file)) for file in rule_set.files})
+    # A later rule set may have edited a file of an earlier one.
+    outdated = [any(_text(drafts, key) != text for key, text in own.items()) for own in left]
+    for place, rule_set in enumerate(sound_rule_sets(args, job) if any(outdated) else ()):
+        if outdated[place]:
+            outcomes[place] = _checked_again(outcomes[place], rule_set, drafts, job)
+    return outcomes
+
+
+def _fix(
+    rule_set: RuleSet, kinds: Sequence[str], unsafe: bool, drafts: _Drafts, job: Job
+) -> _Outcome:
+    before = _standing(rule_set, job)
+    _follow(drafts, rule_set, job)
+    originals = {file: file.document.full_text() for file in rule_set.files}
+    done = repair(rule_set, kinds, job)
+    after = _standing(rule_set, job)
+    for file, original in originals.items():
+        if file in done.texts or file.path is None:
+            first = drafts.get(_key(file), _Draft(file, original, original))
+            drafts[_key(file)] = first._replace(text=done.texts.get(file, original))
+    is_safe = set(kinds) <= set(SAFE_KINDS)
+    has_failed = not (is_safe or done.is_finished) and bool(done.edits or done.spent)
+    is_left = rule_set.assessment().findings and after.verdict != "terminates"
+    remark = _why_left(rule_set, done, is_safe, unsafe) if is_left or has_failed else ""
+    return _Outcome(before, after, done, remark, has_failed)
+
+
+def _checked_again(outcome: _Outcome, rule_set: RuleSet, drafts: _Drafts, job: Job) -> _Outcome:
+    _follow(drafts, rule_set, job)
+    after = _standing(rule_set, job)
+    if outcome.after.verdict == "terminates" != after.verdict:
+        remark = f"the fixes for another rule set would leave {rule_set.name} with a cycle"
+        return outcome._replace(remark=remark, has_failed=True)
+    is_moot = after.verdict == "terminates" and not outcome.has_failed
+    return outcome._replace(after=after, remark="" if is_moot else outcome.remark)
+
+
+def _standing(rule_set: RuleSet, job: Job) -> _Standing:
+    assessment = rule_set.settle(job)
+    refuse_bad_input(rule_set)
+    return _Standing(assessment.verdict, phrases.summary(assessment))
+
+
+def _key(file: RuleFile) -> str:
+    return identity_of(file.path) if file.path else file.name
+
+
+def _text(drafts: _Drafts, key: str) -> str | None:
+    return drafts[key].text if key in drafts else None
+
+
+def _follow(drafts: _Drafts, rule_set: RuleSet, job: Job) -> None:
+    """So that the fixes to a file that is in several rule sets follow on from each other."""
+    texts = {file: _text(drafts, _key(file)) for file in rule_set.files if drafts}
+    take_up(rule_set, {file: text for file, text in texts.items() if text is not None}, job)
+
+
+def _why_left(rule_set: RuleSet, done: Repair, is_safe: bool, unsafe: bool) -> str:
+    if done.spent:
+        return f"no more fixes were tried: {done.spent}" if is_safe else done.spent
     if not any(file.document.dialect.editable for file in rule_set.files):
         return "files of this dialect are never rewritten; `chaseterm check` shows the cycles"
+    if done.is_finished:
+        return "the cycles that are left are latent or have an `ignore` comment"
     if unsafe:
-        return "no fix was found for the cycles that are left; `chaseterm check` shows them"
-    return "no safe fix is left; `--unsafe --diff` shows those that change the meaning"
+        return "no fix was found for some cycles; `chaseterm check` shows them"
+    if is_safe and done.has_skipped:
+        return "safe fixes are rare here: `--budget` looks for longer, and `--unsafe` finishes"
+    if is_safe:
+        return "no safe fix is left; `--unsafe --diff` shows those that change the meaning"
+    return "these kinds of fix leave some cycles; with `--unsafe`, rules are commented out for them"
 
 
-def _repair(rule_set: RuleSet, unsafe: bool, job: Job) -> Iterator[str]:
-    """Each fix takes one rule off the cycles and puts none on, so this ends."""
-    for allow_unsafe in (False, True)[: 1 + unsafe]:
-        hopeless: set[int] = set()
-        while culprits := [id_ for id_ in _culprits(rule_set, job) if id_ not in hopeless]:
-            for done, id_ in enumerate(culprits):
-                job.progress("Trying fixes", done / len(culprits))
-                exists = id_ in rule_set.view.rules
-                fixes = cycle_fixes(rule_set, id_, allow_unsafe, job) if exists else iter(())
-                fix = next(fixes, None)
-                if fix is None:
-                    hopeless.add(id_)
-                    continue
-                name = rule_set.statements.file_of(id_).name
-                yield f"{name}: {fix.title[:1].lower()}{fix.title[1:]}"
-                _apply(rule_set, fix)
-                if rule_set.assessment().is_open or rule_set.links:
-                    break  # the rest may be harmless now, which only the slower work can tell
-
-
-def _culprits(rule_set: RuleSet, job: Job) -> list[int]:
-    """A cycle that the data does not start, or whose message is hidden, is left alone."""
-    assessment, statements = rule_set.settle(job), rule_set.statements
-    refuse_bad_input(rule_set)
-    ids = {
-        id_
-        for finding in assessment.findings
-        for id_ in (finding.inventors if finding.kind != "latent" else ())
-        if CODES[finding.kind] not in statements.contents.ignored.get(id_, ())
-    }
-    return sorted(ids, key=statements.order)
-
-
-def _apply(rule_set: RuleSet, fix: Fix) -> None:
-    files = {file.document: file for file in rule_set.files}
-    for (document, span), text in sorted(fix.edits, key=lambda e: e.place.span, reverse=True):
-        rule_set.apply(files[document].edit(*span, text))
+def _write(drafts: Sequence[_Draft], args: argparse.Namespace) -> None:
+    if args.diff:
+        for draft in drafts:
+            print_diff(*draft)
+        return
+    save({file: text for file, original, text in drafts if file.path and text != original})
+    for file, _, text in drafts:
+        if file.path is None and file.name == STANDARD_INPUT:
+            write_as_saved(text, file.encoding)

@@ -53,7 +53,7 @@ def _format(file: RuleFile, check: bool) -> int:
     if file.path is None and file.name == STANDARD_INPUT:
         write_as_saved(edited_text(file, edits), file.encoding)
     elif edits:
-        save(file, edited_text(file, edits))
+        save({file: edited_text(file, edits)})
         print(f"formatted {file.name}")
     return 0
 

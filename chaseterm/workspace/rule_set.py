@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from copy import copy
 from pathlib import Path
@@ -17,7 +17,7 @@ from chaseterm.model.answers import Assumption, Chase, Order, Verdict
 from chaseterm.model.choices import Choices
 from chaseterm.model.gaps import FAULTS, Gap, GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Predicate
+from chaseterm.model.rules import Predicate, Rule
 from chaseterm.model.source import DataImport, PlacedImport
 from chaseterm.model.templates import CompactRule
 from chaseterm.syntax.dialect import default_chase, default_order
@@ -145,6 +145,12 @@ class RuleSet:
         has_rival = assessment.gap is not None and assessment.gap.reason == BEING_TRIED
         return assessment.is_open or has_rival or any(link.is_reading for link in self.links)
 
+    def open_rules(self) -> int:
+        """How many the costly criteria have yet to be asked about, if only for a remark."""
+        self.assessment()
+        question = self.statements.engine.question()
+        return len(question.rules) if question else 0
+
     def analyse(self) -> None:
         self._begin(None, Statements(self.files, self.chase == "oblivious"), {})
 
@@ -184,6 +190,13 @@ class RuleSet:
             self.statements.apply(change)
             self._follow_imports()
             self.revision += 1
+            self.invalidate()
+
+    def suppose(self, versions: Mapping[int, Sequence[Rule] | None]) -> None:
+        """As `Statements.suppose`. It lasts until the files are read anew."""
+        if versions:
+            self.statements.suppose(versions)
+            self._follow_imports()
             self.invalidate()
 
     def invalidate(self) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count, groupby
 
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.facts import CompactFact
-from chaseterm.model.rules import Egd, Predicate
+from chaseterm.model.rules import Egd, Predicate, Rule
 from chaseterm.model.templates import CompactRule, compact
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
@@ -38,6 +38,7 @@ class Statements:
         self.recent: deque[int] = deque(maxlen=8)  # the rules last typed
         self.implied: dict[int, int] = {}  # a statement's further rule, and the statement
         self._parts: dict[int, Statement] = {}  # each of those rules
+        self._supposed: dict[int, list[int]] = {}  # a statement, and the rules in its place
         self.tops: frozenset[Predicate] = frozenset()  # those of `@top` that a body uses
         self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
         rules: dict[int, CompactRule] = {}
@@ -116,6 +117,27 @@ class Statements:
         self._replace_rules(removed, added, unused)
         self._imply_top_rules()
 
+    def suppose(self, versions: Mapping[int, Sequence[Rule] | None]) -> None:
+        """Analyses these in the place of each statement's one rule. None puts that rule back."""
+        removed: list[int] = []
+        added: list[tuple[int, CompactRule]] = []
+        for id_, rules in versions.items():
+            statement = self.locate(id_).statement
+            assert statement.rule is not None
+            removed += self._supposed.pop(id_, [id_])
+            if rules is None:
+                added.append((id_, compact(statement.rule)))
+            else:
+                parts = [self._add_part(id_, statement._replace(rule=rule)) for rule in rules]
+                self._supposed[id_] = [part for part, _ in parts]
+                added += parts
+        self._replace_rules(removed, added, ())
+        self._imply_top_rules()
+
+    def stands_in(self, id_: int) -> bool:
+        """Whether a rule is only supposed."""
+        return id_ in self._supposed.get(self.implied.get(id_, id_), ())
+
     def _add_part(self, whole: int, part: Statement) -> tuple[int, CompactRule]:
         assert part.rule is not None
         id_ = next(spare_ids)
@@ -148,7 +170,7 @@ class Statements:
             (top, predicate)
             for top in tops
             for predicate in self.predicates()
-            if predicate.arity and predicate != top and self.uses(predicate)
+            if predicate.arity and predicate != top and self._is_written(predicate)
         }
         removed = [self._top_rules.pop(key) for key in self._top_rules.keys() - wanted]
         added = []
@@ -157,6 +179,10 @@ class Statements:
             added.append(self._add_part(tops[top], implied_by(span, top_rule(top.name, predicate))))
             self._top_rules[top, predicate] = added[-1][0]
         self._replace_rules(removed, added, ())
+
+    def _is_written(self, predicate: Predicate) -> bool:
+        rules = self.engine.index.mentions.get(predicate, ())
+        return bool(self.uses(predicate)) or any(map(self.stands_in, rules))
 
     def _is_read(self, predicate: Predicate) -> bool:
         positions = self.engine.positions

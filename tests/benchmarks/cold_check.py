@@ -102,6 +102,26 @@ def real_file(settings):
     return [Table(("file", *_COLUMNS, "scans", *JUDGED), rows, figures)]
 
 
+def real_repair(settings):
+    path, text = (
+        kept_path(settings.cache, "G-fixed.dlp"),
+        corpus_text("graal", "agosuv", "G.dlp.gz"),
+    )
+    checks, fixes = [], []
+    for _ in range(settings.repeats):
+        path.write_text(text)
+        checks.append(run_process([*CHASETERM, "check", path], settings.tree))
+        fixes.append(run_process([*CHASETERM, "fix", "--unsafe", path], settings.tree))
+        expect((checks[-1].code, fixes[-1].code), (1, 0), "the exit codes of check and fix")
+    lines = path.read_text().split("\n")
+    expect(list(blamed_dlgp_lines(lines)), [], "the lines at fault after the repair")
+    check, fix, changed = min(checks), min(fixes), len(set(text.split("\n")) - set(lines))
+    ratio = fix.seconds / check.seconds
+    row = changed, fix.seconds, check.seconds, *Marks(None, 40, 10).judge(ratio)
+    figure = Figure("`fix --unsafe` of G.dlp", fix.seconds, ratio, "checks", fix.peak)
+    return [Table(("rules changed", "fix, s", "check, s", "checks", *JUDGED), [row], [figure])]
+
+
 def _import_lark(_):
     finished = run_process([sys.executable, "-c", "import lark"])
     expect(finished.code, 0, f"exit code of importing lark{finished.errors}")

@@ -22,6 +22,7 @@ GROUPS = {
         "small-file": cold_check.small_file,
         "many-files": many.many_files,
         "many-facts": many.many_facts,
+        "fix": cold_check.real_repair,
         "size": chasebench.deep_size,
         "baseline": cold_check.baseline,
     },

@@ -33,7 +33,7 @@ _UNCHECKED = Fix("unchecked", "Other fixes could not be checked in time", False,
 _MENDED_BY_TYPO = ("likely-typo", *CYCLE_CODES)
 
 
-def _culprit(rule_set: RuleSet, id_: int) -> Culprit | None:
+def culprit_of(rule_set: RuleSet, id_: int) -> Culprit | None:
     """The rule that invents the value which this one has on a cycle."""
     shown = explain_rule(rule_set, id_)
     if shown is None:
@@ -99,7 +99,7 @@ def cycle_fixes(
     """
     job = job or Job()
     job.check()
-    culprit = _culprit(rule_set, id_)
+    culprit = culprit_of(rule_set, id_)
     return _checked(culprit, unsafe, job, Trial(rule_set)) if culprit else iter(())
 
 
@@ -127,7 +127,7 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
         key=lambda id_: not index.invents(id_),
     )
     culprits: dict[int, Culprit] = {}
-    for culprit in filter(None, (_culprit(rule_set, id_) for id_ in on_cycles[:_MOST_CULPRITS])):
+    for culprit in filter(None, (culprit_of(rule_set, id_) for id_ in on_cycles[:_MOST_CULPRITS])):
         culprits.setdefault(culprit.located.id, culprit)
     if culprits:
         trial = Trial(rule_set)

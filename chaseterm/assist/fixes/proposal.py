@@ -11,6 +11,7 @@ from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.rules import Rule, Variable
 from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.statements import Statements
 
 
 class Rewrite(NamedTuple):
@@ -90,10 +91,17 @@ class Culprit(NamedTuple):
         return rewritable(self.rule_set, id_)
 
 
+def is_rewritable(statements: Statements, id_: int) -> bool:
+    """Whether it is a rule that is written as it stands, and all that its statement says."""
+    if id_ in statements.implied or id_ not in statements.engine.rules:
+        return False
+    document = statements.file_of(id_).document
+    in_full = document.others.get(id_)
+    return document.dialect.editable and not (in_full and (in_full.parts or in_full.egd))
+
+
 def rewritable(rule_set: RuleSet, id_: int) -> tuple[Located, Rule] | None:
-    located = rule_set.statements.locate(id_)
-    statement = located.statement
-    says_more = id_ in rule_set.statements.implied or statement.parts or statement.egd
-    if says_more or not located.document.dialect.editable:
+    if not is_rewritable(rule_set.statements, id_):
         return None
-    return (located, statement.rule) if statement.rule else None
+    located = rule_set.statements.locate(id_)
+    return (located, located.statement.rule) if located.statement.rule else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import chain
 
 from chaseterm.assist.fixes.proposal import Culprit, Proposal
@@ -17,9 +17,17 @@ _MOST_COPIED = 24
 _DEPTHS = (2, 1)
 
 
-def _with_new_values(rule: Rule) -> list[int]:
+def with_new_values(rule: Rule) -> list[int]:
     known = variables_of(rule.body)
     return [n for n, atom in enumerate(rule.head) if not set(variables_of([atom])) <= set(known)]
+
+
+def renamed(rule: Rule, indexes: Collection[int], names: Mapping[Predicate, str]) -> list[Atom]:
+    """Its head, with new names for some atoms."""
+    return [
+        atom._replace(name=names[atom.predicate]) if index in indexes else atom
+        for index, atom in enumerate(rule.head)
+    ]
 
 
 def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
@@ -34,7 +42,7 @@ def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
     tied = sum(culprit.variable in atom.terms for atom in culprit.rule.head) > 1
     places.insert(0 if tied else len(places), (own, [first.head_atom]))
     holding = [n for n, atom in enumerate(culprit.rule.head) if culprit.variable in atom.terms]
-    places += [(own, holding), (own, _with_new_values(culprit.rule))]
+    places += [(own, holding), (own, with_new_values(culprit.rule))]
     value = spelling_of(culprit.located, culprit.variable)
     for found, indexes in places:
         if found is None:
@@ -43,10 +51,7 @@ def fresh_predicate(culprit: Culprit) -> Iterator[Proposal]:
         names: dict[Predicate, str] = {}
         for predicate in dict.fromkeys(rule.head[index].predicate for index in indexes):
             names[predicate] = fresh_name(culprit.rule_set, predicate.name, "new", names.values())
-        head = [
-            atom._replace(name=names[atom.predicate]) if index in indexes else atom
-            for index, atom in enumerate(rule.head)
-        ]
+        head = renamed(rule, indexes, names)
         shown = listing([short_name(name, located.document) for name in names.values()])
         noun = "a fresh predicate" if len(names) == 1 else "fresh predicates"
         action = f"Send {value} to {noun}, {shown}, {culprit.on_line(located)}"
@@ -91,7 +96,7 @@ def _generations(
     def at(atom: Atom, level: int) -> Atom:
         return atom._replace(name=names.get((atom.predicate, level), atom.name))
 
-    newer = _with_new_values(rule) if invents else []
+    newer = with_new_values(rule) if invents else []
     versions = []
     for level in range(depth + 1):
         head: list[Atom | None] = [at(atom, level) for atom in rule.head]

@@ -1,0 +1,28 @@
+"""The kinds of fix, by the names that `--use` takes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+SAFE_KINDS = ("add-consequences", "split-head", "drop-implied")
+MERGING_KINDS = ("typo", "reuse-variable", "use-constant")
+# These only weaken the rules, so the graph can tell for many at once that they do no harm.
+CUTTING_KINDS = ("fresh-predicate", "comment-out", "fewest")
+KINDS = (
+    *SAFE_KINDS,
+    "typo",
+    "fresh-predicate",
+    "unroll",
+    "reuse-variable",
+    "use-constant",
+    "comment-out",
+    "fewest",
+)
+_LAST_RESORTS = ("comment-out", "fewest")
+
+
+def kinds_for(asked: Sequence[str], unsafe: bool) -> list[str]:
+    """In order of preference."""
+    if not asked:
+        return list(KINDS if unsafe else SAFE_KINDS)
+    return list(dict.fromkeys([*asked, *(_LAST_RESORTS if unsafe else ())]))
