@@ -44,19 +44,22 @@ class Attempt:
     def in_turn(self, variant: Variant, pace: Pace = Pace.IN_TURN) -> bool:
         return any(self.take(c.search(self.inquiry), variant) for c in self._criteria(pace))
 
-    def searches(
-        self, variant: Variant, stopping: bool = True, diverging: bool = True
-    ) -> list[Search]:
-        def can_tell(criterion: Criterion) -> bool:
-            if self._skolem_diverges and self.inquiry.skolem in criterion.may_stop:
-                return False
-            may_diverge = diverging and variant in criterion.may_diverge
-            return may_diverge or (stopping and variant in criterion.may_stop)
+    def _raced(self) -> Iterator[Criterion]:
+        for criterion in self._criteria(Pace.RACED):
+            if not (self._skolem_diverges and self.inquiry.skolem in criterion.may_stop):
+                yield criterion
 
-        return [c.search(self.inquiry) for c in self._criteria(Pace.RACED) if can_tell(c)]
+    def stopping(self, variant: Variant) -> list[Search]:
+        return [c.search(self.inquiry) for c in self._raced() if variant in c.may_stop]
+
+    def hunts(self, variant: Variant) -> list[Search]:
+        """Those that can only prove divergence."""
+        hunting = (c for c in self._raced() if variant in c.may_diverge - c.may_stop)
+        return [criterion.search(self.inquiry) for criterion in hunting]
 
     def race(self, variant: Variant, steps: float, diverging: bool = True) -> bool:
-        ends = race(self.searches(variant, diverging=diverging), self.inquiry.meter, steps)
+        hunts = self.hunts(variant) if diverging else []
+        ends = race(self.stopping(variant), self.inquiry.meter, steps, hunts)
         return any(self.take(end, variant) for end in ends)
 
     def settle(self, variant: Variant) -> None:

@@ -93,17 +93,15 @@ class _Search:
 
     def goes_on(self, rest: Attempt, cyclic: set[int]) -> bool:
         """Whether more cycles were proven. That takes all the rules, since some satisfy heads."""
-        inquiry, before = (
-            Inquiry(self._whole, self._start, self._wish.setting.order),
-            len(self.proven),
-        )
-        stopping, steps = rest.searches(self.variant, diverging=False), float("inf")
+        inquiry = Inquiry(self._whole, self._start, self._wish.setting.order)
+        before = len(self.proven)
+        stopping, steps = rest.stopping(self.variant), float("inf")
         while (left := self._deadline - self._meter.steps) > 0 and (open_ := cyclic - self._marked):
             inquiry.suspects = [n for n, id_ in enumerate(inquiry.ids) if id_ in open_]
             if self._start.assumes == "any":  # no cycle needs them to start, and they mislead
                 inquiry.reliable -= {n for n, id_ in enumerate(inquiry.ids) if id_ in self._marked}
             hunt = Attempt(inquiry)
-            searches = stopping + hunt.searches(self.variant, stopping=False)
+            searches = stopping + hunt.hunts(self.variant)
             with suppress(Full):
                 for end in race(searches, self._meter, min(left, steps)):
                     if end and (rest if end.stops else hunt).take(end, self.variant):

@@ -11,6 +11,7 @@ from chaseterm.analysis.chase.saturation import Full
 T = TypeVar("T")
 
 _TURN = 5_000
+_SPRINT, _SLOWING = 700_000, 5
 
 
 def within(
@@ -29,10 +30,16 @@ def within(
 
 
 def race(
-    searches: Sequence[Generator[None, None, T]], meter: Meter, max_steps: float = float("inf")
+    searches: Sequence[Generator[None, None, T]],
+    meter: Meter,
+    max_steps: float = float("inf"),
+    sprinters: Sequence[Generator[None, None, T]] = (),
 ) -> Iterator[T]:
-    """What each search returns, as it ends. Then raises `Full` if one ran out of space."""
-    spent = dict.fromkeys(searches, 0)
+    """What each search returns, as it ends. Then raises `Full` if one ran out of space.
+
+    `sprinters` mostly succeed soon or never, so after a while they get fewer turns.
+    """
+    spent = dict.fromkeys([*searches, *sprinters], 0)
     deadline = meter.steps + max_steps
     ran_out_of_space = False
     while spent and meter.steps < deadline:
@@ -42,7 +49,8 @@ def race(
             while meter.steps < began + _TURN:
                 next(search)
                 meter.spend(1)
-            spent[search] += meter.steps - began
+            is_tired = spent[search] > _SPRINT and search in sprinters
+            spent[search] += (meter.steps - began) * (_SLOWING if is_tired else 1)
         except StopIteration as end:
             del spent[search]
             yield cast(T, end.value)
