@@ -8,13 +8,14 @@ from functools import cache
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.program import Network, Program
 from chaseterm.analysis.chase.saturation import Full, Saturation
+from chaseterm.analysis.chase.store import Store
 from chaseterm.analysis.chase.terms import Values
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Helper, Predicate, Rule, strengthened, weakened
+from chaseterm.model.rules import Atom, Helper, Predicate, Rule, Variable, strengthened, weakened
 
 _FALSE = Atom(Helper("false"), ())
 _MOST_ATOMS, _MOST_ATOMS_BEFORE = 5_000, 300
-_MOST_STEPS = 400_000
+_MOST_STEPS = 1_500_000
 
 
 def keeps_satisfiable(
@@ -41,17 +42,25 @@ class _Rules:
         self._network = Network(program, range(len(rules)))
         self._false = (program.number(Predicate(_FALSE.name, 0)),)
         self._summaries: dict[int, Values] = {}
+        self._models: list[Store] = []  # each shows many bodies to be satisfiable
 
     def may_fail(self, body: Sequence[Atom]) -> bool:
         """With one value for all the nulls of a variable, which ends and can only add matches."""
+        numbers: dict[Variable, int] = {}
+        test = self._program.test([self._program.pattern(atom, numbers) for atom in body], 0)
+        if any(model.may_hold(test.predicates) and test.holds(model) for model in self._models):
+            return False
         facts = map(self._program.fact, body)
         chase = Saturation(
             self._network, facts, _MOST_ATOMS, invent=lambda b, n: self._summary(b[0], n)
         )
         try:
-            return any(self._false in chase.store.facts for _ in chase.rounds())
+            if any(self._false in chase.store.facts for _ in chase.rounds()):
+                return True
         except Full:
             return True
+        self._models.append(chase.store)
+        return False
 
     def _summary(self, rule: int, count: int) -> Values:
         if rule not in self._summaries:
