@@ -54,8 +54,11 @@ class Arithmetic:
         # Values of which little is known. Each is bounded if these variables have few values.
         self.hidden: dict[Hashable, Variables] = {}
         self._definitions = {computed.variable: computed.expression for computed in rule.computed}
+        self.not_null: set[Variable] = set()
         for condition in rule.conditions:
             match condition:
+                case Operation("NOT", (Operation("ISNULL", (Variable() as name,)),)):
+                    self.not_null.add(name)
                 case Operation("=", (Variable() as name, tree)) if name not in self._body:
                     self._definitions.setdefault(name, tree)
         self._numbers = set(_beside_numbers([*rule.conditions, *self._definitions.values()]))

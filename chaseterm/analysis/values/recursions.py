@@ -41,13 +41,18 @@ class Recursion:
     @cached_property
     def open_loops(self) -> list[list[Passage]]:
         """With none, its predicates are finite."""
-        return self.ranking.open_loops(list(passages_of(self._cases, self.columns)))
+        return self.ranking.open_loops(
+            list(passages_of(self._cases, self.columns, self._computes_in_finite_columns))
+        )
 
-    def computes_finitely(self) -> bool:
+    @cached_property
+    def _computes_in_finite_columns(self) -> bool:
         computing = (rule for rule in self.rules.values() if rule.computed)
         heads = ((atom, new_columns(rule, atom)) for rule in computing for atom in rule.head)
-        has_finite_columns = all(self.columns.is_finite(a.predicate, new) for a, new in heads)
-        return has_finite_columns or not self.open_loops
+        return all(self.columns.is_finite(atom.predicate, new) for atom, new in heads)
+
+    def computes_finitely(self) -> bool:
+        return self._computes_in_finite_columns or not self.open_loops
 
 
 def recursions(

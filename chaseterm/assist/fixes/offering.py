@@ -5,14 +5,14 @@ In an editor, those in the user's own file come before all others.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Collection, Iterator
+from itertools import islice, takewhile
 
 from chaseterm.analysis.view import first_constant_is_costly
 from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
-from chaseterm.assist.fixes import equivalent, removing, renaming, substituting
+from chaseterm.assist.fixes import bounding, equivalent, removing, renaming, substituting
 from chaseterm.assist.fixes.constraints import respects_constraints
 from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
 from chaseterm.assist.fixes.trial import Trial
@@ -51,15 +51,21 @@ def culprit_of(rule_set: RuleSet, id_: int) -> Culprit | None:
     return culprit if culprit.rewritable(located.id) else None
 
 
-def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
+def _proposals(
+    culprit: Culprit, unsafe: bool, job: Job, offered: Collection[str]
+) -> Iterator[Proposal]:
     # Asked first, since after a trial the rules would have to be assessed again.
     avoid_constants = first_constant_is_costly(culprit.rule_set.assessment())
     yield from equivalent.add_consequences(culprit, job)
     yield from equivalent.split_head(culprit)
     yield from equivalent.drop_implied(culprit, job)
-    if unsafe:
+    if unsafe and culprit.computes:  # such a recursion is meant, and the others only remove it
+        yield from takewhile(lambda _: "bound" not in offered, bounding.add_bound(culprit))
+        yield from () if offered else removing.comment_out(culprit)
+    elif unsafe:
         yield from substituting.correct_typo(culprit)
         yield from renaming.fresh_predicate(culprit)
+        yield from bounding.count_generations(culprit)
         yield from renaming.unroll(culprit)
         yield from substituting.reuse_variable(culprit)
         if not avoid_constants:
@@ -71,7 +77,7 @@ def _proposals(culprit: Culprit, unsafe: bool, job: Job) -> Iterator[Proposal]:
 def _checked(culprit: Culprit, unsafe: bool, job: Job, trial: Trial) -> Iterator[Fix]:
     kinds: set[str] = set()
     tried: set[tuple[tuple[int, str], ...]] = set()
-    for proposal in _proposals(culprit, unsafe, job):
+    for proposal in _proposals(culprit, unsafe, job, kinds):
         job.check()
         rewrites = [r for r in proposal.rewrites if r and r.text != r.located.text]
         outcome = tuple((rewrite.located.id, rewrite.text) for rewrite in rewrites)

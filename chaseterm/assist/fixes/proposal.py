@@ -74,6 +74,11 @@ class Culprit(NamedTuple):
         assert isinstance(term, Variable)
         return term
 
+    @property
+    def computes(self) -> bool:
+        """Whether the value on the cycle is computed, and not invented."""
+        return self.variable not in self.rule.existentials
+
     def on_line(self, located: Located) -> str:
         return f"on {Place.within(located).seen_from(self.asked.document)}"
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from chaseterm.assist.fixes.proposal import Rewrite
 from chaseterm.model.rules import Atom, Rule, Term, Variable
-from chaseterm.model.templates import CompactRule, compact
+from chaseterm.model.templates import CompactRule, compact, expand
 from chaseterm.syntax.bulk import BulkReader
 from chaseterm.syntax.dialect import CannotPrint
 from chaseterm.syntax.document import Document, Located
@@ -47,18 +47,35 @@ def _spelt_like(located: Located, syntax: AtomSyntax, name: str) -> str:
     return f"{prefix}:{extended}" if same_local else printed
 
 
-def read_back(rewrite: Rewrite) -> list[CompactRule] | None:
-    """The rules of the new text, unless it has errors or says something else than was meant."""
-    document, text = rewrite.located.document, rewrite.text
+def _rules_in(text: str, document: Document) -> list[CompactRule] | None:
     reader = BulkReader(document.dialect, document.scope, document.limits)
     _, entries = reader.read(text, 0, len(text)) if text else ([], [])
     statements = (entry for entry in entries if isinstance(entry, Statement))
     if any(problem.severity == "error" for s in statements for problem in s.problems):
         return None
-    found = list(filter(None, map(rule_of, entries)))
-    meant = map(compact, rewrite.rules)
-    same = [(r[0].key(), r[1:]) for r in found] == [(r[0].key(), r[1:]) for r in meant]
+    return list(filter(None, map(rule_of, entries)))
+
+
+def read_back(rewrite: Rewrite) -> list[CompactRule] | None:
+    """The rules of the new text, unless it has errors or says something else than was meant."""
+    found, meant = _rules_in(rewrite.text, rewrite.located.document), map(compact, rewrite.rules)
+    same = [(r[0].key(), r[1:]) for r in found or ()] == [(r[0].key(), r[1:]) for r in meant]
     return found if same else None
+
+
+def as_read(located: Located, text: str) -> Rewrite | None:
+    """For a text that adds to a rule. None if it has errors, or the rule reads as before."""
+    found, old = _rules_in(text, located.document), located.statement.rule
+    is_changed = found and old and found[0][0].key() != compact(old)[0].key()
+    return Rewrite(located, text, tuple(map(expand, found or ()))) if is_changed else None
+
+
+def line_break_after(located: Located) -> str:
+    """With the statement's indentation."""
+    document = located.document
+    column = document.text.position(located.start + located.statement.span.start)[1]
+    indent = re.match(r"[ \t]*", document.text.line_text(located.line - 1)[:column])
+    return line_end(document) + (indent[0] if indent else "")
 
 
 def rewrite(located: Located, *versions: Version) -> Rewrite | None:
@@ -70,9 +87,7 @@ def rewrite(located: Located, *versions: Version) -> Rewrite | None:
         for body, head in versions
     )
     lead, tail = located.text[: statement.span.start], located.text[statement.span.end :]
-    column = document.text.position(located.start + statement.span.start)[1]
-    indent = re.match(r"[ \t]*", document.text.line_text(located.line - 1)[:column])
-    separator = line_end(document) + (indent[0] if indent else "")
+    separator = line_break_after(located)
 
     def patched() -> Iterator[str]:
         return (_patched(located, *pair) for pair in zip(versions, rules, strict=True))

@@ -11,7 +11,9 @@ CUTTING_KINDS = ("fresh-predicate", "comment-out", "fewest")
 KINDS = (
     *SAFE_KINDS,
     "typo",
+    "bound",
     "fresh-predicate",
+    "depth-counter",
     "unroll",
     "reuse-variable",
     "use-constant",

@@ -11,13 +11,19 @@ from chaseterm.assist.repair.plan import Step
 from chaseterm.model.rules import Atom, Variable
 from chaseterm.syntax.document import Located
 
+_CUT_SHORT = {
+    "unroll": "later generations of values are not invented, and earlier ones are kept apart",
+    "bound": "nothing is computed from a value past the bound",
+    "depth-counter": "nothing is invented for later generations, or for other rules' values",
+}
+
 
 def loss_of(step: Step) -> str:
     """A clause, or nothing."""
     if step.kind in SAFE_KINDS:
         return ""
-    if step.kind == "unroll":
-        return "later generations of values are not invented, and earlier ones are kept apart"
+    if step.kind in _CUT_SHORT:
+        return _CUT_SHORT[step.kind]
     located, rule = step.rewrites[0].located, step.rewrites[0].located.statement.rule
     assert rule is not None
     lost = _lost(step)

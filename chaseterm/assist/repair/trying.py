@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from chaseterm.assist.fixes import equivalent, renaming, substituting
+from chaseterm.assist.fixes import bounding, equivalent, renaming, substituting
 from chaseterm.assist.fixes.constraints import respects_constraints
 from chaseterm.assist.fixes.offering import culprit_of
 from chaseterm.assist.fixes.proposal import Culprit, Proposal
@@ -19,6 +19,8 @@ _PROPOSERS: dict[str, Callable[[Culprit, Job], Iterable[Proposal]]] = {
     "split-head": lambda culprit, _: equivalent.split_head(culprit),
     "drop-implied": equivalent.drop_implied,
     "typo": lambda culprit, _: substituting.correct_typo(culprit),
+    "bound": lambda culprit, _: bounding.add_bound(culprit),
+    "depth-counter": lambda culprit, _: bounding.count_generations(culprit),
     "unroll": lambda culprit, _: renaming.unroll(culprit),
     "reuse-variable": lambda culprit, _: substituting.reuse_variable(culprit),
     "use-constant": lambda culprit, _: substituting.use_constant(culprit),
