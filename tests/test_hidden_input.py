@@ -33,7 +33,7 @@ def test_an_egd_on_top_merges_every_value():
     [
         ("d.rls", 'q(a) .\n@import r :- csv { resource = "r.csv" } .'),
         ("d.rls", 'q(a) .\n@import "more.rls" .'),
-        ("d.rls", "q(a) .\nr(1 + 1, 2) ."),
+        ("d.rls", "q(a) .\nr(SIN(1), 2) ."),
         ("d.dlgp", "r(a, b).\na = b."),
     ],
 )

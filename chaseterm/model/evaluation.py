@@ -31,7 +31,7 @@ INTEGERS = range(-(1 << 63), 1 << 63)
 
 Result = Constant | Missing
 # A name, a null or a text with a language stays a constant.
-_Value = int | float | bool | str | Constant | Missing
+Value = int | float | bool | str | Constant | Missing
 
 _is_integer = re.compile(r"[-+]?[0-9]{1,19}").fullmatch
 _is_real = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+(?:[eE][-+]?[0-9]+)?|[eE][-+]?[0-9]+)").fullmatch
@@ -64,22 +64,37 @@ def truth(result: Result) -> bool | None:
 
 
 def apply(operator: str, operands: Sequence[Result]) -> Result:
+    return written(function_of(operator, len(operands))(*map(read, operands)))
+
+
+def function_of(operator: str, count: int) -> Callable[..., Value]:
+    """`apply` to so many values that have been `read`, for those who need it often."""
     function, counts = _FUNCTIONS.get(plain(operator), (None, ()))
-    if function is None or len(operands) not in counts:
-        return NOT_KNOWN
-    values = [_read(operand) for operand in operands]
-    if NO_VALUE in values:
-        result: _Value = NO_VALUE
-    else:
-        result = NOT_KNOWN if NOT_KNOWN in values else function(*values)
+    if function is None or count not in counts:
+        return lambda *_: NOT_KNOWN
+
+    def strict(*values: Value) -> Value:
+        if NO_VALUE in values:
+            return NO_VALUE
+        value = NOT_KNOWN if NOT_KNOWN in values else function(*values)
+        if type(value) is int:
+            return value if value in INTEGERS else NO_VALUE
+        if type(value) is float:
+            return value + 0.0 if math.isfinite(value) else NO_VALUE
+        return value
+
     if is_alike(operator):
-        return _elsewhere(values, result)
-    return _written(result)
+        return lambda *values: _elsewhere(values, strict(*values))
+    return strict
+
+
+def is_known(operator: str) -> bool:
+    return plain(operator) in _FUNCTIONS
 
 
 def number_of(constant: Constant) -> int | float | None:
     """None for whatever is not known to be an integer or a double."""
-    value = _read(constant)
+    value = read(constant)
     return value if isinstance(value, int | float) and not isinstance(value, bool) else None
 
 
@@ -88,13 +103,15 @@ def identity(constant: Constant) -> tuple[str, str]:
     return constant.text, "number" if constant.kind == "double" else constant.kind
 
 
-def _read(operand: Result) -> _Value:
+def read(operand: Result) -> Value:
     if isinstance(operand, Missing):
         return operand
     text, kind = operand.text, operand.kind
     if kind == "number" and _is_integer(text):
         return whole if (whole := int(text)) in INTEGERS else NOT_KNOWN
-    if kind == "double" or (kind == "number" and _is_real(text)):
+    if kind == "double":
+        return _Whole(text) if len(text) < 16 else NOT_KNOWN
+    if kind == "number" and _is_real(text):
         return real if math.isfinite(real := float(text)) else NOT_KNOWN
     if kind == "string":
         return text
@@ -103,48 +120,54 @@ def _read(operand: Result) -> _Value:
     return operand if kind in ("name", "null", "tagged") else NOT_KNOWN
 
 
-def _written(value: _Value) -> Result:
+def written(value: Value) -> Result:
     if isinstance(value, bool):
         return TRUE if value else FALSE
-    if isinstance(value, int):
-        return Constant(str(value), "number") if value in INTEGERS else NO_VALUE
-    if isinstance(value, float):
-        return Constant(repr(value + 0.0), "number") if math.isfinite(value) else NO_VALUE
+    if isinstance(value, _Whole):
+        return Constant(str(int(value)), "double")
+    if isinstance(value, int | float):
+        return Constant(repr(value), "number")
     return Constant(value) if isinstance(value, str) else value
 
 
-def _elsewhere(operands: Sequence[_Value], value: _Value) -> Result:
-    """Another engine may convert its operands, and spells a whole double as an integer."""
-    if _written(value) is NO_VALUE or (isinstance(value, bool) and len({*map(type, operands)}) > 1):
+class _Whole(float):
+    """A double of an engine that takes it for the integer."""
+
+
+_NUMBERS = {int, float, _Whole}
+
+
+def _elsewhere(operands: Sequence[Value], value: Value) -> Value:
+    """Another engine may convert its operands, or merge a null with another value."""
+    types = {int if type(operand) in _NUMBERS else type(operand) for operand in operands}
+    if value is NO_VALUE or Constant in types or (type(value) is bool and len(types) > 1):
         return NOT_KNOWN
-    if isinstance(value, float) and value.is_integer():
-        return Constant(str(int(value)), "double")
-    return _written(value)
+    return _Whole(value) if type(value) is float and value.is_integer() else value
 
 
-def _on_numbers(function: Callable[..., _Value]) -> Callable[..., _Value]:
+def _on_numbers(function: Callable[..., Value]) -> Callable[..., Value]:
     """With one double among its operands, all are doubles."""
 
-    def checked(*values: Any) -> _Value:
+    def checked(*values: Any) -> Value:
         types = set(map(type, values))
-        if not types <= {int, float}:
+        if not types <= _NUMBERS:
             return NO_VALUE
         try:
-            return function(*(map(float, values) if float in types else values))
+            return function(*(values if types == {int} else map(float, values)))
         except (ArithmeticError, ValueError):
             return NO_VALUE
 
     return checked
 
 
-def _on(kind: type, function: Callable[..., _Value]) -> Callable[..., _Value]:
+def _on(kind: type, function: Callable[..., Value]) -> Callable[..., Value]:
     return lambda *values: function(*values) if {*map(type, values)} == {kind} else NO_VALUE
 
 
-def _on_texts(function: Callable[..., _Value], texts: int | None = None) -> Callable[..., _Value]:
+def _on_texts(function: Callable[..., Value], texts: int | None = None) -> Callable[..., Value]:
     """The operands after the first `texts` are integers."""
 
-    def checked(*values: _Value) -> _Value:
+    def checked(*values: Value) -> Value:
         if any(isinstance(value, Constant) and value.kind == "tagged" for value in values):
             return NOT_KNOWN
         count = texts or len(values)
@@ -164,41 +187,41 @@ def _graphemes(text: str) -> Sequence[str] | None:
     return found if is_simple and not _JOINING.search(text) else None
 
 
-def _by_grapheme(function: Callable[..., _Value]) -> Callable[..., _Value]:
-    def split(text: str, *numbers: int) -> _Value:
+def _by_grapheme(function: Callable[..., Value]) -> Callable[..., Value]:
+    def split(text: str, *numbers: int) -> Value:
         return NOT_KNOWN if (parts := _graphemes(text)) is None else function(parts, *numbers)
 
     return _on_texts(split, texts=1)
 
 
-def _searching(function: Callable[[str, str], _Value]) -> Callable[..., _Value]:
-    def whole(*texts: str) -> _Value:
+def _searching(function: Callable[[str, str], Value]) -> Callable[..., Value]:
+    def whole(*texts: str) -> Value:
         are_simple = all(len(_graphemes(text) or "") == len(text) for text in texts)
         return function(*texts) if are_simple else NOT_KNOWN
 
     return _on_texts(whole)
 
 
-def _substring(parts: Sequence[str], start: int, length: int | None = None) -> _Value:
+def _substring(parts: Sequence[str], start: int, length: int | None = None) -> Value:
     if length is not None and not 0 < start + length < INTEGERS.stop:  # Nemo wraps round
         return NOT_KNOWN
     end = None if length is None else start + length - 1
     return "".join(parts[max(start - 1, 0) : end])
 
 
-def _divide(a: Any, b: Any) -> _Value:
+def _divide(a: Any, b: Any) -> Value:
     quotient: int | float = a / b if type(a) is float else abs(a) // abs(b)
     return -quotient if type(a) is int and (a < 0) != (b < 0) else quotient
 
 
-def _remainder(a: Any, b: Any) -> _Value:
+def _remainder(a: Any, b: Any) -> Value:
     if (a, b) == (INTEGERS.start, -1):  # Nemo panics
         return NOT_KNOWN
     rest: int | float = math.fmod(abs(a), abs(b)) if type(a) is float else abs(a) % abs(b)
     return -rest if a < 0 else rest
 
 
-def _power(base: Any, exponent: Any) -> _Value:
+def _power(base: Any, exponent: Any) -> Value:
     if type(base) is float:
         return math.pow(base, exponent)
     if exponent >> 32 > 0:
@@ -206,13 +229,13 @@ def _power(base: Any, exponent: Any) -> _Value:
     return NO_VALUE if exponent < 0 or (abs(base) > 1 and exponent > 63) else int(base**exponent)
 
 
-def _root(value: Any) -> _Value:
+def _root(value: Any) -> Value:
     if type(value) is float:
         return math.sqrt(value)
     return math.isqrt(value) if value < 1 << 52 else NOT_KNOWN
 
 
-def _folding(step: Callable[[Any, Any], Any]) -> Callable[..., _Value]:
+def _folding(step: Callable[[Any, Any], Any]) -> Callable[..., Value]:
     def fold(total: Any, *values: Any) -> Any:
         for value in values:
             total = step(total, value)
@@ -223,17 +246,19 @@ def _folding(step: Callable[[Any, Any], Any]) -> Callable[..., _Value]:
     return _on_numbers(fold)
 
 
-def _rounding(function: Callable[[Any], int]) -> Callable[..., _Value]:
+def _rounding(function: Callable[[Any], int]) -> Callable[..., Value]:
     return _on_numbers(lambda value: type(value)(function(value)))
 
 
-def _same(a: _Value, b: _Value) -> bool:
-    if isinstance(a, Constant) and isinstance(b, Constant):
-        return identity(a) == identity(b)
-    return type(a) is type(b) and a == b
+def _same(a: Value, b: Value) -> bool:
+    if type(a) is type(b) and not isinstance(a, Constant):
+        return a == b
+    one, other = written(a), written(b)
+    assert isinstance(one, Constant) and isinstance(other, Constant)
+    return identity(one) == identity(other)
 
 
-def _text(value: _Value) -> _Value:
+def _text(value: Value) -> Value:
     if isinstance(value, Constant):
         known = {"name": value.text, "tagged": value.text.rpartition("@")[0]}
         return known.get(value.kind, NOT_KNOWN)
@@ -242,7 +267,7 @@ def _text(value: _Value) -> _Value:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def _integer(value: _Value) -> _Value:
+def _integer(value: Value) -> Value:
     if isinstance(value, float):
         if abs(value) == 1 << 63:
             return NOT_KNOWN
@@ -252,36 +277,36 @@ def _integer(value: _Value) -> _Value:
     return int(value) if isinstance(value, int) else _unread(value)
 
 
-def _double(value: Any) -> _Value:
+def _double(value: Any) -> Value:
     if isinstance(value, str):
         return float(value) if _is_integer(value) or _is_real(value) else _unread(value)
     is_number = isinstance(value, int | float) and not isinstance(value, bool)
     return float(value) if is_number else _unread(value)
 
 
-def _unread(value: _Value) -> Missing:
+def _unread(value: Value) -> Missing:
     """A text with a digit may be a number in a spelling that is not known here."""
     text = value.text if isinstance(value, Constant) else str(value)
     return NOT_KNOWN if re.search("[0-9]", text) else NO_VALUE
 
 
-def _language(value: _Value) -> _Value:
+def _language(value: Value) -> Value:
     if isinstance(value, Constant) and value.kind == "tagged":
         return value.text.rpartition("@")[2]
     return "" if isinstance(value, str) else NO_VALUE
 
 
-def _name(value: _Value) -> _Value:
+def _name(value: Value) -> Value:
     if isinstance(value, Constant):
         return value if value.kind == "name" else NOT_KNOWN
     return Constant(value, "name") if isinstance(value, str) else NO_VALUE
 
 
-def _is(kind: str) -> Callable[[_Value], bool]:
+def _is(kind: str) -> Callable[[Value], bool]:
     return lambda value: isinstance(value, Constant) and value.kind == kind
 
 
-_UNARY: dict[str, Callable[..., _Value]] = {
+_UNARY: dict[str, Callable[..., Value]] = {
     "ABS": _on_numbers(lambda a: NOT_KNOWN if a == INTEGERS.start else abs(a)),
     "SQRT": _on_numbers(_root),
     "FLOOR": _rounding(math.floor),
@@ -305,7 +330,7 @@ _UNARY: dict[str, Callable[..., _Value]] = {
     "ISIRI": _is("name"),
     "ISNULL": _is("null"),
 }
-_BINARY: dict[str, Callable[..., _Value]] = {
+_BINARY: dict[str, Callable[..., Value]] = {
     "+": _on_numbers(python.add),
     "-": _on_numbers(python.sub),
     "*": _on_numbers(python.mul),
@@ -325,10 +350,11 @@ _BINARY: dict[str, Callable[..., _Value]] = {
     "STRBEFORE": _searching(lambda a, b: a[: max(a.find(b), 0)]),
     "STRAFTER": _searching(lambda a, b: a[a.find(b) + len(b) :] if b in a else ""),
 }
-_ANY_NUMBER: dict[str, Callable[..., _Value]] = {
+_ANY_NUMBER: dict[str, Callable[..., Value]] = {
     "MIN": _on_numbers(min),
     "MAX": _on_numbers(max),
     "SUM": _folding(python.add),
+    "PRODUCT": _folding(python.mul),
     "AND": _on(bool, lambda *values: all(values)),
     "OR": _on(bool, lambda *values: any(values)),
     "BITAND": _on(int, lambda *values: reduce(python.and_, values, INTEGERS[-1])),
@@ -337,7 +363,7 @@ _ANY_NUMBER: dict[str, Callable[..., _Value]] = {
     "CONCAT": _on_texts(lambda *texts: "".join(texts)),
 }
 # Each name's function, and how many operands it takes.
-_FUNCTIONS: dict[str, tuple[Callable[..., _Value] | None, Sequence[int]]] = {
+_FUNCTIONS: dict[str, tuple[Callable[..., Value] | None, Sequence[int]]] = {
     name: (function, counts)
     for counts, functions in (
         ((1,), _UNARY),

@@ -29,6 +29,14 @@ def _real(spelling: str) -> str:
     return repr(value) if math.isfinite(value) else spelling
 
 
+def decimal(spelling: str) -> Constant:
+    """To Nemo it is an integer or else no number, and never a double."""
+    whole, _, fraction = spelling.partition(".")
+    if not fraction.strip("0") and _INTEGER.fullmatch(whole):
+        return number(whole)
+    return Constant(_real(spelling), "decimal")
+
+
 def is_number(constant: Constant) -> bool:
     """Whether it can be printed bare, and reads back as the same text."""
     text = constant.text

@@ -213,10 +213,10 @@ class _Body:
         return tuple(dict.fromkeys(v for term in terms for v in self.inputs.get(term, ())))
 
     def can_negate(self, atom: WrittenAtom) -> bool:
-        """The model reads an unbound variable of a negated atom as "for no value"."""
+        """The model reads a variable of a negated atom that has no value as "for no value"."""
         terms = {self.unifier.find(value.term) for value in atom.values}
-        simple = all(value.inputs is None for value in atom.values)
-        return simple and not (terms & self._compared) - self.bound
+        is_open = any(value.inputs and self.unbound_in(value) for value in atom.values)
+        return not (is_open or (terms & self._compared) - self.inputs.keys())
 
 
 def _check_marks(clause: Clause) -> None:
@@ -286,6 +286,7 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     negated = [atom for atom in clause.negated if body.can_negate(atom)]
     dropped = [atom for atom in clause.negated if not body.can_negate(atom)]
     tests = body.tests + [as_condition(atom, True, foreign(atom.name)).tree for atom in dropped]
+    tests += [_equal(v.term, v.tree) for v in _values(negated) if v.inputs is not None]
     # An assignment can fail. What is not understood can keep the rule from firing, too.
     in_head = {c.variable for c in computed}
     tests += [_equal(v, value.tree) for v, value in body.assigned.items() if v not in in_head]

@@ -42,7 +42,7 @@ def tree_of(
     elif node.data in ("negative", "unary"):
         operator = written[0]
     else:
-        operator = written[0] + written[-1] if written[0] in "([{<" else str(node.data)
+        operator = written[0] + written[-1] if written[0] in "([{" else str(node.data)
     operands = [tree_of(part, text, leaf, depth) for part in parts]
     if operator == "()" and len(operands) == 1 and written[:-1].rstrip()[-1] != ",":
         return operands[0]

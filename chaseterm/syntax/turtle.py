@@ -182,7 +182,7 @@ class TurtleDialect(ClausalDialect):
                 return f"{self.quote(text)}^^{self.print_name(datatype, scope)}"
         except CannotPrint:
             return self.quote(constant.text)
-        if kind in ("boolean", "float"):
+        if kind in ("boolean", "float", "decimal"):
             return f"{self.quote(text)}^^<{literals.XSD}{kind}>"
         return self.quote(text)
 

@@ -58,8 +58,7 @@ def test_a_computed_value_lists_all_that_it_depends_on(dialect, text, inputs):
         "p(?x + 1)",
         "?x = ?x * 2",
         "?unused = 1 / ?x",
-        "?y = ?x + 1, ~q(?y)",
-        "~q(?x + 1)",
+        "?y > ?x, ~q(?y)",
         "isIri(?x)",
         '~contains(?x, "a")',
         "a = b",
@@ -70,6 +69,12 @@ def test_what_can_only_hold_a_rule_back_is_a_filter(body):
     rule = only(f"r(?x) :- p(?x), {body} .", "nemo").rule
     assert (bool(rule.conditions), rule.negated, rule.computed) == (True, (), ())
     assert {atom.name for atom in rule.body} == {"p"}
+
+
+@pytest.mark.parametrize("body", ["?y = ?x + 1, ~q(?y)", "~q(?x + 1)"])
+def test_a_condition_defines_a_computed_value_that_is_negated(body):
+    rule = only(f"r(?x) :- p(?x), {body} .", "nemo").rule
+    assert [c.operands[:1] for c in rule.conditions] == [atom.terms for atom in rule.negated]
 
 
 def test_each_wildcard_is_a_variable_of_its_own():

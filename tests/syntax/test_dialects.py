@@ -67,8 +67,9 @@ def test_a_nemo_predicate_may_be_named_like_a_test():
     assert rule.is_pure
 
 
-def test_a_computed_fact_is_unknown_data():
-    assert imports("p(a, 1 + 2) .", "nemo") == [DataImport("p", 2, None, origin="1 + 2")]
+def test_a_computed_fact_is_unknown_data_unless_its_value_is_known():
+    assert imports("p(a, SIN(2)) .", "nemo") == [DataImport("p", 2, None, origin="SIN(2)")]
+    assert imports("p(a, 1 + 2) .", "nemo") == []
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from chaseterm.model import literals
 from chaseterm.model.rules import Constant, Expression, Operation, Term, Variable
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.clausal import TERMINAL_NAMES, children, extent, tokens, word
-from chaseterm.syntax.clauses import Clause, WrittenAtom, as_condition
+from chaseterm.syntax.clauses import Clause, Value, WrittenAtom, as_condition
 from chaseterm.syntax.dialect import CannotPrint, PlainSyntax, Scope
 from chaseterm.syntax.resources import is_local
 from chaseterm.syntax.sample import Fit, Sample
@@ -67,6 +67,16 @@ def _placeholders(format_string: str) -> list[re.Match[str]]:
     return [
         found for found in re.finditer(rf"\{{\{{|{_PLACEHOLDER}", format_string) if found[0] != "{{"
     ]
+
+
+def _worked_out(value: Value) -> Value:
+    """An expression in a fact, if its value is known."""
+    if value.inputs != ():
+        return value
+    from chaseterm.model.evaluation import evaluate
+
+    result = evaluate(value.tree, {})
+    return Value(value.text, value.span, result, result) if isinstance(result, Constant) else value
 
 
 class Nemo(TurtleDialect):
@@ -149,7 +159,10 @@ class Nemo(TurtleDialect):
             whole = spelling[:-1].lstrip("+-").isdigit()
             kind = "integer" if whole else "float" if spelling[-1] == "f" else "double"
             return literals.typed(spelling[:-1], literals.XSD + kind)
-        return self.read_constant(term, scope)
+        constant = self.read_constant(term, scope)
+        if spelling.endswith(("decimal", "decimal>")) and getattr(constant, "kind", "") == "number":
+            return literals.decimal(self.unquote(spelling.rpartition("^^")[0]))
+        return constant
 
     def variables_in(self, token: Token) -> list[Word]:
         if token.type != "FORMAT_STRING":
@@ -168,6 +181,13 @@ class Nemo(TurtleDialect):
     def operand(self, token: Token, scope: Scope) -> Expression:
         if token.type != "FORMAT_STRING":
             return super().operand(token, scope)
+        pieces = re.split(rf"\{{\?({_BARE})\}}", self.unquote(token[1:]))
+        if len(pieces) > 1 and not re.search("[{}]", "".join(pieces)):
+            parts = (
+                Operation("STR", (Variable(p),)) if n % 2 else Constant(p)
+                for n, p in enumerate(pieces)
+            )
+            return Operation("CONCAT", tuple(parts))
         variables = (Variable(found.text[1:]) for found in self.variables_in(token))
         return Operation("FORMAT", (Constant(self.unquote(token[1:])), *variables))
 
@@ -187,6 +207,10 @@ class Nemo(TurtleDialect):
         return statement
 
     def read_clause(self, clause: Clause, kind: str) -> Statement:
+        if kind == "facts":
+            clause.head = [
+                a._replace(values=tuple(map(_worked_out, a.values))) for a in clause.head
+            ]
         tests = {a.span for a in clause.body + clause.negated if self._is_test(a, clause)}
         for atom in clause.body + clause.negated:
             if atom.span in tests:

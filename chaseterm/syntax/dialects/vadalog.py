@@ -44,6 +44,10 @@ _NEMO_NAMES = {
     **{operator: operator for operator in ("+", "-", "*", "<", "<=", ">", ">=")},
     **dict.fromkeys(("min", "mmin"), "#MIN"),
     **dict.fromkeys(("max", "mmax"), "#MAX"),
+    "==": "=",
+    **dict.fromkeys(("!=", "<>"), "!="),
+    "&&": "AND",
+    "||": "OR",
     "concat": "CONCAT",
     "string_length": "STRLEN",
 }
