@@ -15,7 +15,7 @@ from chaseterm.analysis.graph.cycles import CycleFinder, RuleOrder
 from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.spread import columns_of, spread_of
-from chaseterm.model.methods import SUPPORT
+from chaseterm.model.methods import EVALUATION, SUPPORT
 from chaseterm.model.outcome import Step
 from chaseterm.model.proofs import Stops, Variant
 from chaseterm.model.rules import Predicate
@@ -93,7 +93,7 @@ def find_brake(
     cause: Cause | None = None
     if Variant.SEMI_OBLIVIOUS not in proof.covers:
         cause = None if proof.clues.satisfied is None else Satisfied(proof.clues.satisfied)
-    elif sum(len(part.rules) for part in parts) <= _MOST_RULES:
+    elif proof.method is not EVALUATION and sum(len(part.rules) for part in parts) <= _MOST_RULES:
         if latent := next((f for f in findings if inventor in f.inventors), None):
             cycle = latent.cycle_through(inventor)
         else:

@@ -52,6 +52,11 @@ CRITICAL_INSTANCE = Method(
     "times.",
 )
 DATA_CHASE = Method("data-chase", "The chase was run on the known rows, and it stopped.")
+EVALUATION = Method(
+    "evaluation",
+    "The rules were run on the known rows, with their arithmetic, negation and equalities, and "
+    "they stopped.",
+)
 PUMP = Method(
     "pump", "Some facts derive a copy of themselves with newer values, and so on for ever."
 )

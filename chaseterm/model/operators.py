@@ -27,5 +27,15 @@ def is_pure(operator: str) -> bool:
     return bool(name) and name[0] not in (_FOREIGN, "#") and name not in _VOLATILE
 
 
+def is_aggregate(operator: str) -> bool:
+    return plain(operator).startswith("#")
+
+
+def as_written(operator: str) -> str:
+    """For messages, and so only roughly."""
+    name = plain(operator)
+    return name.lower() if is_aggregate(name) else name.removeprefix(_FOREIGN)
+
+
 def plain(operator: str) -> str:
     return operator.removeprefix(_ALIKE)

@@ -92,6 +92,14 @@ def operations_in(expression: Expression) -> Iterator[Operation]:
         yield expression
 
 
+def variables_in(expression: Expression) -> Iterator[Variable]:
+    if isinstance(expression, Operation):
+        for operand in expression.operands:
+            yield from variables_in(operand)
+    elif isinstance(expression, Variable):
+        yield expression
+
+
 class Computed(NamedTuple):
     """A head variable whose value is worked out from body variables, such as `?x + 1`.
 

@@ -129,7 +129,9 @@ def compact(rule: Rule, keep_kinds: bool = False) -> CompactRule:
 
 @lru_cache(maxsize=1 << 12)
 def _terms(arguments: Arguments, kinds: frozenset[tuple[str, str]]) -> tuple[Term, ...]:
-    spelt = {text: Constant(text, kind) for text, kind in sorted(kinds)}
+    spelt: dict[object, Constant] = {}
+    for text, kind in kinds:  # of a text with two, it is not kept which stands where
+        spelt[text] = Constant(text, "" if text in spelt else kind)
     return tuple(spelt.get(a, Constant(a)) if type(a) is str else _variable(a) for a in arguments)
 
 

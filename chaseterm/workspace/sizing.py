@@ -182,7 +182,7 @@ class Sizer:
                 sample.notes[_NO_START] = None
             return sample
         used = {*predicates, *(atom.predicate for egd in self._egds for atom in egd.body)}
-        given = Given((fact for fact in self._facts if fact.predicate in used), job, source)
+        given = Given(self._facts, job, source, used)
         if source:
             given.take_tables(used, _ROWS_A_TABLE, _ROWS_IN_ALL)
         for predicate in used if self._unlisted else ():

@@ -27,7 +27,7 @@ spare_ids = count(_FIRST_SPARE_ID)
 
 def rule_of(entry: Entry) -> CompactRule | None:
     if isinstance(entry, Statement):
-        return compact(entry.rule) if entry.rule else None
+        return compact(entry.rule, keep_kinds=True) if entry.rule else None
     return None if isinstance(entry, CompactFact) else entry
 
 
@@ -142,7 +142,7 @@ class Statements:
         assert part.rule is not None
         id_ = next(spare_ids)
         self.implied[id_], self._parts[id_] = whole, part
-        return id_, compact(part.rule)
+        return id_, compact(part.rule, keep_kinds=True)
 
     def _replace_rules(
         self, removed: list[int], added: list[tuple[int, CompactRule]], unused: Iterable[Predicate]

@@ -81,6 +81,7 @@ EXAMPLES = [
     ("shapes_backwards", equal_pairs(8) + CONSTANTS, STOPS),
     ("critical_instance", "A(x) -> R(x, z), B(z) . R(x, y), C(x) -> A(y) .", STOPS),
     ("data_chase", DATA + GUARDED + "R(a, b) . C(a) .", STOPS),
+    ("evaluation", DATA + "n(0) . n(?x + 1) :- n(?x), ?x != 7 .", STOPS),
     ("rmfa", RESTRICTED + BOSS + "boss(x, y) -> boss(y, x) .", STOPS),
     ("rmfa_on_rows", RESTRICTED + DATA + BOSS + "boss(a, b) . boss(b, a) .", STOPS),
     ("pump", GUARDED, LOOPS),

@@ -4,9 +4,11 @@ import argparse
 import sys
 from collections import Counter
 
+from tests.engines import computations
 from tests.engines.trials import KINDS, brute_force_stops, clingo_trials, nemo_trials, shrunk
 
 _TRIALS = {"nemo": nemo_trials, "clingo": clingo_trials}
+_COMPUTING = "computing"
 _OUTCOMES = {True: "stops", False: "runs on", None: "crashes"}
 
 
@@ -20,20 +22,37 @@ def _shown(trial, engine):
     return "\n".join([trial.claim + judge, *program.for_nemo().values()])
 
 
+def _inventing(engine, seeds, kind):
+    for seed in seeds:
+        for trial in _TRIALS[engine](seed, kind):
+            shown = trial.is_contradicted and f"seed {seed}: {_shown(trial, engine)}"
+            yield trial.claim, _OUTCOMES[trial.stops], shown
+
+
+def _computing(engine, seeds):
+    for trial in computations.trials(engine, seeds):
+        shown = f"{trial.claim} {trial.difference}\n{trial.program}"
+        yield trial.claim, trial.outcome, trial.is_contradicted and shown
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("engine", choices=_TRIALS)
     parser.add_argument("count", type=int)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--kind", choices=KINDS, default=KINDS[0])
+    parser.add_argument("--kind", choices=(*KINDS, _COMPUTING), default=KINDS[0])
     args = parser.parse_args()
     table, contradictions = Counter(), 0
-    for seed in range(args.first, args.first + args.count):
-        for trial in _TRIALS[args.engine](seed, args.kind):
-            table[trial.claim, _OUTCOMES[trial.stops]] += 1
-            if trial.is_contradicted:
-                contradictions += 1
-                print(f"seed {seed}: {_shown(trial, args.engine)}", flush=True)
+    seeds = range(args.first, args.first + args.count)
+    if args.kind == _COMPUTING:
+        found = _computing(args.engine, seeds)
+    else:
+        found = _inventing(args.engine, seeds, args.kind)
+    for claim, outcome, contradiction in found:
+        table[claim, outcome] += 1
+        if contradiction:
+            contradictions += 1
+            print(contradiction, flush=True)
     for (claim, outcome), number in sorted(table.items()):
         print(f"{number:6}  {claim}: {args.engine} {outcome}")
     return min(contradictions, 1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from typing import Protocol
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.store import Access, Fact, Picker, Store, picker
@@ -12,6 +13,12 @@ from chaseterm.analysis.chase.terms import Values
 # A fact with variables: the variable numbered n is written ~n, so it is negative.
 Pattern = tuple[int, ...]
 Accesses = dict[tuple[object, ...], Access]
+
+
+class Matcher(Protocol):
+    predicates: frozenset[int]  # it has no match unless each of them has a fact
+
+    def matches(self, store: Store, given: Values, /) -> Iterator[Values]: ...
 
 
 class Join:

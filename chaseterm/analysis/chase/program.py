@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from chaseterm.analysis.chase.joins import Accesses, Join, Pattern
+from chaseterm.analysis.chase.joins import Accesses, Join, Matcher, Pattern
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.store import Fact, picker
 from chaseterm.analysis.chase.terms import Terms, Values
@@ -21,6 +21,7 @@ class CompiledRule:
         self.index = index
         in_body, in_head = variables_of(rule.body), variables_of(rule.head)
         shared = set(in_body).intersection(in_head)
+        shared.update(*[computed.inputs for computed in rule.computed])
         invented = [v for v in in_head if v not in shared]
         whole = program.chase == "oblivious" and bool(invented)
         key = [v for v in in_body if whole or v in shared]
@@ -47,9 +48,11 @@ class CompiledRule:
 
 
 class Program:
-    def __init__(self, rules: Sequence[Rule], chase: Chase, meter: Meter) -> None:
+    def __init__(
+        self, rules: Sequence[Rule], chase: Chase, meter: Meter, terms: Terms | None = None
+    ) -> None:
         self.source, self.chase, self.meter = rules, chase, meter
-        self.terms = Terms()
+        self.terms = terms or Terms()
         self.predicates: list[Predicate] = []
         self._numbers: dict[Predicate, int] = {}
         self._accesses: Accesses = {}
@@ -100,7 +103,7 @@ class Network:
         self.program, self.every_match = program, every_match
         self.unconditional: list[CompiledRule] = []
         self._readers: dict[int, list[tuple[CompiledRule, int]]] = {}
-        self._woken: dict[int, list[tuple[CompiledRule, Join]]] = {}
+        self._woken: dict[int, list[tuple[CompiledRule, Matcher]]] = {}
         for index in program.meter.each(rules):
             rule = program.rules[index]
             if not rule.body:
@@ -108,14 +111,14 @@ class Network:
             for place, pattern in enumerate(rule.body):
                 self._readers.setdefault(pattern[0], []).append((rule, place))
 
-    def woken_by(self, predicate: int) -> list[tuple[CompiledRule, Join]]:
+    def woken_by(self, predicate: int) -> list[tuple[CompiledRule, Matcher]]:
         woken = self._woken.get(predicate)
         if woken is None:
             readers = self.program.meter.each(self._readers.get(predicate, ()), 15)
             woken = self._woken[predicate] = [(r, self._join(r, place)) for r, place in readers]
         return woken
 
-    def _join(self, rule: CompiledRule, place: int) -> Join:
+    def _join(self, rule: CompiledRule, place: int) -> Matcher:
         needs_all = rule.negated or (self.every_match and rule.invents)
         wanted = rule.width if needs_all else rule.key_width
         others = rule.body[:place] + rule.body[place + 1 :]

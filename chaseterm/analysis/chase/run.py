@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from chaseterm.analysis.chase.aggregates import awaited, unstratified
+from chaseterm.analysis.chase.computing import Computing, has_operations
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.naming import Naming
 from chaseterm.analysis.chase.program import CompiledRule, Network, Program
 from chaseterm.analysis.chase.saturation import Full, Saturation
 from chaseterm.analysis.chase.store import Fact, Store, Trigger
 from chaseterm.analysis.chase.strata import stratify
+from chaseterm.analysis.chase.stuck import Stuck
 from chaseterm.analysis.chase.terms import Birth, Values
 from chaseterm.model.answers import Chase
 from chaseterm.model.classes import Classes
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Egd, Feature, Helper, Predicate, Rule
+from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
 
 _EQUAL = Helper("equal")
-_NOT_RUN = {
-    Feature.COMPUTATION: "computes a value",
-    Feature.CONDITION: "has a comparison or a filter",
-    Feature.DISJUNCTION: "has alternatives",
-}
 
 
 class TraceStep(NamedTuple):
@@ -53,11 +51,13 @@ def run_chase(
     """Chases fairly until nothing is new, or the next firing would pass `max_atoms` in all.
 
     Nulls are variables, in the given facts too. EGDs are applied after each generation of nulls;
-    the trace then shows each value as what it was merged into.
+    the trace then shows each value as what it was merged into. If a rule computes or compares,
+    constants of two kinds are two values. Raises `Stuck`.
     """
     run, finished = _run(rules, facts, chase, max_atoms, job, egds)
     meter, naming = run.program.meter, Naming(run.program)
-    derived = [fact for fact in meter.each(run.facts, 1) if fact[0] != run.equal]
+    helpers = {n for n, p in enumerate(run.program.predicates) if isinstance(p.name, Helper)}
+    derived = [fact for fact in meter.each(run.facts, 1) if fact[0] not in helpers]
     atoms = {fact: naming.atom(fact) for fact in meter.each(derived)}
     steps = [
         TraceStep(naming.firing(trigger), tuple(atoms[fact] for fact in added))
@@ -82,8 +82,7 @@ def tally_chase(
     run, finished = _run(rules, facts, chase, max_atoms, job, egds)
     if not finished:
         raise Full
-    atoms = Counter(run.program.predicates[fact[0]] for fact in run.facts)
-    return atoms, Counter(rule for rule, _ in run.fired)
+    return run.tally()
 
 
 def _run(
@@ -93,24 +92,44 @@ def _run(
     max_atoms: int,
     job: Job,
     egds: Sequence[Egd],
-) -> tuple[_Run, bool]:
-    _refuse_unsupported(rules, egds)
-    equalities = [Rule(e.body, tuple(Atom(_EQUAL, pair) for pair in e.equalities)) for e in egds]
-    run = _Run(Program([*rules, *equalities], chase, Meter(job)), facts, max_atoms)
-    return run, all(run.stratum(stratum) for stratum in stratify(run.program))
+) -> tuple[Run, bool]:
+    run = Run(rules, facts, chase, max_atoms, Meter(job), egds)
+    try:
+        deque(run.steps(), 0)
+    except Full:
+        return run, False
+    return run, True
 
 
-def _refuse_unsupported(rules: Sequence[Rule], egds: Sequence[Egd]) -> None:
-    for rule in rules:
-        if refused := [what for feature, what in _NOT_RUN.items() if feature in rule.features]:
-            which = f"a rule for `{rule.head[0].name}`" if rule.head else "a rule"
-            raise InputError(f"the chase cannot be run here: {which} {refused[0]}")
-        if rule.negated and egds:
-            raise InputError("the chase cannot be run here: the rules mix negation with EGDs")
+def _refuse_unsupported(rules: Sequence[Rule], egds: Sequence[Egd], meter: Meter) -> None:
+    for index, rule in enumerate(rules):
+        if rule.choices:
+            raise Stuck("the rule has alternatives", index)
+        if egds and awaited(rule):
+            what = "negation" if rule.negated else "an aggregate"
+            raise Stuck(f"the rules mix {what} with EGDs", index)
+    for index, (name, _) in unstratified(rules, meter):
+        how = "negation" if rules[index].negated else "aggregation"
+        raise Stuck(f"`{name}` depends on its own {how}", index)
 
 
-class _Run:
-    def __init__(self, program: Program, facts: Iterable[Atom], max_atoms: int) -> None:
+class Run:
+    def __init__(
+        self,
+        rules: Sequence[Rule],
+        facts: Iterable[Atom],
+        chase: Chase,
+        max_atoms: int,
+        meter: Meter,
+        egds: Sequence[Egd] = (),
+    ) -> None:
+        _refuse_unsupported(rules, egds, meter)
+        rules = [
+            *rules,
+            *(Rule(e.body, tuple(Atom(_EQUAL, p) for p in e.equalities)) for e in egds),
+        ]
+        self._computing = Computing(rules, chase, meter) if has_operations(rules) else None
+        program = self._computing.program if self._computing else Program(rules, chase, meter)
         self.program, self._max_atoms = program, max_atoms
         self.facts: dict[Fact, Trigger | None] = {
             program.fact(atom): None for atom in program.meter.each(facts)
@@ -124,23 +143,30 @@ class _Run:
             if rule.negated
         }
 
-    def stratum(self, rules: Sequence[int]) -> bool:
-        """Whether the rules reached their fixpoint."""
-        network, meter = Network(self.program, rules), self.program.meter
+    def steps(self) -> Iterator[None]:
+        """Runs to the fixpoint, pausing often. Raises `Full` and `Stuck`."""
+        for rules in stratify(self.program):
+            yield from self._stratum(rules)
+
+    def tally(self) -> tuple[Counter[Predicate], Counter[int]]:
+        atoms = Counter(self.program.predicates[fact[0]] for fact in self.facts)
+        return atoms, Counter(rule for rule, _ in self.fired)
+
+    def _stratum(self, rules: Sequence[int]) -> Iterator[None]:
+        computing, meter = self._computing, self.program.meter
+        network = computing.network(rules) if computing else Network(self.program, rules)
         negated = {p[0] for index in rules for p in self.program.rules[index].negated}
         self._complete = Store(meter)
         for fact in meter.each(self.facts if negated else (), 1):
             if fact[0] in negated:
                 self._complete.facts[fact] = None
                 self._complete.publish(fact)
-        try:
-            while pairs := self._until_unequal(network):
-                self._merge(pairs)
-        except Full:
-            return False
-        return True
+        if computing:
+            self.facts.update(dict.fromkeys(computing.aggregated(rules, self._complete)))
+        while pairs := (yield from self._until_unequal(network)):
+            self._merge(pairs)
 
-    def _until_unequal(self, network: Network) -> list[Fact]:
+    def _until_unequal(self, network: Network) -> Generator[None, None, list[Fact]]:
         """Chases until some EGD demands that two different values be one."""
         chase = Saturation(network, self.facts, self._max_atoms, guard=self._allows)
         store = chase.store
@@ -155,6 +181,7 @@ class _Run:
                 if pairs := [fact for fact in demanded[checked:] if fact[1] != fact[2]]:
                     return pairs
                 checked = len(demanded)
+            yield
         return []
 
     def _allows(self, rule: CompiledRule, values: Values) -> bool:

@@ -69,6 +69,7 @@ CRITERIA = (
     Criterion("shapes_backwards", Pace.RACED, _USUAL, _ALL, _SKOLEM),
     Criterion("critical_instance", Pace.RACED, _USUAL, _ALL),
     Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
+    Criterion("evaluation", Pace.RACED, _USUAL, _ALL, follows_values=True),
     Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),

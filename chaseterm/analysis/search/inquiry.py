@@ -88,6 +88,10 @@ class Inquiry:
     def star(self) -> int:
         return self._compiled.star
 
+    @property
+    def start(self) -> Start:
+        return self._start
+
     @cached_property
     def world(self) -> World:
         return World(self.program, self._start)

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
+from chaseterm.analysis.chase.computing import has_operations
+from chaseterm.analysis.chase.covering import Covering
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.run import tally_chase
 from chaseterm.analysis.chase.saturation import Full, Saturation
+from chaseterm.analysis.chase.stuck import Stuck
 from chaseterm.analysis.questions import Wish
 from chaseterm.analysis.search.blocking import UnblockedChase
 from chaseterm.analysis.search.inquiry import Compiled, Inquiry
+from chaseterm.analysis.search.race import race
 from chaseterm.analysis.setting import Setting
 from chaseterm.analysis.size.given import Given
 from chaseterm.analysis.size.rules import LiveRules
@@ -23,7 +27,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.model.outcome import Start
 from chaseterm.model.proofs import Variant
-from chaseterm.model.rules import Atom, Egd, Feature, Rule, strengthened
+from chaseterm.model.rules import Atom, Egd, Feature, Predicate, Rule, strengthened
 from chaseterm.model.templates import expand
 
 _NOT_RUN = {Feature.CONDITION, Feature.COMPUTATION, Feature.DISJUNCTION}
@@ -48,9 +52,15 @@ class _Chases:
         self, subject: Subject, given: Given, facts: Sequence[Atom], limits: Limits, job: Job
     ) -> None:
         self._subject, self._facts, self._limits, self._job = subject, facts, limits, job
+        self._is_sample = given.is_sample
         self._live = LiveRules(subject.rules, given.predicates, subject.variant, job)
         self._rules = {id_: expand(rule) for id_, rule in self._live.rules.items()}
         self._features = frozenset[Feature]().union(*(r.features for r in self._rules.values()))
+
+    @property
+    def _chase(self) -> Chase:
+        """The keenest of its kind."""
+        return "oblivious" if self._subject.variant is Variant.OBLIVIOUS else "semi-oblivious"
 
     def sizes(self) -> Iterator[Size]:
         rules, (_, egds, variant) = self._rules, self._subject
@@ -62,6 +72,11 @@ class _Chases:
             yield self._skolem(rules, Bounds.exactly, egds)
         elif not egds:
             yield self._skolem({id_: rules[id_] for id_ in self._live.unfailing}, Bounds)
+            if has_operations(rules.values()) and not self._is_sample:
+                evaluated = self._evaluated()
+                yield evaluated
+                if evaluated.total.is_exact:
+                    return
             if Feature.COMPUTATION in self._features:
                 return
             keener = {id_: strengthened(rule) for id_, rule in rules.items()}
@@ -70,13 +85,32 @@ class _Chases:
     def _skolem(
         self, rules: Mapping[int, Rule], meaning: _Meaning, egds: Sequence[Egd] = ()
     ) -> Size:
-        is_oblivious = self._subject.variant is Variant.OBLIVIOUS
-        chase: Chase = "oblivious" if is_oblivious else "semi-oblivious"
         listed, most = list(rules.values()), self._limits.chase_atoms
-        rows, fired = tally_chase(listed, self._facts, chase, most, self._job, egds)
+        rows, fired = tally_chase(listed, self._facts, self._chase, most, self._job, egds)
         return Size(
             {p: meaning(rows[p]) for p in mentioned(self._subject.rules.values())},
             {id_: meaning(fired[n]) for n, id_ in enumerate(rules) if rules[id_].existentials},
+        )
+
+    def _evaluated(self) -> Size:
+        rules, meter = self._rules, Meter(self._job)
+        covering = Covering(list(rules.values()), (), meter, self._subject.variant.is_restricted)
+        try:
+            (run,) = race([covering.run(self._facts, self._chase, self._limits.chase_atoms)], meter)
+        except Stuck as stuck:
+            return Size({}, {}).noting(stuck.message)
+        rows, fired = run.tally()
+
+        def bounds(count: int, predicates: Iterable[Predicate]) -> Bounds:
+            return Bounds(count if covering.inexact.isdisjoint(predicates) else 0, count)
+
+        return Size(
+            {p: bounds(rows[p], [p]) for p in mentioned(self._subject.rules.values())},
+            {
+                id_: bounds(fired[n], (atom.predicate for atom in rule.head))
+                for n, (id_, rule) in enumerate(rules.items())
+                if rule.existentials
+            },
         )
 
     def _unblocked(self) -> Size:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Container, Hashable, Iterable, Sequence
 from itertools import count
 
 from chaseterm.analysis.size.projections import Projection
@@ -11,7 +11,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Constant, Predicate, Variable
 from chaseterm.model.shapes import matches, most_general
-from chaseterm.model.source import DataSource
+from chaseterm.model.source import DataSource, constant_of
 
 Row = tuple[Hashable, ...]  # of constants' texts, and variables for nulls
 
@@ -22,8 +22,15 @@ _ONLY_NOTED = frozenset({GapKind.GUESSED_ROWS, GapKind.EQUAL_NULLS, GapKind.OVER
 class Given:
     is_sample = False
 
-    def __init__(self, facts: Iterable[Atom], job: Job, data: DataSource | None = None) -> None:
-        self._job, self._data = job, data
+    def __init__(
+        self,
+        facts: Collection[Atom],
+        job: Job,
+        data: DataSource | None = None,
+        among: Container[Predicate] | None = None,
+    ) -> None:
+        self._job, self._data, self._facts = job, data, facts
+        self._tables: dict[Predicate, Sequence[tuple[str, ...]]] = {}
         self.rows: dict[Predicate, set[Row]] = {}
         self.unlisted: set[Predicate] = set()  # with more rows than `rows` has
         self._unknown: set[Predicate] = set()  # of which nothing can be proven
@@ -31,14 +38,15 @@ class Given:
         self._asked: dict[Projection, Bounds] = {}
         for fact in facts:
             job.check()
-            row = tuple([t.text if isinstance(t, Constant) else t for t in fact.terms])
-            self.rows.setdefault(fact.predicate, set()).add(row)
+            if among is None or fact.predicate in among:
+                row = tuple([t.text if isinstance(t, Constant) else t for t in fact.terms])
+                self.rows.setdefault(fact.predicate, set()).add(row)
         self.notes: dict[str, None] = {}
 
     @staticmethod
     def one_row_each(predicates: Iterable[Predicate], job: Job) -> Given:
         values = (Variable(str(number)) for number in count())
-        rows = (Atom(name, tuple(next(values) for _ in range(arity))) for name, arity in predicates)
+        rows = [Atom(name, tuple(next(values) for _ in range(arity))) for name, arity in predicates]
         given = Given(rows, job)
         given.is_sample = True
         return given
@@ -59,6 +67,7 @@ class Given:
                 in_all -= len(rows)
                 self.unlisted.discard(predicate)
                 self.rows.setdefault(predicate, set()).update(rows)
+                self._tables[predicate] = rows
                 listed.append(predicate)
         # The spelling of a value in one table can cast doubt on another.
         for predicate in listed:
@@ -84,11 +93,10 @@ class Given:
         """None: not all are known."""
         if self.unlisted or self._unknown:
             return None
-        return [
-            Atom(name, tuple([v if isinstance(v, Variable) else Constant(str(v)) for v in row]))
-            for (name, _), rows in self.rows.items()
-            for row in rows
-        ]
+        atoms = [fact for fact in self._facts if fact.predicate in self.rows]
+        for (name, _), rows in self._tables.items():
+            atoms += [Atom(name, tuple(map(constant_of, row))) for row in rows]
+        return atoms
 
     def count(self, projections: Sequence[Projection]) -> Bounds:
         """Of the tuples that they have between them."""

@@ -56,6 +56,11 @@ _EXAMPLES = {
         % Stops: no one is both a Person and Alive.
         {_ENDLESS_JOIN}
         Person(ann) .  Alive(bo) .""",
+    methods.EVALUATION: """
+        % chaseterm: assume=data
+        % Stops: from this row, the counter lands on 7.
+        n(?x + 1) :- n(?x), ?x != 7 .
+        n(0) .""",
     methods.PUMP: f"""
         % Never stops: each parent matches the body again.
         {_ENDLESS_JOIN}""",

@@ -94,7 +94,7 @@ def test_negation_sees_every_match_of_a_variable_that_the_head_drops():
 def test_what_cannot_be_run_is_refused():
     with pytest.raises(InputError, match="its own negation"):
         run([unless("A(x) -> R(x, x).", "R")], "A(a).")
-    with pytest.raises(InputError, match="a rule for `B` has a comparison"):
+    with pytest.raises(InputError, match="a part of the rule is not understood"):
         run([read_rules("A(x) -> B(x).")[0]._replace(conditions=(UNKNOWN,))], "A(a).")
 
 
