@@ -50,7 +50,8 @@ def strays_among(statements: Statements, imports: Iterable[DataImport]) -> froze
         arities = statements.arities.of(name) if arity is None else [arity]
         if not any((name, own) in in_rules for own in arities):
             strays.add((name, arity))
-    return frozenset(strays)
+    equated = (atom.predicate for egd in statements.engine.egds.values() for atom in egd.body)
+    return frozenset(strays.difference(equated))
 
 
 @lru_cache(maxsize=8)

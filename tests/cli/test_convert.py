@@ -96,7 +96,7 @@ def test_top_becomes_rules(converted):
             "2:2: cannot write negation as dlgp",
         ),
         ("a.rls", "q(?x + 1) :- p(?x) .", "tgd", "1:1: cannot write negation, comparisons or"),
-        ("a.rls", "q(1 + 1) .", "tgd", "1:1: cannot write a computed value"),
+        ("a.rls", "q(SIN(1)) .", "tgd", "1:1: cannot write a computed value"),
         (
             "a.rls",
             'p(a) .\np("a") .',
