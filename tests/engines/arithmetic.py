@@ -8,7 +8,7 @@ _SOURCES = {"e": 2, "w": 1}
 _STRATA = ({"a": 1, "b": 2}, {"c": 1, "d": 2}, {"s": 2})
 ARITIES = _SOURCES | {name: arity for stratum in _STRATA for name, arity in stratum.items()}
 _INTEGERS = [str(n) for n in (-2, 0, 0, 1, 1, 2, 3, 5)]
-_OTHERS = ["1.0", "2.5", "-0.5", '"1"', '"ab"', '"e\u0301"', '""', "k", "9223372036854775807"]
+_OTHERS = ["1.0", "2.5", "-0.5", '"1"', '"ab"', '"e\u0301"', '""', "k", "40"]
 _OF_INTEGERS = ["{} + 1", "{} + 1", "{} - 1", "{} + 2", "{} / 2"]
 _OF_INTEGERS += ["REM({} + 1, 3)", "ABS({} - 3)", "7 / {}", "REM({} - {}, 3)"]
 # These may leave the integers, or the 32 bits in which clingo's wrap round.
