@@ -86,7 +86,7 @@ class Arithmetic:
         if not isinstance(condition, Operation) or len(condition.operands) != 2:
             return
         operator = plain(condition.operator)
-        if operator == "=":
+        if operator == "=" and self._is_numeric(condition):
             left, right = map(self._value, condition.operands)
             for difference in (left.number - right.number, left.length - right.length):
                 self.given += [Inequality(difference), Inequality(difference * -1)]
