@@ -29,6 +29,7 @@ class Attempt:
         if result:
             # A shape graph has asked for its own rows, and brings their gaps with it.
             gaps = [] if result.graph else self.inquiry.world.gaps()
+            result = self.inquiry.equalities.judged(result) if self.inquiry.egds else result
             self.found = self.found.plus(result.meeting(lambda _: gaps))
             self._skolem_diverges |= any(finding.proof for finding in result.findings)
         return self.found.settles(variant)

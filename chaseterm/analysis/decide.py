@@ -11,6 +11,7 @@ from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.saturation import Full
 from chaseterm.analysis.criteria import Pace, criteria_for
 from chaseterm.analysis.findings import Finding
+from chaseterm.analysis.obstacles import rule_in_the_way
 from chaseterm.analysis.other_cycles import other_cycles
 from chaseterm.analysis.questions import ASIDE_RULES, Wish
 from chaseterm.analysis.result import Failure, Result
@@ -147,16 +148,12 @@ def _has_many_facts(start: Start) -> bool:
 def _why_open(inquiry: Inquiry, variant: Variant, limits: Limits) -> Failure:
     if inquiry.needs_shapes and inquiry.focus.is_linear:
         return Failure(BUDGET, f"the rules have more shapes than {limits.describe('shapes')}")
-    return Failure(UNDECIDED, _what_is_in_the_way(inquiry, variant))
+    if not any(criteria_for(Pace.RACED, inquiry.features)):
+        return Failure(UNDECIDED, "no criterion is made for such rules")
+    return rule_in_the_way(inquiry) or Failure(UNDECIDED, _what_is_in_the_way(inquiry, variant))
 
 
 def _what_is_in_the_way(inquiry: Inquiry, variant: Variant) -> str:
-    if not any(criteria_for(Pace.RACED, inquiry.features)):
-        return "no criterion is made for such rules"
-    if inquiry.computing:
-        return "a computed value can flow back into the rule that computes it"
-    if any(i < len(inquiry.rules) and i not in inquiry.reliable for i in inquiry.slice):
-        return "a negation, a comparison or a computed value may or may not stop the cycle"
     used = slicing.read_by(inquiry.program, inquiry.slice)
     if variant.is_restricted:
         used |= slicing.written_by(inquiry.program, inquiry.slice)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from chaseterm.analysis.criteria import Pace, criteria_for
-from chaseterm.analysis.equalities import Equalities
+from chaseterm.analysis.equalities import Equalities, is_blocked
 from chaseterm.analysis.evidence import Evidence
 from chaseterm.analysis.findings import Assessment, GraphFinding
 from chaseterm.analysis.graph.cycles import CycleFinder, RuleOrder
@@ -92,13 +92,11 @@ class Engine:
         assert self.oblivious == (setting.chase == "oblivious")
         started = time.perf_counter()
         focus = Focus(self.index, self.positions, setting, self._order)
-        equalities = Equalities(focus, self.egds.values())
+        equalities = Equalities(focus, self._ordered_egds())
         evidence = self._at_once(focus, equalities)
         wish = self._wish(focus, evidence)
-        wish = wish and wish._replace(egds=tuple(self.egds.values()))
+        wish = wish and wish._replace(egds=self._ordered_egds())
         costly = self._questions.consult(wish)
-        if costly and self.egds:
-            costly = costly.meeting(equalities.gaps_before)
         if costly and setting.outputs is not None:
             costly = costly.meeting(partial(dropped_rows, focus))
         self.seconds += time.perf_counter() - started
@@ -106,6 +104,10 @@ class Engine:
         if wish and not costly:  # most will soon be cleared, and must not flash up meanwhile
             evidence = evidence._replace(partly_marked=())
         return evidence._replace(costly=costly, is_open=is_open)
+
+    def _ordered_egds(self) -> tuple[Egd, ...]:
+        """As they are written, so that a reason names the same one however they were typed."""
+        return tuple(self.egds[id_] for id_ in sorted(self.egds, key=self._order))
 
     def _at_once(self, focus: Focus, equalities: Equalities) -> Evidence:
         setting, found = focus.setting, Result()
@@ -116,7 +118,7 @@ class Engine:
         ):
             result: Result | None = criterion.search(focus, self.shapes)
             if result and self.egds:
-                result = result.meeting(equalities.gaps_before)
+                result = equalities.judged(result)
             found = found.plus(result)
             proofs = filter(None, [found.stops_otherwise])
             if is_explained := conclude(setting.variant, proofs, gaps).verdict == "terminates":
@@ -160,9 +162,11 @@ class Engine:
                 return None
             aside = Wish("restricted", setting, core, features, skolem_diverges=True)
             return aside._replace(marked=_inventors(quick), is_explained=is_explained)
+        elif any(map(is_blocked, quick.proofs)):
+            pass  # the rows' values, another witness or singularisation may get past the EGD
         elif quick.findings and not evidence.suspects and setting.chase != "restricted":
             return None
-        diverges = any(finding.proof for finding in quick.findings)
+        diverges = any(f.proof and not is_blocked(f.proof) for f in quick.findings)
         needs_shapes = bool(quick.graph and not (quick.graph.is_complete or diverges))
         return Wish(setting.chase, setting, core, features, diverges, needs_shapes)
 

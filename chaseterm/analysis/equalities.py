@@ -1,38 +1,95 @@
-"""Where equality-generating dependencies stand in the way of a proof. No criterion applies them."""
+"""Which EGD, if any, stands in the way of a proof that was made without them."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
+from chaseterm.analysis.findings import Finding
 from chaseterm.analysis.linear.focus import Focus
-from chaseterm.model.gaps import Gap, GapKind
-from chaseterm.model.proofs import Proof, Stops
+from chaseterm.analysis.result import Result
+from chaseterm.model.gaps import ABOUT_EGDS, PLACE, Gap, GapKind
+from chaseterm.model.jobs import Job
+from chaseterm.model.proofs import Diverges, Proof, Stops
 from chaseterm.model.rules import Egd, Feature, Predicate
 from chaseterm.model.templates import head_predicates
 
-_CAN_MERGE = "an equality-generating dependency can merge"
-_ON_CYCLE = Gap(GapKind.EGD_ON_CYCLE, f"{_CAN_MERGE} the values on the cycle")
-_BEFORE_CYCLE = Gap(GapKind.EGD_BEFORE_CYCLE, f"{_CAN_MERGE} values that lead to the cycle")
-_ON_ROWS = Gap(GapKind.EGD_ON_ROWS, f"{_CAN_MERGE} values of the data")
+if TYPE_CHECKING:  # most rules have no EGD
+    from chaseterm.analysis.chase.meter import Meter
+    from chaseterm.analysis.keys.witnesses import Rows
+
+_CAN_MERGE = {
+    GapKind.EGD_ON_CYCLE: "the values on the cycle",
+    GapKind.EGD_BEFORE_CYCLE: "values that lead to the cycle",
+    GapKind.EGD_ON_ROWS: "values of the data",
+}
+_TELL_CONSTANTS_APART = {Feature.CONSTANT, Feature.CONDITION, Feature.COMPUTATION}
+# What can be done between two keys. The costly criteria have no such bound on rules.
+_QUICK_STEPS, _QUICK_RULES = 60_000, 3_000
+
+
+def is_blocked(proof: Proof) -> bool:
+    return any(gap.kind in ABOUT_EGDS - proof.survives for gap in proof.gaps)
 
 
 class Equalities:
-    def __init__(self, focus: Focus, egds: Collection[Egd]) -> None:
+    def __init__(
+        self,
+        focus: Focus,
+        egds: Collection[Egd],
+        meter: Meter | None = None,
+        steps: int = _QUICK_STEPS,
+        read: Callable[[], Rows] | None = None,
+    ) -> None:
+        """The last three are for the costly criteria, which may read rows."""
         self._focus, self._positions, self._egds = focus, focus.positions, egds
+        self._meter, self._steps, self._read = meter, steps, read
 
-    def gaps_before(self, proof: Proof) -> Iterator[Gap]:
-        if isinstance(proof, Stops):
-            is_on_the_way = self._watches_feeders
-        else:
-            is_on_the_way = self._watches(proof.witnessed_by)
-            if self._watches_heads_of(proof.rules):
-                yield _ON_CYCLE
-        # Without unique names, any EGD may make one value of two of the rules' constants.
-        if is_on_the_way or Feature.CONSTANT in self._focus.index.features:
-            yield _BEFORE_CYCLE
+    def judged(self, result: Result) -> Result:
+        """With a gap in each proof that an EGD may undo."""
+        return result.meeting(self._before_stopping)._replace(
+            findings=list(map(self._judged, result.findings))
+        )
+
+    def _before_stopping(self, proof: Proof) -> Iterator[Gap]:
+        if not isinstance(proof, Stops) or proof.survives >= ABOUT_EGDS:
+            return
+        if self._merging_nulls:
+            yield _gap(GapKind.EGD_BEFORE_CYCLE, self._merging_nulls)
+        if egd := next((egd for egd in self._egds if egd.merges_constants), None):
+            if self._focus.index.features & _TELL_CONSTANTS_APART:
+                yield _gap(GapKind.EGD_BEFORE_CYCLE, egd)
+            if self._focus.setting.assumes != "any":
+                yield _gap(GapKind.EGD_ON_ROWS, egd)
+
+    def _judged(self, finding: Finding) -> Finding:
+        if finding.proof is None:
+            return finding
+        gaps = [gap for gap in self._near(finding.proof) if gap.kind not in finding.proof.survives]
+        if not gaps:
+            return finding
+        from chaseterm.analysis.chase.meter import Meter
+        from chaseterm.analysis.keys.witnesses import Witnesses
+
+        meter = self._meter or Meter(Job())
+        witnesses = Witnesses(finding, self._focus, self._egds, self._watched, meter, self._steps)
+        if cleared := witnesses.cleared(self._read):
+            return cleared
+        gap = _gap(gaps[0].kind, witnesses.obstacle) if witnesses.obstacle else gaps[0]
+        return finding.but(proof=finding.proof._replace(gaps=(*finding.proof.gaps, gap)))
+
+    def _near(self, proof: Diverges) -> Iterator[Gap]:
+        """Going by predicates alone."""
+        if egd := self._reached_from(self._heads_of(proof.rules)):
+            yield _gap(GapKind.EGD_ON_CYCLE, egd)
+        if egd := self._reached_from(proof.witnessed_by):
+            yield _gap(GapKind.EGD_BEFORE_CYCLE, egd)
+        first, features = next(iter(self._egds)), self._focus.index.features
+        if Feature.CONSTANT in features:
+            yield _gap(GapKind.EGD_BEFORE_CYCLE, first)
         if self._focus.setting.assumes != "any":
-            yield _ON_ROWS
+            yield _gap(GapKind.EGD_ON_ROWS, first)
 
     @cached_property
     def _watched(self) -> set[int]:
@@ -40,13 +97,33 @@ class Equalities:
         bodies = (atom.predicate for egd in self._egds for atom in egd.body)
         return self._positions.feeding(self._positions.states_of(bodies))
 
-    def _watches(self, predicates: Iterable[Predicate]) -> bool:
-        return any(self._positions.states[predicate] in self._watched for predicate in predicates)
+    def _heads_of(self, ids: Iterable[int]) -> Iterator[Predicate]:
+        return (p for id_ in ids for p in head_predicates(self._positions.rules[id_]))
 
-    def _watches_heads_of(self, ids: Iterable[int]) -> bool:
-        return self._watches(p for id_ in ids for p in head_predicates(self._positions.rules[id_]))
+    def _reached_from(self, predicates: Iterable[Predicate]) -> Egd | None:
+        positions = self._positions
+        states = self._watched.intersection(positions.states_of(predicates))
+        if not states:
+            return None
+        fed = set(map(positions.predicate, positions.fed_by(states)))
+        return next(egd for egd in self._egds if any(a.predicate in fed for a in egd.body))
 
     @cached_property
-    def _watches_feeders(self) -> bool:
-        feeders = self._positions.feeding(self._focus.core)
-        return self._watches_heads_of(id_ for s in feeders for id_ in self._positions.writers(s))
+    def _merging_nulls(self) -> Egd | None:
+        """One that can give a rule which feeds a cycle a match that it would not have."""
+        from chaseterm.analysis.keys.reach import merging_compared_nulls
+
+        positions, rules = self._positions, self._positions.rules
+        feeding, carrying = (
+            {id_: rules[id_] for state in states for id_ in positions.writers(state)}
+            for states in (positions.feeding(self._focus.core), self._watched)
+        )
+        egd = self._reached_from(self._heads_of(feeding))
+        if egd is None or (self._meter is None and len(feeding) + len(carrying) > _QUICK_RULES):
+            return egd
+        return next(merging_compared_nulls(self._egds, feeding.values(), carrying), None)
+
+
+def _gap(kind: GapKind, egd: Egd) -> Gap:
+    reason = f"the equality-generating dependency on {PLACE} can merge {_CAN_MERGE[kind]}"
+    return Gap(kind, reason, statement=egd.statement)

@@ -47,10 +47,14 @@ class Evidence(NamedTuple):
         verdict, proof, gap = conclude(setting.variant, proofs, gaps)
         failure = self._failure(verdict)
         findings, reason = self._findings([gap for gap in gaps if gap.kind not in _PASSING]), ""
+        obstacle = None
         if verdict == "unknown":
             gap = gap or next((gap for gap in gaps if gap.kind in ABOUT_TEXT), None)
-            reasons = (finding.reason for finding in _of_kind("unproven", findings))
-            reason = gap.reason if gap else min(reasons, default=failure.reason)
+            first = min(_of_kind("unproven", findings), key=lambda f: f.reason, default=None)
+            why = gap or failure
+            reason, obstacle = why.reason, why.statement
+            if first and not gap:
+                reason, obstacle = first.reason, first.obstacle
         other = Variant.of("semi-oblivious" if setting.chase == "restricted" else "restricted")
         return Assessment(
             verdict,
@@ -66,6 +70,7 @@ class Evidence(NamedTuple):
             self.is_open,
             (self.costly and self.costly.graph) or self.quick.graph,
             proof if verdict == "terminates" and isinstance(proof, Stops) else None,
+            obstacle,
         )
 
     def _failure(self, verdict: Verdict) -> Failure:
@@ -94,7 +99,7 @@ class Evidence(NamedTuple):
             if blocking:
                 return finding.unproven(blocking.reason, blocking)
             is_proven = own == "does-not-terminate"
-            return finding if is_proven else finding.unproven(lead + reason, gap)
+            return finding if is_proven else finding.unproven(lead + reason, gap, failure.statement)
 
         derived = _of_kind("proven", list(map(judged, costly)))
         derived = [finding for finding in derived if finding.known] or derived
@@ -103,7 +108,8 @@ class Evidence(NamedTuple):
         if self.costly and self.costly.others is not None and verdict == "does-not-terminate":
             others = [*_of_kind("proven", others), *map(judged, self.costly.others)]
         else:
-            others += [f.unproven(reason, gap) for f in (*self.suspects, *self.partly_marked)]
+            unjudged = (*self.suspects, *self.partly_marked)
+            others += [f.unproven(reason, gap, failure.statement) for f in unjudged]
         others = [f for f in others if not all(map(inventors.__contains__, f.inventors))]
         # While a suspect is open, it may be what starts a latent cycle.
         return [*derived, *others, *([] if self.suspects else _of_kind("latent", quick))]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from typing import Any, Literal, NamedTuple
 
@@ -14,10 +14,11 @@ from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
-from chaseterm.model.gaps import Gap
+from chaseterm.model.gaps import PLACE, Gap
 from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.proofs import Diverges, Stops
 from chaseterm.model.rules import Atom, Predicate, Rule
+from chaseterm.model.separation import Separation
 from chaseterm.model.shapes import Shape, example_row, most_general
 from chaseterm.model.source import Found
 from chaseterm.model.templates import CompactRule, expand
@@ -44,14 +45,18 @@ class Finding(ABC):
     known = False  # data that is really there starts it
     reason = ""  # why it is unproven, as a clause
     gap: Gap | None = None  # if that is why
+    obstacle: int | None = None  # the statement that the reason names
+    # For each witness that an EGD could meet: why none merges the cycle's values.
+    separations: Mapping[frozenset[Atom], Separation] = {}
 
     def but(self, **changes: Any) -> Finding:
         changed = copy(self)
         vars(changed).update(changes)
         return changed
 
-    def unproven(self, reason: str, gap: Gap | None) -> Finding:
-        return self.but(kind="unproven", proof=None, known=False, reason=reason, gap=gap)
+    def unproven(self, reason: str, gap: Gap | None, obstacle: int | None = None) -> Finding:
+        why = {"reason": reason, "gap": gap, "obstacle": gap.statement if gap else obstacle}
+        return self.but(kind="unproven", proof=None, known=False, **why)
 
     @abstractmethod
     def cycle_through(self, id_: int) -> Cycle:
@@ -185,6 +190,20 @@ class Assessment(NamedTuple):
     is_open: bool  # the costly criteria may yet settle it
     graph: ShapeGraph | None  # if shapes were followed
     stops: Stops | None  # the proof, if the verdict is `terminates`
+    obstacle: int | None = None  # the statement that the reason names
+
+    def placed(self, place_of: Callable[[int], str]) -> Assessment:
+        """With each reason saying where its obstacle is."""
+
+        def reason(of: Assessment | Finding) -> str:
+            return (
+                of.reason
+                if of.obstacle is None
+                else of.reason.replace(PLACE, place_of(of.obstacle))
+            )
+
+        findings = [f if f.obstacle is None else f.but(reason=reason(f)) for f in self.findings]
+        return self._replace(reason=reason(self), findings=findings)
 
     def rules_of(self, *kinds: Kind) -> Collection[int]:
         groups = [finding.rules for finding in self.findings if finding.kind in kinds]

@@ -20,6 +20,7 @@ class Failure(NamedTuple):
 
     method: Method
     reason: str  # a clause
+    statement: int | None = None  # the id of the one that is in the way
 
 
 class Result(NamedTuple):

@@ -6,22 +6,38 @@ from collections.abc import Iterable
 from typing import Any
 
 from chaseterm.analysis.certificates import replay
+from chaseterm.analysis.certificates.merges import replay_merges
+from chaseterm.analysis.findings import Finding
 from chaseterm.api.checking import first_proof
-from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Term
+from chaseterm.model.outcome import Certificate, Firing
+from chaseterm.model.rules import Atom, Constant, Rule, Term, Variable
+from chaseterm.model.templates import expand
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.strings import quote
 from chaseterm.workspace.rule_set import RuleSet
+
+
+def _replay_egds(
+    rule_set: RuleSet, finding: Finding, certificate: Certificate
+) -> list[tuple[Rule, Variable]]:
+    """Gives the variables whose nulls may be merged. A cycle that reaches no EGD needs no more."""
+    if not finding.separations:
+        return []
+    engine, database = rule_set.statements.engine, certificate.database
+    rules = {id_: expand(rule) for id_, rule in engine.rules.items()}
+    separation = finding.separations[frozenset(database)]
+    replay_merges(rules, engine.egds.values(), database, separation, rule_set.chase)
+    return [(rules[id_], variable) for id_, variable in separation.merged]
 
 
 def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
     """Raises `InvalidCertificate` if the checker does not accept it, which is a fault of ours."""
     proof, chase = first_proof(rule_set), rule_set.chase
     found = proof and proof.finding.certificate(proof.cycle, chase)
-    if not found:
+    if not (proof and found):
         return None
     rules, certificate = found
-    replay(rules, certificate, chase)
+    replay(rules, certificate, chase, merged=_replay_egds(rule_set, proof.finding, certificate))
     tgd = dialect_named("tgd")
 
     def term(value: Term) -> str:

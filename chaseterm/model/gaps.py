@@ -27,7 +27,7 @@ class GapKind(Enum):
     EQUAL_NULLS = auto()  # SQL NULLs were taken for one value
     OVERLOOKED_ROWS = auto()  # the engine may not see that they satisfy a head
 
-    # No criterion applies EGDs.
+    # In the way of a proof that was made without the EGDs.
     EGD_ON_CYCLE = auto()  # one can merge the values that go round
     EGD_BEFORE_CYCLE = auto()  # one can merge values on their way to a cycle
     EGD_ON_ROWS = auto()  # one can merge values of the assumed rows
@@ -50,8 +50,13 @@ ABOUT_ROWS = SURPLUS | {GapKind.DOUBTFUL_ROWS}
 ABOUT_EGDS = frozenset({GapKind.EGD_ON_CYCLE, GapKind.EGD_BEFORE_CYCLE, GapKind.EGD_ON_ROWS})
 
 
+# In a reason, stands for where its statement is. The analysis knows no lines.
+PLACE = "{place}"
+
+
 class Gap(NamedTuple):
     kind: GapKind
     reason: str  # a clause that names the cause, and the setting that settles it if one does
     file: str | None = None  # as messages show it
     line: int = 1
+    statement: int | None = None  # the id of the one that is in the way

@@ -52,6 +52,10 @@ CRITICAL_INSTANCE = Method(
     "times.",
 )
 DATA_CHASE = Method("data-chase", "The chase was run on the known rows, and it stopped.")
+SINGULARISATION = Method(
+    "singularisation",
+    "The chase stops even if every join also matches all the values that an EGD may make one.",
+)
 PUMP = Method(
     "pump", "Some facts derive a copy of themselves with newer values, and so on for ever."
 )

@@ -201,3 +201,14 @@ def weakened(rule: Rule) -> Rule | None:
 class Egd(NamedTuple):
     body: tuple[Atom, ...]
     equalities: tuple[tuple[Term, Term], ...]
+    has_unique_names: bool = False  # in its dialect, two constants are two things
+    statement: int | None = None  # its id in a rule set
+
+    @property
+    def merges_constants(self) -> bool:
+        """Whether an engine may make two constants one. Under a key, they can only clash."""
+        if not (self.has_unique_names and len(self.body) == 2):
+            return True
+        one, other = self.body
+        columns = [{*pair} for pair in zip(one.terms, other.terms, strict=False)]
+        return one.predicate != other.predicate or any({*e} not in columns for e in self.equalities)

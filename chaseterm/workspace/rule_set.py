@@ -305,8 +305,13 @@ class RuleSet:
             evidence = self.statements.engine.evidence(self.setting())
             assessment = evidence.assessment()
             guess = self._rival_reading().gap(assessment.verdict)
-            self._assessment = evidence.assessment(guess) if guess else assessment
+            assessment = evidence.assessment(guess) if guess else assessment
+            self._assessment = assessment.placed(self._place_of)
         return self._assessment
+
+    def _place_of(self, id_: int) -> str:
+        located = self.statements.locate(id_)
+        return f"line {located.line}" + f" of {located.document.name}" * (len(self.files) > 1)
 
     def _rival_reading(self) -> RivalReading:
         basis = self.revision, self.options, self.rows_version()

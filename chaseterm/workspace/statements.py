@@ -86,7 +86,7 @@ class Statements:
             if isinstance(entry, Statement):
                 rules.update(self._add_part(id_, part) for part in entry.parts)
                 if entry.egd:
-                    egds[id_] = entry.egd
+                    egds[id_] = entry.egd._replace(statement=id_)
 
     @property
     def rule_count(self) -> int:
@@ -105,7 +105,7 @@ class Statements:
             if isinstance(entry, Statement):
                 added += [self._add_part(id_, part) for part in entry.parts]
                 if entry.egd:
-                    engine.egds[id_] = entry.egd
+                    engine.egds[id_] = entry.egd._replace(statement=id_)
         unused: set[Predicate] = set()
         for id_, entry in change.removed:
             self.contents.remove(id_, entry)

@@ -11,7 +11,7 @@ firing: that rests on the criterion that made the certificate.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from chaseterm.analysis.certificates.instance import Instance
 from chaseterm.model.answers import Chase
@@ -38,8 +38,13 @@ class InvalidCertificate(Exception):
 
 
 def replay(
-    rules: Sequence[Rule], certificate: Certificate, chase: Chase, job: Job | None = None
+    rules: Sequence[Rule],
+    certificate: Certificate,
+    chase: Chase,
+    job: Job | None = None,
+    merged: Collection[tuple[Rule, Variable]] = (),
 ) -> None:
+    """An EGD may merge the nulls of the `merged` variables, so those do not count as deeper."""
     job = job or Job()
     database, lead_in, start, loop, pump = certificate
     _require(not variables_of(database), "the database holds a null")
@@ -48,6 +53,9 @@ def replay(
     _require(reached.issuperset(start), "the lead-in does not derive the start of the loop")
 
     reached, made_from = _derive(rules, start, loop, chase, job)
+    for index, binding in loop:
+        for variable in (v for rule, v in merged if rule == rules[index]):
+            made_from[binding[variable]] = []
     image = {Atom(a.name, tuple(pump.get(t, t) for t in a.terms)) for a in start}
     _require(reached >= image, "the loop does not derive the image of its start")
     for index in {firing.rule for firing in loop}:

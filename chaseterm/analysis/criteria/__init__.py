@@ -71,6 +71,8 @@ CRITERIA = (
     Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
     Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
+    Criterion("singularisation", Pace.RACED, _USUAL, _ALL),
+    Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.program import Network, Program
+from chaseterm.analysis.equalities import Equalities
 from chaseterm.analysis.findings import DerivedFinding
 from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.graph.rule_index import RuleIndex
@@ -25,11 +26,12 @@ from chaseterm.model.gaps import GapKind
 from chaseterm.model.methods import Method
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Clues, Diverges, Stops, Variant
-from chaseterm.model.rules import Feature, Rule
+from chaseterm.model.rules import Atom, Feature, Rule
 from chaseterm.model.source import TableRow
 from chaseterm.model.templates import CompactRule, expand
 
 if TYPE_CHECKING:  # most rules compute nothing
+    from chaseterm.analysis.keys.witnesses import Rows
     from chaseterm.analysis.values.recursions import Recursion
 
 
@@ -51,7 +53,10 @@ class Compiled:
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.stand_ins.rules, self.chase, self.meter)
+        program = Program(self.stand_ins.rules, self.chase, self.meter)
+        for atom in (atom for egd in self.egds for atom in egd.body):
+            program.number(atom.predicate)  # so that its rows are read
+        return program
 
     @cached_property
     def star(self) -> int:
@@ -185,6 +190,24 @@ class Inquiry:
         rows = rows_of(self._start, self.meter)
         setting = Setting(chase, self.assumes, rows, limits=self._compiled.limits)
         return Focus(index, positions, setting, {id_: n for n, id_ in enumerate(given)}.__getitem__)
+
+    @cached_property
+    def equalities(self) -> Equalities:
+        steps = 10 * self.patience + 4_000 * len(self.rules)
+        return Equalities(self.focus, self.egds, self.meter, steps, self._known_rows)
+
+    def _known_rows(self) -> Rows:
+        from chaseterm.analysis.keys.witnesses import Rows
+
+        world, predicates, terms = self.world, self.program.predicates, self.program.terms.given
+        facts = self.meter.each(world.known_facts)
+        listed = [Atom(predicates[n].name, tuple(terms[v] for v in row)) for n, *row in facts]
+        return Rows(listed, [predicates[n] for n in sorted(world.unknown | world.unread)])
+
+    def about(self, given: Mapping[int, CompactRule], chase: Chase) -> Inquiry:
+        """The same question about other rules, which have no EGDs."""
+        wish = Wish(chase, Setting(limits=self._compiled.limits), (), self.features)
+        return Inquiry(Compiled(given, wish, self.meter), self._start, self.order)
 
     def took_shapes(self, result: Result) -> Result | None:
         """Once one way of following shapes has got to the end or to a proof, no other need try."""

@@ -20,6 +20,7 @@ from chaseterm.workspace.rule_set import RuleSet
 CODES = {"proven": "non-terminating-cycle", "latent": "latent-cycle", "unproven": "unproven-cycle"}
 _ORDINALS = "first", "second", "third"
 _UNUSED = "no `@export` or `@output` needs this cycle, so Nemo leaves it out until one does"
+_IN_THE_WAY = "this is in the way of a proof"
 
 
 class Wording(NamedTuple):
@@ -97,6 +98,9 @@ class _Teller:
             (place, label), trace = walk[0], story.trace
             unused = "" if self._needed is None or rule in self._needed else _UNUSED
             notes = wording.way_out, wording.doubt, *story.notes, unused, wording.advice
+            if (obstacle := shown.finding.obstacle) is not None:
+                located = self._rule_set.statements.locate(obstacle)
+                walk += (Related(Place.within(located), _IN_THE_WAY),)
         code, notes = CODES[shown.finding.kind], tuple(filter(None, notes))
         told = wording.headline, label, walk, notes, rule, minor, rank, trace, story.names, cause
         return Diagnostic(code, severity, place, *told)

@@ -56,6 +56,10 @@ _EXAMPLES = {
         % Stops: no one is both a Person and Alive.
         {_ENDLESS_JOIN}
         Person(ann) .  Alive(bo) .""",
+    methods.SINGULARISATION: """
+        % Stops: the key may merge an invented parent, but only with one who is Alive already.
+        Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p) .
+        parent(?x, ?p), parent(?x, ?q) -> ?p = ?q .""",
     methods.PUMP: f"""
         % Never stops: each parent matches the body again.
         {_ENDLESS_JOIN}""",

@@ -241,7 +241,7 @@ class Tgd(Dialect):
             span,
             label,
             rule=rule if head else None,
-            egd=Egd(rule.body, equalities) if equalities else None,
+            egd=Egd(rule.body, equalities, has_unique_names=True) if equalities else None,
             premise=None if kind == "rule" and not equalities else Rule(rule.body, ()),
             atoms=(*body, *head),
             loose_variables=tuple(loose),

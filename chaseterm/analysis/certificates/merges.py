@@ -1,0 +1,165 @@
+"""Checks that the EGDs never merge a null that a certificate's loop needs, on any lap.
+
+The outlines hold the rows, and all that a rule derives from them on the way to an EGD. So they hold
+every atom that an EGD ever reads, and what an EGD equates in a run, it equates in them. A null that
+is never equated with another value keeps its depth, so the loop's nulls still get deeper for ever.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+from chaseterm.analysis.certificates.checker import InvalidCertificate
+from chaseterm.analysis.certificates.instance import Instance
+from chaseterm.model.answers import Chase
+from chaseterm.model.jobs import Job
+from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, variables_of
+from chaseterm.model.separation import GIVEN, Separation
+
+# A symbol and its parts, as in a form; or an unknown, which is anything but a tuple.
+Tree = object
+Unknowns = dict[object, Tree]
+
+
+def replay_merges(
+    rules: Mapping[int, Rule],
+    egds: Collection[Egd],
+    database: Collection[Atom],
+    separation: Separation,
+    chase: Chase,
+    job: Job | None = None,
+) -> None:
+    """`replay` must accept the loop, without counting on the separation's merged nulls."""
+    job = job or Job()
+    if chase == "restricted" and separation.merged:
+        raise InvalidCertificate("a merge may satisfy a head")
+    watched, outlines = _watched(rules.values(), egds), _Outlines(separation, job)
+    rows = Instance((), job)
+    rows.add(separation.rows)
+
+    def require(atom: Atom, unknowns: Unknowns, source: str) -> None:
+        if atom.predicate in watched and not outlines.hold(atom, unknowns):
+            raise InvalidCertificate(f"no outline holds the `{atom.name}` of {source}")
+
+    for row in (*database, *separation.rows):
+        require(row, {}, "the database")
+    for id_, rule in rules.items():
+        if watched.isdisjoint(atom.predicate for atom in rule.head):
+            continue
+        key = variables_of(rule.body) if chase == "oblivious" else rule.frontier
+        for unknowns in outlines.matches(rule.body, {}):
+            if chase == "restricted" and _is_satisfied(rule, unknowns, rows):
+                continue
+            for variable in rule.existentials:
+                is_merged = (id_, variable) in separation.merged
+                unknowns[variable] = (GIVEN, object()) if is_merged else ((id_, variable), *key)
+            for atom in rule.head:  # a computed value stays unknown, and no outline holds that
+                require(atom, unknowns, f"rule {id_}")
+    met: set[Tree] = set()
+    for egd in egds:
+        for unknowns in outlines.matches(egd.body, {}):
+            for pair in egd.equalities:
+                sides = {_filled(_tree(term), unknowns) for term in pair}
+                if len(sides) > 1 and not all(map(_is_given, sides)):
+                    raise InvalidCertificate("an EGD merges a null that is said to stay apart")
+                if len(sides) > 1 and chase == "restricted" and egd.merges_constants:
+                    raise InvalidCertificate("a merge may satisfy a head")
+                met.update(side for side in sides if len(sides) > 1 and _constant(side))
+    if len(met) > 1:
+        raise InvalidCertificate("an EGD may equate two constants")
+
+
+def _watched(rules: Collection[Rule], egds: Collection[Egd]) -> set[Predicate]:
+    sources: dict[Predicate, list[Atom]] = {}
+    for rule in rules:
+        for atom in rule.head:
+            sources.setdefault(atom.predicate, []).extend(rule.body)
+    watched, stack = set(), [atom for egd in egds for atom in egd.body]
+    while stack:
+        watched.add(predicate := stack.pop().predicate)
+        stack += sources.pop(predicate, ())
+    return watched
+
+
+def _is_satisfied(rule: Rule, unknowns: Unknowns, rows: Instance) -> bool:
+    if rule.computed or rule.choices or not rule.existentials:
+        return False
+    binding = {v: c for v in rule.frontier if (c := _constant(_filled(v, unknowns)))}
+    return len(binding) == len(rule.frontier) and rows.holds(rule.head, binding)
+
+
+class _Outlines:
+    def __init__(self, separation: Separation, job: Job) -> None:
+        self._job = job
+        # Under None, those that have no constant in the column.
+        self._having: dict[tuple[Predicate, int, Constant | None], list[Sequence[Tree]]] = {}
+        for predicate, forms in separation.outlines:
+            for column, constant in [(-1, None), *enumerate(map(_constant, forms))]:
+                self._having.setdefault((predicate, column, constant), []).append(forms)
+
+    def _candidates(self, atom: Atom, unknowns: Unknowns) -> list[Sequence[Tree]]:
+        constants = enumerate(_constant(_filled(_tree(term), unknowns)) for term in atom.terms)
+        choices = [[(n, c), (n, None)] for n, c in constants if c] or [[(-1, None)]]
+        lists = ([self._having.get((atom.predicate, *key), []) for key in keys] for keys in choices)
+        return [forms for found in min(lists, key=lambda f: sum(map(len, f))) for forms in found]
+
+    def hold(self, atom: Atom, unknowns: Unknowns) -> bool:
+        """Whether every atom that this one stands for is one that a single outline stands for."""
+        tree = ("", *(_filled(_tree(term), unknowns) for term in atom.terms))
+        return any(_covers(("", *forms), tree, {}) for forms in self._candidates(atom, unknowns))
+
+    def matches(self, body: Sequence[Atom], unknowns: Unknowns) -> Iterator[Unknowns]:
+        if not body:
+            yield unknowns
+            return
+        for forms in self._candidates(body[0], unknowns):
+            self._job.check()
+            extended, fresh = dict(unknowns), _filled(("", *forms), {}, f"{len(body)} ")
+            if _unify(("", *map(_tree, body[0].terms)), fresh, extended):
+                yield from self.matches(body[1:], extended)
+
+
+def _tree(term: Term) -> Tree:
+    return (GIVEN, (term,)) if isinstance(term, Constant) else term
+
+
+def _is_given(tree: Tree) -> bool:
+    return isinstance(tree, tuple) and tree[0] == GIVEN
+
+
+def _constant(tree: Tree) -> Constant | None:
+    match tree:
+        case (symbol, (Constant() as constant,)) if symbol == GIVEN:
+            return constant
+    return None
+
+
+def _filled(tree: Tree, unknowns: Unknowns, prefix: str = "") -> Tree:
+    """With a prefix, the other unknowns get new names."""
+    if isinstance(tree, tuple):
+        return (tree[0], *(_filled(part, unknowns, prefix) for part in tree[1:]))
+    if tree in unknowns:
+        return _filled(unknowns[tree], unknowns)
+    return f"{prefix}{tree}" if prefix else tree
+
+
+def _unify(one: Tree, other: Tree, unknowns: Unknowns) -> bool:
+    one, other = _filled(one, unknowns), _filled(other, unknowns)
+    if isinstance(one, tuple) and isinstance(other, tuple):
+        parts = zip(one[1:], other[1:], strict=True)
+        return one[0] == other[0] and all(_unify(*pair, unknowns) for pair in parts)
+    unknown, value = (other, one) if isinstance(one, tuple) else (one, other)
+    if unknown == value:
+        return True
+    if _filled(value, {unknown: ("",)}) != value:  # no value is a part of itself
+        return False
+    unknowns[unknown] = value
+    return True
+
+
+def _covers(general: Tree, special: Tree, unknowns: Unknowns) -> bool:
+    if not isinstance(general, tuple):
+        return unknowns.setdefault(general, special) == special
+    if not isinstance(special, tuple) or general[0] != special[0]:
+        return False
+    return all(_covers(*pair, unknowns) for pair in zip(general[1:], special[1:], strict=True))

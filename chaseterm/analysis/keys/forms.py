@@ -1,0 +1,65 @@
+"""Unifies forms of values, and cuts them short."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from chaseterm.model.separation import GIVEN, Form
+
+Bound = dict[int, Form]
+
+
+def resolved(form: Form, bound: Bound) -> Form:
+    if isinstance(form, int):
+        return resolved(bound[form], bound) if form in bound else form
+    return (form[0], *[resolved(part, bound) for part in form[1:]])
+
+
+def shifted(form: Form, offset: int) -> Form:
+    if isinstance(form, int):
+        return form + offset
+    return (form[0], *[shifted(part, offset) for part in form[1:]])
+
+
+def unified(pairs: Iterable[tuple[Form, Form]], bound: Bound) -> Bound | None:
+    bound, stack = dict(bound), list(pairs)
+    while stack:
+        one, other = (resolved(form, bound) for form in stack.pop())
+        if one == other:
+            continue
+        if isinstance(other, int):
+            one, other = other, one
+        if isinstance(one, int):
+            if _occurs(one, other):
+                return None
+            bound[one] = other
+        elif isinstance(other, tuple) and one[0] == other[0]:
+            stack += zip(one[1:], other[1:], strict=True)
+        else:
+            return None
+    return bound
+
+
+def _occurs(number: int, form: Form) -> bool:
+    return form == number if isinstance(form, int) else any(_occurs(number, p) for p in form[1:])
+
+
+def cut(forms: Sequence[Form], depth: int) -> tuple[Form, ...]:
+    """Numbers each value that is nowhere nearer the top than `depth`, so that finitely many results
+    are possible, and each still tells which of its values are the same.
+    """
+    kept: set[Form] = set()
+    layer = set(forms)
+    for _ in range(depth):
+        kept |= layer
+        layer = {p for f in layer if isinstance(f, tuple) and f[0] != GIVEN for p in f[1:]}
+    numbers: dict[Form, int] = {}
+
+    def short(form: Form) -> Form:
+        if isinstance(form, int) or form not in kept:
+            return numbers.setdefault(form, len(numbers))
+        if form[0] == GIVEN and not isinstance(form[1], int):
+            return form
+        return (form[0], *map(short, form[1:]))
+
+    return tuple(map(short, forms))

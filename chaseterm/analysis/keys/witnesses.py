@@ -1,0 +1,128 @@
+"""Whether an endless chase stays so under the EGDs: they must never merge the cycle's nulls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from functools import cached_property
+from typing import NamedTuple
+
+from chaseterm.analysis.chase.meter import Meter
+from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.keys.outlining import Task, separate
+from chaseterm.analysis.linear.focus import Focus
+from chaseterm.model.answers import Chase
+from chaseterm.model.proofs import Variant
+from chaseterm.model.rules import Atom, Constant, Egd, Predicate
+from chaseterm.model.separation import Origin, Separation
+from chaseterm.model.shapes import most_general
+from chaseterm.model.templates import expand
+
+# Each rule of a finding has its own cycle and witness. Of a larger one, a pump finds one cycle.
+_MOST_RULES = 100
+_STEPS_A_ROW = 1_000
+
+
+class Rows(NamedTuple):
+    listed: Collection[Atom]
+    unlisted: Collection[Predicate]  # these may hold anything
+
+
+class Witnesses:
+    """Those of one finding, each with the rows that it is meant to stand beside."""
+
+    def __init__(
+        self,
+        finding: Finding,
+        focus: Focus,
+        egds: Collection[Egd],
+        watched: Collection[int],
+        meter: Meter,
+        steps: int,
+    ) -> None:
+        assert finding.proof
+        self._finding, self._focus, self._proof = finding, focus, finding.proof
+        is_restricted = any(variant.is_restricted for variant in finding.proof.covers)
+        skolem: Chase = "oblivious" if focus.skolem is Variant.OBLIVIOUS else "semi-oblivious"
+        chase = "restricted" if is_restricted else skolem
+        deadline = meter.steps + steps
+        self._task = Task(focus.positions, watched, egds, chase, self._is_needed, meter, deadline)
+        self.obstacle: Egd | None = None
+
+    def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
+        """The finding with its separations. `read` is asked only if the rows' values matter."""
+        databases = self._databases()
+        is_any = self._focus.setting.assumes == "any"
+        stands_alone = is_any and not self._finding.known
+        found = self._separations(databases, Rows((), ()))
+        if not (stands_alone or (found and self._separation(Rows((), self._filled())))):
+            found = self._beside(databases, read()) if read and not is_any else {}
+        if not found:
+            return None
+        covers = self._proof.covers
+        if self._task.chase == "restricted":  # another chase fires more, and so may merge more
+            covers = frozenset(variant for variant in covers if variant.is_restricted)
+        return self._finding.but(proof=self._proof._replace(covers=covers), separations=found)
+
+    def _beside(
+        self, databases: Collection[frozenset[Atom]], rows: Rows
+    ) -> dict[frozenset[Atom], Separation]:
+        deadline = self._task.deadline + _STEPS_A_ROW * len(rows.listed)
+        self._task = self._task._replace(deadline=deadline)
+        return self._separations(databases, rows)
+
+    def _databases(self) -> set[frozenset[Atom]]:
+        finding = self._finding
+        if isinstance(finding, GraphFinding) and len(finding.rules) > _MOST_RULES:
+            return set()
+        witnesses = (finding.witness(finding.cycle_through(id_)) for id_ in finding.rules)
+        return {frozenset(witness.facts) for witness in witnesses if witness}
+
+    def _separations(
+        self, databases: Collection[frozenset[Atom]], beside: Rows
+    ) -> dict[frozenset[Atom], Separation]:
+        found = {}
+        for database in sorted(databases, key=lambda atoms: sorted(map(repr, atoms))):
+            listed = dict.fromkeys([*sorted(database, key=repr), *beside.listed])
+            # A null of the input may be any value.
+            vague = {a.predicate for a in listed if not all(type(t) is Constant for t in a.terms)}
+            rows = [atom for atom in listed if atom.predicate not in vague]
+            if not (separation := self._separation(Rows(rows, vague.union(beside.unlisted)))):
+                return {}
+            found[database] = separation
+        return found
+
+    def _separation(self, rows: Rows) -> Separation | None:
+        outcome = separate(self._task, *rows)
+        if isinstance(outcome, Separation):
+            return outcome
+        self.obstacle = outcome or self.obstacle
+        return None
+
+    def _filled(self) -> set[Predicate]:
+        """The predicates that may have rows to start with. Only those of rules are asked about."""
+        focus, positions = self._focus, self._focus.positions
+        watched = map(positions.predicate, self._task.watched)
+        starts = focus.starts({p: frozenset([most_general(p.arity)]) for p in watched})
+        seeds = starts.known if focus.setting.assumes == "any" else starts.assumed
+        equated = {atom.predicate for egd in self._task.egds for atom in egd.body}
+        filled = {Predicate(name, len(shape)) for name, shape in seeds.possible}
+        return filled | (equated - positions.states.keys())
+
+    def _is_needed(self, origin: Origin) -> bool:
+        id_, variable = origin
+        return id_ in self._finding.inventors and any(
+            term == variable and (atom.predicate, position) in self._columns
+            for atom in expand(self._focus.positions.rules[id_]).head
+            for position, term in enumerate(atom.terms)
+        )
+
+    @cached_property
+    def _columns(self) -> set[tuple[Predicate, int]]:
+        """Where the cycles' nulls are born."""
+        finding, rules = self._finding, self._focus.positions.rules
+        return {
+            (expand(rules[step.rule]).head[step.head_atom].predicate, step.head_position)
+            for id_ in finding.rules
+            for step in finding.cycle_through(id_).steps
+            if step.special
+        }
