@@ -6,14 +6,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from chaseterm.analysis.findings import Finding
+from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.result import Result
 from chaseterm.model.gaps import ABOUT_EGDS, PLACE, Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.proofs import Diverges, Proof, Stops
 from chaseterm.model.rules import Egd, Feature, Predicate
-from chaseterm.model.templates import head_predicates
+from chaseterm.model.templates import head_predicates, negated_predicates
 
 if TYPE_CHECKING:  # most rules have no EGD
     from chaseterm.analysis.chase.meter import Meter
@@ -66,7 +67,10 @@ class Equalities:
     def _judged(self, finding: Finding) -> Finding:
         if finding.proof is None:
             return finding
-        gaps = [gap for gap in self._near(finding.proof) if gap.kind not in finding.proof.survives]
+        proof = finding.proof
+        if self._rests_on_negation(finding):
+            proof = proof._replace(survives=proof.survives - ABOUT_EGDS)
+        gaps = [gap for gap in self._near(proof) if gap.kind not in proof.survives]
         if not gaps:
             return finding
         from chaseterm.analysis.chase.meter import Meter
@@ -77,13 +81,21 @@ class Equalities:
         if cleared := witnesses.cleared(self._read):
             return cleared
         gap = _gap(gaps[0].kind, witnesses.obstacle) if witnesses.obstacle else gaps[0]
-        return finding.but(proof=finding.proof._replace(gaps=(*finding.proof.gaps, gap)))
+        return finding.but(proof=proof._replace(gaps=(*proof.gaps, gap)))
+
+    def _rests_on_negation(self, finding: Finding) -> bool:
+        """Of a predicate that rules write, and so may after a merge. Graphs have no such rule."""
+        if Feature.NEGATION not in self._focus.index.features or isinstance(finding, GraphFinding):
+            return False
+        positions = self._positions
+        negated = (p for rule in positions.rules.values() for p in negated_predicates(rule))
+        return any(map(positions.writers, positions.states_of(negated)))
 
     def _near(self, proof: Diverges) -> Iterator[Gap]:
         """Going by predicates alone."""
         if egd := self._reached_from(self._heads_of(proof.rules)):
             yield _gap(GapKind.EGD_ON_CYCLE, egd)
-        if egd := self._reached_from(proof.witnessed_by):
+        if egd := self._reached_from([*proof.witnessed_by, ALWAYS]):
             yield _gap(GapKind.EGD_BEFORE_CYCLE, egd)
         first, features = next(iter(self._egds)), self._focus.index.features
         if Feature.CONSTANT in features:

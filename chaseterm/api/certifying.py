@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from chaseterm.analysis.certificates import replay
@@ -18,7 +18,7 @@ from chaseterm.workspace.rule_set import RuleSet
 
 
 def _replay_egds(
-    rule_set: RuleSet, finding: Finding, certificate: Certificate
+    rule_set: RuleSet, finding: Finding, listed: Sequence[Rule], certificate: Certificate
 ) -> list[tuple[Rule, Variable]]:
     """Gives the variables whose nulls may be merged. A cycle that reaches no EGD needs no more."""
     if not finding.separations:
@@ -26,7 +26,8 @@ def _replay_egds(
     engine, database = rule_set.statements.engine, certificate.database
     rules = {id_: expand(rule) for id_, rule in engine.rules.items()}
     separation = finding.separations[frozenset(database)]
-    replay_merges(rules, engine.egds.values(), database, separation, rule_set.chase)
+    fired = [listed[firing.rule] for firing in certificate.lead_in + certificate.loop]
+    replay_merges(rules, engine.egds.values(), database, fired, separation, rule_set.chase)
     return [(rules[id_], variable) for id_, variable in separation.merged]
 
 
@@ -37,7 +38,7 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
     if not (proof and found):
         return None
     rules, certificate = found
-    replay(rules, certificate, chase, merged=_replay_egds(rule_set, proof.finding, certificate))
+    replay(rules, certificate, chase, merged=_replay_egds(rule_set, proof.finding, *found))
     tgd = dialect_named("tgd")
 
     def term(value: Term) -> str:

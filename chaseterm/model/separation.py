@@ -32,5 +32,6 @@ class Separation(NamedTuple):
     """
 
     rows: Collection[Atom]  # that the chase starts from. They may satisfy heads
+    tables: Collection[Predicate]  # and those that may hold any rows
     outlines: Collection[Outline]
-    merged: Collection[Origin] = ()  # their nulls may be merged, and so none may be the cycle's
+    merged: Collection[Origin]  # their nulls may be merged, and so none may be the cycle's

@@ -25,15 +25,20 @@ def replay_merges(
     rules: Mapping[int, Rule],
     egds: Collection[Egd],
     database: Collection[Atom],
+    fired: Collection[Rule],
     separation: Separation,
     chase: Chase,
     job: Job | None = None,
 ) -> None:
-    """`replay` must accept the loop, without counting on the separation's merged nulls."""
+    """`replay` must accept the firings of the `fired` rules, without counting on merged nulls."""
     job = job or Job()
-    if chase == "restricted" and separation.merged:
-        raise InvalidCertificate("a merge may satisfy a head")
-    watched, outlines = _watched(rules.values(), egds), _Outlines(separation, job)
+    tested = [atom for rule in fired for atom in _tested(rule, chase)]
+    delicate = _feeding(rules.values(), tested)
+    for id_, variable in separation.merged:
+        if any(variable in atom.terms and atom.predicate in delicate for atom in rules[id_].head):
+            raise InvalidCertificate(f"merging the nulls of rule {id_} may keep a rule from firing")
+    watched = _feeding(rules.values(), [atom for egd in egds for atom in egd.body])
+    outlines = _Outlines(separation, job)
     rows = Instance((), job)
     rows.add(separation.rows)
 
@@ -62,23 +67,29 @@ def replay_merges(
                 sides = {_filled(_tree(term), unknowns) for term in pair}
                 if len(sides) > 1 and not all(map(_is_given, sides)):
                     raise InvalidCertificate("an EGD merges a null that is said to stay apart")
-                if len(sides) > 1 and chase == "restricted" and egd.merges_constants:
-                    raise InvalidCertificate("a merge may satisfy a head")
+                if len(sides) > 1 and egd.merges_constants and separation.tables and delicate:
+                    raise InvalidCertificate("merging values of rows may keep a rule from firing")
                 met.update(side for side in sides if len(sides) > 1 and _constant(side))
     if len(met) > 1:
         raise InvalidCertificate("an EGD may equate two constants")
 
 
-def _watched(rules: Collection[Rule], egds: Collection[Egd]) -> set[Predicate]:
+def _tested(rule: Rule, chase: Chase) -> tuple[Atom, ...]:
+    """The atoms of which more matches, or other values, can keep the rule from firing."""
+    body = rule.body if rule.conditions or rule.computed else ()
+    return rule.negated + body + (rule.head if chase == "restricted" else ())
+
+
+def _feeding(rules: Collection[Rule], atoms: Sequence[Atom]) -> set[Predicate]:
     sources: dict[Predicate, list[Atom]] = {}
     for rule in rules:
         for atom in rule.head:
             sources.setdefault(atom.predicate, []).extend(rule.body)
-    watched, stack = set(), [atom for egd in egds for atom in egd.body]
+    found, stack = set(), list(atoms)
     while stack:
-        watched.add(predicate := stack.pop().predicate)
+        found.add(predicate := stack.pop().predicate)
         stack += sources.pop(predicate, ())
-    return watched
+    return found
 
 
 def _is_satisfied(rule: Rule, unknowns: Unknowns, rows: Instance) -> bool:

@@ -9,11 +9,15 @@ from chaseterm.analysis.criteria import critical_instance, data_chase, joint_acy
 from chaseterm.analysis.keys.singularising import singularised
 from chaseterm.analysis.result import Result, Search, stopping
 from chaseterm.analysis.search.inquiry import Inquiry
+from chaseterm.analysis.search.race import within
 from chaseterm.model.gaps import ABOUT_EGDS
 from chaseterm.model.methods import SINGULARISATION
 from chaseterm.model.proofs import Clues, Stops
 from chaseterm.model.rules import Predicate
 from chaseterm.model.templates import compact
+
+# Once all values are one to it, a widened chase grows wide long before it gets deep.
+_PATIENCE, _STEPS_A_ROW = 2, 500
 
 
 def search(inquiry: Inquiry) -> Search:
@@ -49,8 +53,9 @@ def widenings(inquiry: Inquiry) -> Iterator[Inquiry]:
 
 
 def first_of(widened: Inquiry, *searches: Callable[[Inquiry], Search]) -> Search:
+    steps = _PATIENCE * widened.patience + _STEPS_A_ROW * len(widened.world.known_facts)
     for one in searches:
-        if found := (yield from one(widened)):
+        if found := (yield from within(steps, one(widened), widened.meter)):
             return found
     return None
 

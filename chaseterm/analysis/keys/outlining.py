@@ -28,6 +28,7 @@ class Task(NamedTuple):
     egds: Collection[Egd]
     chase: Chase
     is_needed: Callable[[Origin], bool]  # whether the cycle needs these nulls to stay apart
+    is_monotone: bool  # whether it goes on however many constants are made one
     meter: Meter
     deadline: int  # on the meter
 
@@ -108,14 +109,15 @@ class _Outlining:
         self._unseen.append(Outline(ALWAYS, ()))
         while self._unseen:
             self._follow(self._unseen.popleft())
-        if self._merging and tables and len(self._met | self._constants_of_rules()) > 1:
-            raise _Met(self._merging)  # the tables may hold two of them, and so make them one
-        return Separation(self._rows, tuple(self._found), frozenset(self._merged))
+        # Two values of the tables may be made one, and those may be two of the named constants.
+        if self._merging and tables and (len(self._named()) > 1 or not self._task.is_monotone):
+            raise _Met(self._merging)
+        return Separation(self._rows, tables, tuple(self._found), frozenset(self._merged))
 
-    def _constants_of_rules(self) -> set[Form]:
+    def _named(self) -> set[Form]:
         bodies = (egd.body for egd in self._task.egds)
         atoms = chain(self._rows, *bodies, *(r.body + r.head for r in self._rules.values()))
-        return {given(t) for atom in atoms for t in atom.terms if isinstance(t, Constant)}
+        return self._met.union(given(t) for a in atoms for t in a.terms if isinstance(t, Constant))
 
     def _is_watched(self, predicate: Predicate) -> bool:
         return predicate in self._egds or (
@@ -173,12 +175,10 @@ class _Outlining:
             return
         assert isinstance(one, tuple)
         assert isinstance(other, tuple)
-        is_restricted = self._task.chase == "restricted"  # where any merge may satisfy a head
         if origins := {one[0], other[0]} - {GIVEN}:
-            is_final = is_restricted or any(map(self._task.is_needed, origins))
-            raise _Met(egd, () if is_final else origins)
+            raise _Met(egd, () if any(map(self._task.is_needed, origins)) else origins)
         self._met.update(form for form in (one, other) if _top(form) == form)
-        if len(self._met) > 1 or (is_restricted and egd.merges_constants):
+        if len(self._met) > 1:
             raise _Met(egd)
         self._merging = egd if egd.merges_constants else self._merging
 

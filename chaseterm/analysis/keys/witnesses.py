@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.keys.outlining import Task, separate
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.answers import Chase
-from chaseterm.model.proofs import Variant
+from chaseterm.model.proofs import Diverges, Variant
 from chaseterm.model.rules import Atom, Constant, Egd, Predicate
 from chaseterm.model.separation import Origin, Separation
 from chaseterm.model.shapes import most_general
-from chaseterm.model.templates import expand
+from chaseterm.model.templates import body_predicates, expand, head_predicates, negated_predicates
 
 # Each rule of a finding has its own cycle and witness. Of a larger one, a pump finds one cycle.
 _MOST_RULES = 100
@@ -25,6 +26,27 @@ _STEPS_A_ROW = 1_000
 class Rows(NamedTuple):
     listed: Collection[Atom]
     unlisted: Collection[Predicate]  # these may hold anything
+
+
+def _is_restricted(proof: Diverges) -> bool:
+    return any(variant.is_restricted for variant in proof.covers)
+
+
+def _delicate_states(finding: Finding, positions: PositionGraph) -> set[int]:
+    """Where a merge could keep a rule on the way from firing: by satisfying its head, filling a
+    negated atom, or failing a comparison.
+    """
+    assert finding.proof
+    if isinstance(finding, GraphFinding):  # its rules are pure, and its chase looks at no head
+        return set()
+    heads = (p for id_ in finding.rules for p in head_predicates(positions.rules[id_]))
+    leading = positions.feeding(positions.states_of(heads))
+    delicate: list[Predicate] = []
+    for rule in {positions.rules[id_] for state in leading for id_ in positions.writers(state)}:
+        delicate += negated_predicates(rule)
+        delicate += head_predicates(rule) if _is_restricted(finding.proof) else ()
+        delicate += body_predicates(rule) if rule[0].formulas else ()
+    return positions.feeding(positions.states_of(delicate))
 
 
 class Witnesses:
@@ -41,11 +63,12 @@ class Witnesses:
     ) -> None:
         assert finding.proof
         self._finding, self._focus, self._proof = finding, focus, finding.proof
-        is_restricted = any(variant.is_restricted for variant in finding.proof.covers)
         skolem: Chase = "oblivious" if focus.skolem is Variant.OBLIVIOUS else "semi-oblivious"
-        chase = "restricted" if is_restricted else skolem
+        chase = "restricted" if _is_restricted(finding.proof) else skolem
         deadline = meter.steps + steps
-        self._task = Task(focus.positions, watched, egds, chase, self._is_needed, meter, deadline)
+        self._delicate = _delicate_states(finding, focus.positions)
+        needs = self._is_needed, not self._delicate
+        self._task = Task(focus.positions, watched, egds, chase, *needs, meter, deadline)
         self.obstacle: Egd | None = None
 
     def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
@@ -110,10 +133,13 @@ class Witnesses:
 
     def _is_needed(self, origin: Origin) -> bool:
         id_, variable = origin
-        return id_ in self._finding.inventors and any(
-            term == variable and (atom.predicate, position) in self._columns
-            for atom in expand(self._focus.positions.rules[id_]).head
+        positions, invents = self._focus.positions, id_ in self._finding.inventors
+        return any(
+            positions.states[atom.predicate] in self._delicate
+            or (invents and (atom.predicate, position) in self._columns)
+            for atom in expand(positions.rules[id_]).head
             for position, term in enumerate(atom.terms)
+            if term == variable
         )
 
     @cached_property
