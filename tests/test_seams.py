@@ -18,7 +18,7 @@ else:
 
 pytestmark = pytest.mark.shared
 
-KINDS = ("input", "engines")
+KINDS = ("input", "engines", "reach")
 
 
 def seams():

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from chaseterm.analysis.chase.saturation import Full
 from chaseterm.analysis.criteria import Criterion, Pace, criteria_for
+from chaseterm.analysis.equalities import is_blocked
 from chaseterm.analysis.findings import Finding
 from chaseterm.analysis.result import Result, Search
 from chaseterm.analysis.search.inquiry import Inquiry
@@ -51,7 +52,9 @@ class Attempt:
                 yield criterion
 
     def stopping(self, variant: Variant) -> list[Search]:
-        return [c.search(self.inquiry) for c in self._raced() if variant in c.may_stop]
+        but_for_egds = any(variant in p.covers and is_blocked(p) for p in self.found.stops)
+        useful = (c for c in self._raced() if c.follows_egds or not but_for_egds)
+        return [c.search(self.inquiry) for c in useful if variant in c.may_stop]
 
     def hunts(self, variant: Variant) -> list[Search]:
         """Those that can only prove divergence."""

@@ -21,6 +21,7 @@ STOPS, LOOPS = "terminates", "does-not-terminate"
 DATA = "% chaseterm: assume=data\n"
 RESTRICTED = "% chaseterm: chase=restricted\n"
 BOSS = "boss(x, y) -> boss(y, z) .\n"
+MUTUAL = "boss(x, y), Emp(y) -> boss(y, z), boss(z, y), Emp(z) .\n"
 GUARDED = "R(x, y), C(y) -> R(y, z), C(z) .\n"
 
 
@@ -83,6 +84,8 @@ EXAMPLES = [
     ("data_chase", DATA + GUARDED + "R(a, b) . C(a) .", STOPS),
     ("rmfa", RESTRICTED + BOSS + "boss(x, y) -> boss(y, x) .", STOPS),
     ("rmfa_on_rows", RESTRICTED + DATA + BOSS + "boss(a, b) . boss(b, a) .", STOPS),
+    ("singularisation", "R(x, y), C(y) -> R(y, z) . R(x, y), R(x, w) -> y = w .", STOPS),
+    ("singularised_rmfa", RESTRICTED + MUTUAL + "boss(x, y), boss(x, w) -> y = w .", STOPS),
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
 ]
@@ -196,7 +199,7 @@ def test_no_row_is_called_dangerous_by_an_unfinished_graph():
 
 
 def test_an_egd_blocks_what_rests_on_the_rows():
-    text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y ."
+    text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y . E(c0, c1) ."
     assert "can merge" in chaseterm.check(text).reason
 
 

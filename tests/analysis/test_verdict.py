@@ -64,10 +64,10 @@ BLOCKED = [
     ("EGD_BEFORE_CYCLE", {"a.dlgp": "r(Z, b), s(X, Z) :- r(X, a).\na = b."}),
     (
         "EGD_BEFORE_CYCLE",
-        {"a.tgd": RESTRICT + "P(?x), K(?k) -> R(?x, ?z), P(?z) .\nK(?a), K(?b) -> ?a = ?b ."},
+        {"a.tgd": RESTRICT + "P(?x), K(?a, ?b) -> R(?x, ?z), P(?z) .\nK(?a, ?b) -> ?a = ?b ."},
     ),
     ("EGD_BEFORE_CYCLE", {"a.dlgp": "r(Y, Z, b) :- r(X, Y, a).\nX = Y :- same(X, Y)."}),
-    ("EGD_ON_ROWS", {"a.tgd": ON_DATA + ON_EQUAL + "S(a, b) .\nE(?x, ?y) -> ?x = ?y ."}),
+    ("EGD_ON_ROWS", {"a.tgd": ON_DATA + ON_EQUAL + "S(a, b) . E(a, b) .\nE(?x, ?y) -> ?x = ?y ."}),
 ]
 KEY = "K(?k, ?a), K(?k, ?b) -> ?a = ?b .\n"
 GUARDED = "{0}(?x, ?y), {0}{0}(?y) -> {0}(?y, ?z), {0}{0}(?z) .\n"

@@ -94,7 +94,7 @@ def test_stats(tmp_path):
         ("R(x,y) -> R(y,z).\nR(x,y) -> x = y.", [], "unknown", [("unproven-cycle", "warning", 1)]),
         ("R(x,y) -> R(y,z).\nS(x,y) -> x = y.", [], "does-not-terminate", None),
         ("R(x,x,y) -> R(y,u,z).\nR(x,y,z) -> x = y.", [], "unknown", None),
-        (SHAPED + "S(x,y) -> x = y.", ["--data", "safe.tgd"], "unknown", None),
+        (SHAPED + "S(x,y) -> x = y.", ["--data", "safe.tgd"], "terminates", None),
         ("R(x,y) -> S(y,z).\nS(x,y) -> x = y.", [], "terminates", []),
         ("R(x,y) -> R(y,z).\nR(x,y) -> x = y.", ["--assume", "data"], "terminates", None),
     ],

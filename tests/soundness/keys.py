@@ -22,7 +22,7 @@ _VALUES = [Value("name", text) for text in "abcde"]
 
 
 def keyed_case(seed):
-    """Two to five rules, one of them inventing on a loop, one or two keys, and rows that keep to them."""
+    """Two to five rules, one of them inventing on a loop; one or two keys; and a few rows."""
     rng = random.Random(seed)
     arities = {name: rng.choice([1, 2, 2, 3]) for name in _DERIVED + _SOURCES} | {"boss": 2}
 

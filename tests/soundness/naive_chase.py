@@ -17,12 +17,13 @@ class _Unfinished(Exception):
 def finishes(rules, facts, variant, rng):
     """Whether one run reaches its fixpoint. The rules without existentials go first.
 
-    Engines differ on whether a negation of a table needs a later stratum, so `rng` chooses that,
-    and the order.
+    Engines differ on whether a negation of a table needs a later stratum, and on whether an EGD
+    waits its turn with the rules that invent, so `rng` chooses those, and the order.
     """
     levels = strata(rules, least_with_negation=rng.randrange(2))
     order = rng.sample(range(len(rules)), len(rules))
     run = _Run(rng.sample(list(facts), len(facts)), variant)
+    run.merges_late = any(rule.equated for rule in rules) and rng.random() < 0.5
     try:
         for level in sorted(set(levels)):
             run.saturate({n: rules[n] for n in order if levels[n] <= level})
@@ -50,6 +51,7 @@ class _Run:
     def __init__(self, facts, variant):
         self.facts, self.variant = dict.fromkeys(facts), variant
         self.fired, self.depths, self.steps = set(), [], 0
+        self.merges_late = False
 
     def saturate(self, rules):
         self.rules, self.existentials = rules, {n: rule.existentials for n, rule in rules.items()}
@@ -96,7 +98,8 @@ class _Run:
         for key in (fact.name, *((fact.name, n, value) for n, value in enumerate(fact.terms))):
             self.rows[key].append(fact.terms)
         for number, rule in self.rules.items():
-            queue = self.inventing if self.existentials[number] else self.copying
+            waits = self.existentials[number] or (rule.equated and self.merges_late)
+            queue = self.inventing if waits else self.copying
             for n, atom in enumerate(rule.body):
                 start = _unified(atom, fact.terms, {}) if atom.name == fact.name else None
                 if start is not None:

@@ -29,6 +29,7 @@ class Criterion(NamedTuple):
     may_stop: frozenset[Variant] = frozenset()
     may_diverge: frozenset[Variant] = frozenset()
     follows_values: bool = False  # so that its proofs do not rest on stand-ins for computed ones
+    follows_egds: bool = False  # so that it may succeed where an EGD blocks the others' proofs
 
     @property
     def search(self) -> Callable[..., Any]:
@@ -71,8 +72,8 @@ CRITERIA = (
     Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
     Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
-    Criterion("singularisation", Pace.RACED, _USUAL, _ALL),
-    Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED),
+    Criterion("singularisation", Pace.RACED, _USUAL, _ALL, follows_egds=True),
+    Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED, follows_egds=True),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),

@@ -60,7 +60,7 @@ def _body(atoms: Sequence[Atom], preference: Preference) -> tuple[Atom, ...]:
     rows = [list(atom.terms) for atom in atoms]
     places = [(number, position) for number, row in enumerate(rows) for position in range(len(row))]
     supplied: set[Term] = set()
-    tests = []
+    tests: list[Atom] = []
     for number, position in sorted(places, key=lambda p: preference(atoms[p[0]].predicate, p[1])):
         term = rows[number][position]
         if isinstance(term, Variable) and term not in supplied:

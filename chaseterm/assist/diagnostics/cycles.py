@@ -14,13 +14,13 @@ from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.diagnostics.cycle_story import Story, tell
 from chaseterm.assist.tangles import caveat
 from chaseterm.model.answers import ENGINE_ORDERS, Severity
+from chaseterm.syntax.document import Located
 from chaseterm.syntax.statements import Span
 from chaseterm.workspace.rule_set import RuleSet
 
 CODES = {"proven": "non-terminating-cycle", "latent": "latent-cycle", "unproven": "unproven-cycle"}
 _ORDINALS = "first", "second", "third"
 _UNUSED = "no `@export` or `@output` needs this cycle, so Nemo leaves it out until one does"
-_IN_THE_WAY = "this is in the way of a proof"
 
 
 class Wording(NamedTuple):
@@ -99,11 +99,20 @@ class _Teller:
             unused = "" if self._needed is None or rule in self._needed else _UNUSED
             notes = wording.way_out, wording.doubt, *story.notes, unused, wording.advice
             if (obstacle := shown.finding.obstacle) is not None:
-                located = self._rule_set.statements.locate(obstacle)
-                walk += (Related(Place.within(located), _IN_THE_WAY),)
+                walk += (_in_the_way(self._rule_set.statements.locate(obstacle)),)
         code, notes = CODES[shown.finding.kind], tuple(filter(None, notes))
         told = wording.headline, label, walk, notes, rule, minor, rank, trace, story.names, cause
         return Diagnostic(code, severity, place, *told)
+
+
+def _in_the_way(located: Located) -> Related:
+    statement = located.statement
+    if statement.egd:
+        return Related(Place.within(located), "may make two values one")
+    negated = statement.atoms_in("negated")
+    if len(negated) == 1 and statement.rule and not statement.rule.conditions:
+        return Related(Place.within(located, negated[0].span), "may or may not get a row")
+    return Related(Place.within(located), "may or may not fire every time")
 
 
 def place_of(rule_set: RuleSet, shown: Shown) -> Place:

@@ -1,0 +1,185 @@
+"""Both verdicts under EGDs, what an `unknown` names, and the checker of merges."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+import chaseterm
+from chaseterm.analysis.certificates import InvalidCertificate
+from chaseterm.api.certifying import certificate_of
+from chaseterm.api.checking import first_proof
+from chaseterm.model.jobs import Job
+from chaseterm.model.rules import Variable
+from chaseterm.workspace.loading import rule_set_of_text
+from chaseterm.workspace.options import Options
+from tests.analysis.costly.whole_check import certified
+from tests.soundness.keys import judged, keyed_case
+from tests.support.command import run, write
+
+STOPS, LOOPS, OPEN = "terminates", "does-not-terminate", "unknown"
+SKOLEM, RESTRICTED = "semi-oblivious", "restricted"
+
+
+def key(name):
+    return f"{name}(k, v), {name}(k, w) -> v = w .\n"
+
+
+CHAIN = "Emp(e) -> boss(e, m), Emp(m) .\n"
+KEYED = CHAIN + key("boss")
+NAMED = "Emp(e) -> name(e, n) .\nboss(e, m) -> name(m, n) .\n" + key("name")
+ON_EQUAL = "S(x, x) -> Emp(x) .\n" + CHAIN
+DLGP = "@rules\nboss(X, Y), emp(Y) :- emp(X).\nemp(X) :- s(X, X).\nY = Z :- s(X, Y), s(X, Z).\n"
+
+
+@pytest.mark.parametrize(
+    ("rules", "chase", "assume", "verdict"),
+    [
+        (KEYED, SKOLEM, "any", LOOPS),
+        (KEYED, "oblivious", "any", LOOPS),
+        (KEYED, RESTRICTED, "any", LOOPS),
+        (KEYED + "S(x) -> Emp(x) .", RESTRICTED, "sources", LOOPS),
+        ("emp(e, b) -> emp(b, z) .\n" + key("emp") + "emp(a, b) .", SKOLEM, "data", LOOPS),
+        ("R(x, y), C(y) -> R(y, z), C(z) .\n" + key("R"), SKOLEM, "any", LOOPS),
+        # Nulls are merged on every lap, but not those of the cycle.
+        (KEYED + NAMED, SKOLEM, "any", LOOPS),
+        (KEYED + NAMED + "Emp(ann) .", RESTRICTED, "data", LOOPS),
+        # The rows satisfy the first head, so there is nothing to merge with them.
+        (KEYED + "Emp(ann) . boss(ann, bob) . Emp(bob) .", RESTRICTED, "data", LOOPS),
+        (KEYED + "Emp(ann) . boss(ann, ann) .", SKOLEM, "data", OPEN),
+        (KEYED + "Emp(ann) . boss(bob, cy) . boss(bob, di) .", SKOLEM, "data", OPEN),
+        (CHAIN + 'Emp(?e) -> name(?e, "a"), name(?e, "b") .\n' + key("name"), SKOLEM, "any", OPEN),
+        # Only the fourth lap merges.
+        (CHAIN + "boss(a, b), boss(b, c), boss(c, d), boss(d, e) -> a = e .", SKOLEM, "any", OPEN),
+        # A merge starts the cycle: by equal columns, by a join, by a constant.
+        (
+            ON_EQUAL + "A(x) -> S(x, y), T(x, x), T(x, y) .\n" + key("T") + "A(a).",
+            SKOLEM,
+            "data",
+            OPEN,
+        ),
+        ("R(x, y), C(y) -> R(y, z), T(y, z), T(y, w), C(w) .\n" + key("T"), SKOLEM, "any", OPEN),
+        (
+            'R(?x, "k") -> R(?y, ?z), T(?x, ?z), T(?x, "k"), U(?y) .\n' + key("T"),
+            SKOLEM,
+            "any",
+            OPEN,
+        ),
+        ("R(x, y), C(y) -> R(y, z) .\n" + key("R"), "oblivious", "any", STOPS),
+        # Two constants clash under a key of .tgd, and may become one in DLGP.
+        (ON_EQUAL + key("S") + "S(a, a1) . S(a, b) . S(a1, b) .", SKOLEM, "data", STOPS),
+        (DLGP + "s(a, c). s(a, b). s(c, b).", SKOLEM, "data", OPEN),
+        (DLGP + "s(a, c). s(c, b).", SKOLEM, "data", STOPS),
+    ],
+)
+def test_verdicts(rules, chase, assume, verdict):
+    assert certified(rules, chase, assume).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("rules", "verdict"),
+    [
+        (KEYED + NAMED, LOOPS),
+        ("% chaseterm: assume=data\nEmp(ann) .\n" + KEYED, LOOPS),
+        ("% chaseterm: assume=data\nS(a, b) .\n" + ON_EQUAL + key("S"), STOPS),
+        ("R(x, x, n) -> R(z, x, m) .\nR(x, y, v), R(x, y, w) -> v = w .", STOPS),
+    ],
+)
+def test_a_key_that_cannot_touch_the_cycle_needs_no_slow_work(rules, verdict):
+    assert rule_set_of_text(rules, Options()).assessment().verdict == verdict
+
+
+def test_the_message_keeps_its_table_and_its_sql(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "a.db")) as database:
+        database.executescript("create table Emp as select 'ann'")
+    write(tmp_path, {"plain.tgd": CHAIN, "keyed.tgd": KEYED + NAMED})
+    plain, keyed = (
+        run("check", name, "--data", "a.db", "--format", "json", cwd=tmp_path).json["diagnostics"]
+        for name in ("plain.tgd", "keyed.tgd")
+    )
+    assert "SELECT" in keyed[0]["message"]
+    assert keyed[0]["message"] == plain[0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "named", "line"),
+    [
+        (key("Other") + KEYED + "boss(e, m), boss(m, t) -> e = t .", "dependency on line 4", 4),
+        ("r(?x, !y) :- p(?x) .\np(?y) :- r(?x, ?y), ~r(?y, ?y), ~p(?x) .", "negation on line 2", 2),
+        ("r(?x, !y) :- p(?x) .\np(?y) :- r(?x, ?y), SIN(?y) < 1 .", "comparison on line 2", 2),
+    ],
+)
+def test_an_unknown_names_what_is_in_the_way(rules, named, line):
+    report = chaseterm.check(rules)
+    cycle = next(d for d in report.diagnostics if d.code == "unproven-cycle")
+    assert (named in report.reason, named in cycle.message) == (True, True), report.reason
+    assert cycle.related[-1].line == line
+
+
+def test_the_place_follows_an_edit_and_names_the_file(tmp_path):
+    write(tmp_path, {"a.st-tgds.txt": "", "a.t-tgds.txt": "P(?x) -> R(?x, ?y), P(?y) ."})
+    write(tmp_path, {"a.t-egds.txt": "\nR(?x, ?y) -> ?x = ?y ."})
+    assert "on line 2 of a.t-egds.txt can merge" in run("check", ".", cwd=tmp_path).out
+    rule_set = rule_set_of_text(CHAIN + "boss(e, m) -> e = m .", Options())
+    assert "line 2" in rule_set.settle(Job()).reason
+    rule_set.apply(rule_set.files[0].edit(0, 0, "\n\n"))
+    assert "line 4" in rule_set.settle(Job()).reason
+
+
+def test_a_fix_is_proven_although_the_key_stays(tmp_path):
+    write(tmp_path, {"a.tgd": KEYED + "boss(e, m), Active(m) -> Emp(m) .\n"})
+    assert run("fix", "--unsafe", "a.tgd", cwd=tmp_path).code == 0
+    report = chaseterm.check(tmp_path / "a.tgd")
+    assert (report.verdict, report.method) == (STOPS, "singularisation")
+
+
+def _without_an_outline(separation):
+    return separation._replace(outlines=separation.outlines[:-1])
+
+
+def _with_none_merged(separation):
+    return separation._replace(merged=())
+
+
+def _with_the_cycle_merged(separation):
+    """True of these outlines, which hold everything, but then nothing is left to get deeper."""
+    origins = {form[0] for outline in separation.outlines for form in outline.forms} - {"given"}
+    assert any(isinstance(variable, Variable) for _, variable in origins)
+    anything = [
+        o._replace(forms=tuple(("given", n) for n in range(len(o.forms))))
+        for o in separation.outlines
+    ]
+    return separation._replace(outlines=anything, merged={*separation.merged, *origins})
+
+
+@pytest.mark.parametrize(
+    ("forge", "fault"),
+    [
+        (_without_an_outline, "no outline holds"),
+        (_with_none_merged, "no outline holds"),
+        (_with_the_cycle_merged, "no value gets deeper"),
+    ],
+)
+def test_the_checker_refuses_a_forged_separation(forge, fault):
+    rule_set = rule_set_of_text(KEYED + NAMED, Options())
+    rule_set.settle(Job())
+    assert certificate_of(rule_set)
+    finding = first_proof(rule_set).finding
+    finding.separations = {rows: forge(found) for rows, found in finding.separations.items()}
+    with pytest.raises(InvalidCertificate, match=fault):
+        certificate_of(rule_set)
+
+
+def test_the_checker_refuses_a_separation_from_another_egd():
+    rule_set = rule_set_of_text(KEYED, Options())
+    rule_set.settle(Job())
+    egds = rule_set.statements.engine.egds
+    ((id_, egd),) = egds.items()
+    egds[id_] = egd._replace(equalities=(egd.body[0].terms,))
+    with pytest.raises(InvalidCertificate, match="merges a null"):
+        certificate_of(rule_set)
+
+
+@pytest.mark.parametrize("seed", range(1, 10))
+def test_random_rules_with_keys_agree_with_brute_force(seed):
+    assert judged(keyed_case(seed))[1] is None
