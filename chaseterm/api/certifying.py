@@ -26,8 +26,7 @@ def _replay_egds(
     engine, database = rule_set.statements.engine, certificate.database
     rules = {id_: expand(rule) for id_, rule in engine.rules.items()}
     separation = finding.separations[frozenset(database)]
-    fired = [listed[firing.rule] for firing in certificate.lead_in + certificate.loop]
-    replay_merges(rules, engine.egds.values(), database, fired, separation, rule_set.chase)
+    replay_merges(rules, engine.egds.values(), listed, certificate, separation, rule_set.chase)
     return [(rules[id_], variable) for id_, variable in separation.merged]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from chaseterm.model.rules import Atom, Constant, Predicate, Variable
@@ -35,3 +35,5 @@ class Separation(NamedTuple):
     tables: Collection[Predicate]  # and those that may hold any rows
     outlines: Collection[Outline]
     merged: Collection[Origin]  # their nulls may be merged, and so none may be the cycle's
+    # Nulls that are made from constants alone, and stand for the constant that they will become.
+    settled: Mapping[Form, Constant]

@@ -46,6 +46,9 @@ DLGP = "@rules\nboss(X, Y), emp(Y) :- emp(X).\nemp(X) :- s(X, X).\nY = Z :- s(X,
         (KEYED + NAMED + "Emp(ann) .", RESTRICTED, "data", LOOPS),
         # The rows satisfy the first head, so there is nothing to merge with them.
         (KEYED + "Emp(ann) . boss(ann, bob) . Emp(bob) .", RESTRICTED, "data", LOOPS),
+        # The first nulls become constants. Then the cycle leaves the rows, or goes round in them.
+        (KEYED + "Emp(ann) . boss(ann, bob) . boss(bob, cy) .", SKOLEM, "data", LOOPS),
+        (KEYED + "Emp(ann) . boss(ann, bob) . boss(bob, ann) .", SKOLEM, "data", OPEN),
         (KEYED + "Emp(ann) . boss(ann, ann) .", SKOLEM, "data", OPEN),
         (KEYED + "Emp(ann) . boss(bob, cy) . boss(bob, di) .", SKOLEM, "data", OPEN),
         (CHAIN + 'Emp(?e) -> name(?e, "a"), name(?e, "b") .\n' + key("name"), SKOLEM, "any", OPEN),

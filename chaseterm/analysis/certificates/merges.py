@@ -3,6 +3,7 @@
 The outlines hold the rows, and all that a rule derives from them on the way to an EGD. So they hold
 every atom that an EGD ever reads, and what an EGD equates in a run, it equates in them. A null that
 is never equated with another value keeps its depth, so the loop's nulls still get deeper for ever.
+A settled null is taken for its constant from the start, so the loop must get past all of those.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from chaseterm.analysis.certificates.checker import InvalidCertificate
 from chaseterm.analysis.certificates.instance import Instance
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
+from chaseterm.model.outcome import Certificate, Firing
 from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, variables_of
 from chaseterm.model.separation import GIVEN, Separation
 
@@ -24,15 +26,20 @@ Unknowns = dict[object, Tree]
 def replay_merges(
     rules: Mapping[int, Rule],
     egds: Collection[Egd],
-    database: Collection[Atom],
-    fired: Collection[Rule],
+    listed: Sequence[Rule],
+    certificate: Certificate,
     separation: Separation,
     chase: Chase,
     job: Job | None = None,
 ) -> None:
-    """`replay` must accept the firings of the `fired` rules, without counting on merged nulls."""
+    """`replay` must accept the certificate of the `listed` rules, not counting on merged nulls."""
     job = job or Job()
+    fired = {listed[firing.rule] for firing in certificate.lead_in + certificate.loop}
     tested = [atom for rule in fired for atom in _tested(rule, chase)]
+    if separation.settled and tested:
+        raise InvalidCertificate("a null that becomes a constant may keep a rule from firing")
+    if separation.settled and not leaves_the_rows(rules, listed, certificate, separation, chase):
+        raise InvalidCertificate("the loop's nulls become constants on every lap")
     delicate = _feeding(rules.values(), tested)
     for id_, variable in separation.merged:
         if any(variable in atom.terms and atom.predicate in delicate for atom in rules[id_].head):
@@ -46,7 +53,7 @@ def replay_merges(
         if atom.predicate in watched and not outlines.hold(atom, unknowns):
             raise InvalidCertificate(f"no outline holds the `{atom.name}` of {source}")
 
-    for row in (*database, *separation.rows):
+    for row in (*certificate.database, *separation.rows):
         require(row, {}, "the database")
     for id_, rule in rules.items():
         if watched.isdisjoint(atom.predicate for atom in rule.head):
@@ -56,8 +63,8 @@ def replay_merges(
             if chase == "restricted" and _is_satisfied(rule, unknowns, rows):
                 continue
             for variable in rule.existentials:
-                is_merged = (id_, variable) in separation.merged
-                unknowns[variable] = (GIVEN, object()) if is_merged else ((id_, variable), *key)
+                null = _filled(((id_, variable), *key), unknowns)
+                unknowns[variable] = _standing_for(null, separation)
             for atom in rule.head:  # a computed value stays unknown, and no outline holds that
                 require(atom, unknowns, f"rule {id_}")
     met: set[Tree] = set()
@@ -72,6 +79,50 @@ def replay_merges(
                 met.update(side for side in sides if len(sides) > 1 and _constant(side))
     if len(met) > 1:
         raise InvalidCertificate("an EGD may equate two constants")
+
+
+def leaves_the_rows(
+    rules: Mapping[int, Rule],
+    listed: Sequence[Rule],
+    certificate: Certificate,
+    separation: Separation,
+    chase: Chase,
+) -> bool:
+    """Whether from some lap on, none of the loop's nulls is settled."""
+    ids = {rule: id_ for id_, rule in rules.items()}
+    now: dict[Term, Tree] = {}  # None for a null
+
+    def settles(firings: Sequence[Firing]) -> bool:
+        found = False
+        for index, binding in firings:
+            rule = listed[index]
+            key = variables_of(rule.body) if chase == "oblivious" else rule.frontier
+            values = [now.get(binding[variable], _tree(binding[variable])) for variable in key]
+            for variable in rule.existentials:
+                constant = separation.settled.get(((ids[rule], variable), *values))
+                now[binding[variable]] = constant and _tree(constant)
+                found |= constant is not None
+        return found
+
+    settles(certificate.lead_in)
+    starts = list({term for atom in certificate.loop_start for term in atom.terms})
+    laps: dict[tuple[Tree, ...], bool] = {}
+    while (state := tuple(now.get(term, _tree(term)) for term in starts)) not in laps:
+        laps[state] = settles(certificate.loop)
+        now |= {old: now.get(new, _tree(new)) for old, new in certificate.pump.items()}
+    return not any(list(laps.values())[list(laps).index(state) :])
+
+
+def _standing_for(null: Tree, separation: Separation) -> Tree:
+    assert isinstance(null, tuple)
+    if null[0] in separation.merged:
+        return GIVEN, object()
+    if null in separation.settled:
+        return _tree(separation.settled[null])
+    may_be_constants = all(_is_given(part) or not isinstance(part, tuple) for part in null[1:])
+    if separation.settled and may_be_constants and not all(map(_constant, null[1:])):
+        raise InvalidCertificate("it is not known whether a null is settled")
+    return null
 
 
 def _tested(rule: Rule, chase: Chase) -> tuple[Atom, ...]:

@@ -29,13 +29,14 @@ class Task(NamedTuple):
     chase: Chase
     is_needed: Callable[[Origin], bool]  # whether the cycle needs these nulls to stay apart
     is_monotone: bool  # whether it goes on however many constants are made one
+    may_settle: bool  # whether even those may become constants, if they are made from constants
     meter: Meter
     deadline: int  # on the meter
 
 
 class _Met(Exception):
-    def __init__(self, egd: Egd | None, origins: Collection[Origin] = ()) -> None:
-        self.egd, self.origins = egd, origins  # with no origins, there is no way past it
+    def __init__(self, egd: Egd | None = None, origins: Collection[Origin] = ()) -> None:
+        self.egd, self.origins = egd, origins  # with no EGD, the search cannot go on
 
 
 def separate(
@@ -44,17 +45,21 @@ def separate(
     """`tables` may hold any rows. On failure, gives the EGD in the way if one was met."""
     obstacle = None
     for depth in _DEPTHS:
-        merged: set[Origin] = set()
+        guess = Separation(rows, tables, (), frozenset(), {})
         while True:
+            outlining = _Outlining(task, guess, depth)
             try:
-                return _Outlining(task, rows, depth, merged).run(tables)
+                return outlining.run()
             except _Met as met:
                 obstacle = met.egd or obstacle
                 if met.egd is None:
                     return obstacle
-                if not met.origins:
+                if outlining.settling:  # what else was met may only follow from these
+                    guess = guess._replace(settled={**guess.settled, **outlining.settling})
+                elif met.origins:
+                    guess = guess._replace(merged={*guess.merged, *met.origins})
+                else:
                     break
-                merged.update(met.origins)
     return obstacle
 
 
@@ -82,12 +87,26 @@ class _Table:
 
 def _top(form: Form) -> object:
     assert isinstance(form, tuple), "only what a null is made from is ever cut off"
-    return form if form[0] == GIVEN and not isinstance(form[1], int) else form[0]
+    return form if _is_constant(form) else form[0]
+
+
+def _is_constant(form: Form) -> bool:
+    return isinstance(form, tuple) and form[0] == GIVEN and not isinstance(form[1], int)
+
+
+def _may_be_any_constants(key: Sequence[Form]) -> bool:
+    """Then its null may be one that is settled."""
+    tops = list(map(_top, key))
+    return GIVEN in tops and all(
+        top == GIVEN or _is_constant(f) for top, f in zip(tops, key, strict=True)
+    )
 
 
 class _Outlining:
-    def __init__(self, task: Task, rows: Collection[Atom], depth: int, merged: set[Origin]) -> None:
-        self._task, self._rows, self._depth, self._merged = task, rows, depth, merged
+    def __init__(self, task: Task, guess: Separation, depth: int) -> None:
+        self._task, self._guess, self._depth = task, guess, depth
+        self.settling: dict[Form, Constant] = {}  # what the guess turns out to lack
+        self._settler: Egd | None = None
         self._found: dict[Outline, None] = {}
         self._unseen: deque[Outline] = deque()
         self._seen, self._given = _Table(), _Table()
@@ -99,8 +118,9 @@ class _Outlining:
         self._merging: Egd | None = None  # one that merged, and may not keep constants apart
         self._met: set[Form] = set()  # the constants that a merged null may have become
 
-    def run(self, tables: Collection[Predicate]) -> Separation:
-        for row in self._task.meter.each(self._rows, _STEPS_A_TRY):
+    def run(self) -> Separation:
+        tables = self._guess.tables
+        for row in self._task.meter.each(self._guess.rows, _STEPS_A_TRY):
             forms = tuple(given(term) for term in row.terms if isinstance(term, Constant))
             self._given.add(Outline(row.predicate, forms))
             self._add(row.predicate, forms)
@@ -109,14 +129,16 @@ class _Outlining:
         self._unseen.append(Outline(ALWAYS, ()))
         while self._unseen:
             self._follow(self._unseen.popleft())
+        if self._settler:
+            raise _Met(self._settler)
         # Two values of the tables may be made one, and those may be two of the named constants.
         if self._merging and tables and (len(self._named()) > 1 or not self._task.is_monotone):
             raise _Met(self._merging)
-        return Separation(self._rows, tables, tuple(self._found), frozenset(self._merged))
+        return self._guess._replace(outlines=tuple(self._found))
 
     def _named(self) -> set[Form]:
         bodies = (egd.body for egd in self._task.egds)
-        atoms = chain(self._rows, *bodies, *(r.body + r.head for r in self._rules.values()))
+        atoms = chain(self._guess.rows, *bodies, *(r.body + r.head for r in self._rules.values()))
         return self._met.union(given(t) for a in atoms for t in a.terms if isinstance(t, Constant))
 
     def _is_watched(self, predicate: Predicate) -> bool:
@@ -153,12 +175,18 @@ class _Outlining:
         key = [values[v] for v in (variables_of(rule.body) if is_oblivious else rule.frontier)]
         unused = count(-1, -1)
         for variable in rule.existentials:
-            is_merged = (id_, variable) in self._merged
-            values[variable] = (GIVEN, next(unused)) if is_merged else ((id_, variable), *key)
+            null: Form = ((id_, variable), *key)
+            if (id_, variable) in self._guess.merged:
+                null = GIVEN, next(unused)
+            elif null in self._guess.settled:
+                null = given(self._guess.settled[null])
+            elif self._guess.settled and _may_be_any_constants(key):
+                raise _Met
+            values[variable] = null
         for atom in rule.head:
             if self._is_watched(atom.predicate):
                 if any(computed.variable in atom.terms for computed in rule.computed):
-                    raise _Met(None)
+                    raise _Met
                 self._add(atom.predicate, [_form(term, values) for term in atom.terms])
 
     def _is_satisfied(self, rule: Rule, values: Values) -> bool:
@@ -166,7 +194,7 @@ class _Outlining:
         if self._task.chase != "restricted" or rule.computed or rule.choices:
             return False
         frontier: Values = {variable: values[variable] for variable in rule.frontier}
-        if any(_top(form) != form for form in frontier.values()):
+        if not all(map(_is_constant, frontier.values())):
             return False
         return any(self._matches(self._given, rule.head, frontier, {}))
 
@@ -176,8 +204,15 @@ class _Outlining:
         assert isinstance(one, tuple)
         assert isinstance(other, tuple)
         if origins := {one[0], other[0]} - {GIVEN}:
-            raise _Met(egd, () if any(map(self._task.is_needed, origins)) else origins)
-        self._met.update(form for form in (one, other) if _top(form) == form)
+            if not any(map(self._task.is_needed, origins)):
+                raise _Met(egd, origins)
+            null, value = (other, one) if one[0] == GIVEN else (one, other)
+            is_new = null not in self._guess.settled and all(map(_is_constant, (value, *null[1:])))
+            if not (is_new and self._task.may_settle) or self._guess.tables:
+                raise _Met(egd)
+            self.settling[null], self._settler = value[1][0], egd
+            return
+        self._met.update(form for form in (one, other) if _is_constant(form))
         if len(self._met) > 1:
             raise _Met(egd)
         self._merging = egd if egd.merges_constants else self._merging
@@ -207,7 +242,7 @@ class _Outlining:
     def _spend(self) -> None:
         self._task.meter.spend(_STEPS_A_TRY)
         if self._task.meter.steps > self._task.deadline:
-            raise _Met(None)
+            raise _Met
 
 
 def _form(term: Term, values: Mapping[Term, Form]) -> Form:

@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import NamedTuple
 
+from chaseterm.analysis.certificates.merges import leaves_the_rows
 from chaseterm.analysis.chase.meter import Meter
-from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.findings import DerivedFinding, Finding, GraphFinding
 from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.keys.outlining import Task, separate
 from chaseterm.analysis.linear.focus import Focus
@@ -20,7 +21,7 @@ from chaseterm.model.templates import body_predicates, expand, head_predicates, 
 
 # Each rule of a finding has its own cycle and witness. Of a larger one, a pump finds one cycle.
 _MOST_RULES = 100
-_STEPS_A_ROW = 1_000
+_STEPS_A_ROW = 3_000
 
 
 class Rows(NamedTuple):
@@ -68,7 +69,11 @@ class Witnesses:
         deadline = meter.steps + steps
         self._delicate = _delicate_states(finding, focus.positions)
         needs = self._is_needed, not self._delicate
-        self._task = Task(focus.positions, watched, egds, chase, *needs, meter, deadline)
+        # A graph's witness is only like a real row, and cannot show where that one leads.
+        may_settle = isinstance(finding, DerivedFinding) and not self._delicate
+        self._task = Task(
+            focus.positions, watched, egds, chase, *needs, may_settle, meter, deadline
+        )
         self.obstacle: Egd | None = None
 
     def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
@@ -116,10 +121,16 @@ class Witnesses:
 
     def _separation(self, rows: Rows) -> Separation | None:
         outcome = separate(self._task, *rows)
-        if isinstance(outcome, Separation):
-            return outcome
-        self.obstacle = outcome or self.obstacle
-        return None
+        if not isinstance(outcome, Separation):
+            self.obstacle = outcome or self.obstacle
+            return None
+        if outcome.settled:
+            finding, rules = self._finding, self._focus.positions.rules
+            proof = finding.certificate(finding.cycle_through(min(finding.rules)), self._task.chase)
+            by_id = {id_: expand(rule) for id_, rule in self._task.meter.each(rules.items(), 10)}
+            if not (proof and leaves_the_rows(by_id, *proof, outcome, self._task.chase)):
+                return None
+        return outcome
 
     def _filled(self) -> set[Predicate]:
         """The predicates that may have rows to start with. Only those of rules are asked about."""
