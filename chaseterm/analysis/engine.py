@@ -166,7 +166,7 @@ class Engine:
             pass  # the rows' values, another witness or singularisation may get past the EGD
         elif quick.findings and not evidence.suspects and setting.chase != "restricted":
             return None
-        diverges = any(f.proof and not is_blocked(f.proof) for f in quick.findings)
+        diverges = any(finding.proof for finding in quick.findings)
         needs_shapes = bool(quick.graph and not (quick.graph.is_complete or diverges))
         return Wish(setting.chase, setting, core, features, diverges, needs_shapes)
 

@@ -28,6 +28,7 @@ _CAN_MERGE = {
 _TELL_CONSTANTS_APART = {Feature.CONSTANT, Feature.CONDITION, Feature.COMPUTATION}
 # What can be done between two keys. The costly criteria have no such bound on rules.
 _QUICK_STEPS, _QUICK_RULES = 60_000, 3_000
+_FEW_RULES = 30
 
 
 def is_blocked(proof: Proof) -> bool:
@@ -77,10 +78,12 @@ class Equalities:
         from chaseterm.analysis.keys.witnesses import Witnesses
 
         meter = self._meter or Meter(Job())
-        witnesses = Witnesses(finding, self._focus, self._egds, self._watched, meter, self._steps)
-        if cleared := witnesses.cleared(self._read):
-            return cleared
-        gap = _gap(gaps[0].kind, witnesses.obstacle) if witnesses.obstacle else gaps[0]
+        gap = gaps[0]
+        for part in _parts(finding):
+            witnesses = Witnesses(part, self._focus, self._egds, self._watched, meter, self._steps)
+            if cleared := witnesses.cleared(self._read):
+                return cleared
+            gap = _gap(gap.kind, witnesses.obstacle) if witnesses.obstacle else gap
         return finding.but(proof=proof._replace(gaps=(*proof.gaps, gap)))
 
     def _rests_on_negation(self, finding: Finding) -> bool:
@@ -134,6 +137,14 @@ class Equalities:
         if egd is None or (self._meter is None and len(feeding) + len(carrying) > _QUICK_RULES):
             return egd
         return next(merging_compared_nulls(self._egds, feeding.values(), carrying), None)
+
+
+def _parts(finding: Finding) -> Iterator[Finding]:
+    """All its cycles if they are few, and failing that one of them."""
+    if not isinstance(finding, GraphFinding) or len(finding.rules) <= _FEW_RULES:
+        yield finding
+    if isinstance(finding, GraphFinding) and len(finding.rules) > 1:
+        yield finding.narrowed()
 
 
 def _gap(kind: GapKind, egd: Egd) -> Gap:

@@ -73,6 +73,8 @@ class Finding(ABC):
 class GraphFinding(Finding):
     """A special component. It is good until the next edit."""
 
+    only: Cycle | None = None  # if it has been narrowed to one
+
     def __init__(
         self,
         kind: Kind,
@@ -92,7 +94,14 @@ class GraphFinding(Finding):
         state = positions.states[graph.predicate(graph.state_of[node])]
         return positions.nodes[state][graph.position(node)]
 
+    def narrowed(self) -> Finding:
+        cycle = self.cycle_through(self.finder.first(list(self.inventors)))
+        inventors = {step.rule for step in cycle.steps if step.special}
+        return self.but(only=cycle, rules=dict.fromkeys(cycle.rules).keys(), inventors=inventors)
+
     def cycle_through(self, id_: int) -> Cycle:
+        if self.only:
+            return self.only
         if id_ in self.inventors:
             return self.finder.through_inventor(id_, self.component)
         some = list(self.inventors) if self.finder.is_small else [next(iter(self.inventors))]

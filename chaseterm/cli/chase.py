@@ -7,6 +7,7 @@ import sys
 from contextlib import suppress
 
 from chaseterm.analysis.chase import run_chase
+from chaseterm.analysis.chase.clash import Clash
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.firings import constants_in
 from chaseterm.analysis.search.world import rows_of
@@ -65,7 +66,11 @@ def run(args: argparse.Namespace) -> int:
             if forecast := _forecast(rule_set, facts, most, job):
                 print_above_bar(f"warning: {forecast}, so it will stop at --max-atoms")
             job.progress("Chasing")
-            result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
+            try:
+                result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
+            except Clash as clash:
+                located = statements.locate(list(statements.engine.egds)[clash.rule - len(rules)])
+                raise InputError(clash.message, located.document.name, located.line) from None
         _print(result.facts, facts, constants_in(statements.engine.rules.values()))
         if not facts:
             print("there are no facts to start from: add some, or give --data", file=sys.stderr)

@@ -75,6 +75,7 @@ EXAMPLES = [
     ("support", DATA + GUARDED, STOPS),
     ("bounded_values", "n(?x + 1) :- n(?x), ?x < 9 .", STOPS),
     ("loop_free_rows", DATA + "d(?c, ?n + 1) :- u(?c, ?p), d(?p, ?n) . d(a, 0) . u(b, a) .", STOPS),
+    ("keyed_cycles", DATA + BOSS + "boss(a, b) . boss(x, y), boss(x, w) -> y = w .", LOOPS),
     ("shapes_forwards", equal_pairs(10), STOPS),
     ("shapes_from_rows", DATA + wide(12, "?z", "?x0", fact=DISTINCT), STOPS),
     ("live_rules", DATA + GUARDED + "R(a, b) .", STOPS),

@@ -92,6 +92,12 @@ def test_a_key_that_cannot_touch_the_cycle_needs_no_slow_work(rules, verdict):
     assert rule_set_of_text(rules, Options()).assessment().verdict == verdict
 
 
+def test_one_cycle_of_a_large_tangle_is_enough():
+    ring = "".join(f"P{n}(x) -> R{n}(x, y), P{(n + 1) % 40}(y) .\n" for n in range(40))
+    report = certified(ring + key("R0"), SKOLEM)
+    assert (report.verdict, report.method, len(report.blamed)) == (LOOPS, "weak-acyclicity", 40)
+
+
 def test_the_message_keeps_its_table_and_its_sql(tmp_path):
     with closing(sqlite3.connect(tmp_path / "a.db")) as database:
         database.executescript("create table Emp as select 'ann'")
@@ -127,6 +133,12 @@ def test_the_place_follows_an_edit_and_names_the_file(tmp_path):
     assert "line 2" in rule_set.settle(Job()).reason
     rule_set.apply(rule_set.files[0].edit(0, 0, "\n\n"))
     assert "line 4" in rule_set.settle(Job()).reason
+
+
+def test_a_clash_names_its_egd(tmp_path):
+    rules = "A(x) -> R(x, y) .\n" + key("S") + key("R") + "A(a) . R(a, b) . R(a, c) ."
+    result = run("chase", "a.tgd", cwd=write(tmp_path, {"a.tgd": rules}))
+    assert (result.code, "a.tgd:3:1: the chase fails" in result.err) == (2, True), result.err
 
 
 def test_a_fix_is_proven_although_the_key_stays(tmp_path):

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from chaseterm.analysis.chase.clash import Clash
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.naming import Naming
 from chaseterm.analysis.chase.program import CompiledRule, Network, Program
@@ -178,9 +179,9 @@ class _Run:
                 continue
             one, other = given.get(kept), given.get(lost)
             if isinstance(one, Constant) and isinstance(other, Constant):
-                raise InputError(
-                    f'the chase fails: an EGD equates the constants "{one.text}" and "{other.text}"'
-                )
+                demand = self.facts[pair]
+                assert demand, "only an EGD derives it"
+                raise Clash(one, other, demand.rule)
             merged.unite(lost, kept)
         facts: dict[Fact, Trigger | None] = {}
         for fact, trigger in meter.each(self.facts.items(), 8):

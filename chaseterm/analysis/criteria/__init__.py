@@ -63,6 +63,7 @@ CRITERIA = (
     Criterion("support", Pace.KEPT, _USUAL),
     Criterion("bounded_values", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
     Criterion("loop_free_rows", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
+    Criterion("keyed_cycles", Pace.IN_TURN, _USUAL, may_diverge=_SKOLEM),
     Criterion("shapes_forwards", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("shapes_from_rows", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("live_rules", Pace.IN_TURN, _USUAL, _ALL),

@@ -19,8 +19,6 @@ from chaseterm.model.separation import Origin, Separation
 from chaseterm.model.shapes import most_general
 from chaseterm.model.templates import body_predicates, expand, head_predicates, negated_predicates
 
-# Each rule of a finding has its own cycle and witness. Of a larger one, a pump finds one cycle.
-_MOST_RULES = 100
 _STEPS_A_ROW = 3_000
 
 
@@ -74,6 +72,10 @@ class Witnesses:
         self._task = Task(
             focus.positions, watched, egds, chase, *needs, may_settle, meter, deadline
         )
+        # A graph gives each rule a cycle, and so a witness, of its own.
+        has_several = isinstance(finding, GraphFinding) and not finding.only
+        ids = finding.rules if has_several else [min(finding.inventors or finding.rules)]
+        self._cycles = list(map(finding.cycle_through, ids))
         self.obstacle: Egd | None = None
 
     def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
@@ -99,10 +101,7 @@ class Witnesses:
         return self._separations(databases, rows)
 
     def _databases(self) -> set[frozenset[Atom]]:
-        finding = self._finding
-        if isinstance(finding, GraphFinding) and len(finding.rules) > _MOST_RULES:
-            return set()
-        witnesses = (finding.witness(finding.cycle_through(id_)) for id_ in finding.rules)
+        witnesses = map(self._finding.witness, self._cycles)
         return {frozenset(witness.facts) for witness in witnesses if witness}
 
     def _separations(
@@ -126,7 +125,7 @@ class Witnesses:
             return None
         if outcome.settled:
             finding, rules = self._finding, self._focus.positions.rules
-            proof = finding.certificate(finding.cycle_through(min(finding.rules)), self._task.chase)
+            proof = finding.certificate(self._cycles[0], self._task.chase)
             by_id = {id_: expand(rule) for id_, rule in self._task.meter.each(rules.items(), 10)}
             if not (proof and leaves_the_rows(by_id, *proof, outcome, self._task.chase)):
                 return None
@@ -137,9 +136,10 @@ class Witnesses:
         focus, positions = self._focus, self._focus.positions
         watched = map(positions.predicate, self._task.watched)
         starts = focus.starts({p: frozenset([most_general(p.arity)]) for p in watched})
-        seeds = starts.known if focus.setting.assumes == "any" else starts.assumed
+        seeds = [] if focus.setting.assumes == "any" else [*starts.assumed.possible]
+        seeds += starts.known.possible if self._finding.known else ()
         equated = {atom.predicate for egd in self._task.egds for atom in egd.body}
-        filled = {Predicate(name, len(shape)) for name, shape in seeds.possible}
+        filled = {Predicate(name, len(shape)) for name, shape in seeds}
         return filled | (equated - positions.states.keys())
 
     def _is_needed(self, origin: Origin) -> bool:
@@ -156,10 +156,10 @@ class Witnesses:
     @cached_property
     def _columns(self) -> set[tuple[Predicate, int]]:
         """Where the cycles' nulls are born."""
-        finding, rules = self._finding, self._focus.positions.rules
+        rules = self._focus.positions.rules
         return {
             (expand(rules[step.rule]).head[step.head_atom].predicate, step.head_position)
-            for id_ in finding.rules
-            for step in finding.cycle_through(id_).steps
+            for cycle in self._cycles
+            for step in cycle.steps
             if step.special
         }

@@ -57,7 +57,7 @@ _EXAMPLES = {
         {_ENDLESS_JOIN}
         Person(ann) .  Alive(bo) .""",
     methods.SINGULARISATION: """
-        % Stops: the key may merge an invented parent, but only with one who is Alive already.
+        % Stops: an invented parent is Alive only if the key makes it a parent that was given.
         Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p) .
         parent(?x, ?p), parent(?x, ?q) -> ?p = ?q .""",
     methods.PUMP: f"""
