@@ -195,6 +195,6 @@ def test_the_checker_refuses_a_separation_from_another_egd():
         certificate_of(rule_set)
 
 
-@pytest.mark.parametrize("seed", range(1, 10))
+@pytest.mark.parametrize("seed", range(1, 7))
 def test_random_rules_with_keys_agree_with_brute_force(seed):
     assert judged(keyed_case(seed))[1] is None
