@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from typing import Any, Literal, NamedTuple
 
@@ -14,10 +14,11 @@ from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
-from chaseterm.model.gaps import Gap
+from chaseterm.model.gaps import PLACE, Gap
 from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.proofs import Diverges, Stops
 from chaseterm.model.rules import Atom, Predicate, Rule
+from chaseterm.model.separation import Separation
 from chaseterm.model.shapes import Shape, example_row, most_general
 from chaseterm.model.source import Found
 from chaseterm.model.templates import CompactRule, expand
@@ -44,14 +45,18 @@ class Finding(ABC):
     known = False  # data that is really there starts it
     reason = ""  # why it is unproven, as a clause
     gap: Gap | None = None  # if that is why
+    obstacle: int | None = None  # the statement that the reason names
+    # For each witness that an EGD could meet: why none merges the cycle's values.
+    separations: Mapping[frozenset[Atom], Separation] = {}
 
     def but(self, **changes: Any) -> Finding:
         changed = copy(self)
         vars(changed).update(changes)
         return changed
 
-    def unproven(self, reason: str, gap: Gap | None) -> Finding:
-        return self.but(kind="unproven", proof=None, known=False, reason=reason, gap=gap)
+    def unproven(self, reason: str, gap: Gap | None, obstacle: int | None = None) -> Finding:
+        why = {"reason": reason, "gap": gap, "obstacle": gap.statement if gap else obstacle}
+        return self.but(kind="unproven", proof=None, known=False, **why)
 
     @abstractmethod
     def cycle_through(self, id_: int) -> Cycle:
@@ -67,6 +72,8 @@ class Finding(ABC):
 
 class GraphFinding(Finding):
     """A special component. It is good until the next edit."""
+
+    only: Cycle | None = None  # if it has been narrowed to one
 
     def __init__(
         self,
@@ -87,7 +94,14 @@ class GraphFinding(Finding):
         state = positions.states[graph.predicate(graph.state_of[node])]
         return positions.nodes[state][graph.position(node)]
 
+    def narrowed(self) -> Finding:
+        cycle = self.cycle_through(self.finder.first(list(self.inventors)))
+        inventors = {step.rule for step in cycle.steps if step.special}
+        return self.but(only=cycle, rules=dict.fromkeys(cycle.rules).keys(), inventors=inventors)
+
     def cycle_through(self, id_: int) -> Cycle:
+        if self.only:
+            return self.only
         if id_ in self.inventors:
             return self.finder.through_inventor(id_, self.component)
         some = list(self.inventors) if self.finder.is_small else [next(iter(self.inventors))]
@@ -185,6 +199,20 @@ class Assessment(NamedTuple):
     is_open: bool  # the costly criteria may yet settle it
     graph: ShapeGraph | None  # if shapes were followed
     stops: Stops | None  # the proof, if the verdict is `terminates`
+    obstacle: int | None = None  # the statement that the reason names
+
+    def placed(self, place_of: Callable[[int], str]) -> Assessment:
+        """With each reason saying where its obstacle is."""
+
+        def reason(of: Assessment | Finding) -> str:
+            return (
+                of.reason
+                if of.obstacle is None
+                else of.reason.replace(PLACE, place_of(of.obstacle))
+            )
+
+        findings = [f if f.obstacle is None else f.but(reason=reason(f)) for f in self.findings]
+        return self._replace(reason=reason(self), findings=findings)
 
     def rules_of(self, *kinds: Kind) -> Collection[int]:
         groups = [finding.rules for finding in self.findings if finding.kind in kinds]

@@ -9,6 +9,7 @@ from functools import reduce
 from itertools import chain
 
 from chaseterm.analysis.chase import run_chase
+from chaseterm.analysis.chase.clash import Clash
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.stuck import Stuck
 from chaseterm.analysis.firings import constants_in
@@ -83,6 +84,9 @@ def run(args: argparse.Namespace) -> int:
                 result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
             except Stuck as stuck:
                 raise _placed(stuck.message, rule_set, list(compact)[stuck.rule]) from None
+            except Clash as clash:
+                egd = list(statements.engine.egds)[clash.rule - len(rules)]
+                raise _placed(clash.message, rule_set, egd) from None
         _print(result.facts, facts, constants_in(compact.values()), typed)
         if not facts:
             print("there are no facts to start from: add some, or give --data", file=sys.stderr)

@@ -57,6 +57,10 @@ EVALUATION = Method(
     "The rules were run on the known rows, with their arithmetic, negation and equalities, and "
     "they stopped.",
 )
+SINGULARISATION = Method(
+    "singularisation",
+    "The chase stops even if every join also matches all the values that an EGD may make one.",
+)
 PUMP = Method(
     "pump", "Some facts derive a copy of themselves with newer values, and so on for ever."
 )

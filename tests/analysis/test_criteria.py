@@ -21,6 +21,7 @@ STOPS, LOOPS = "terminates", "does-not-terminate"
 DATA = "% chaseterm: assume=data\n"
 RESTRICTED = "% chaseterm: chase=restricted\n"
 BOSS = "boss(x, y) -> boss(y, z) .\n"
+MUTUAL = "boss(x, y), Emp(y) -> boss(y, z), boss(z, y), Emp(z) .\n"
 GUARDED = "R(x, y), C(y) -> R(y, z), C(z) .\n"
 
 
@@ -74,6 +75,7 @@ EXAMPLES = [
     ("support", DATA + GUARDED, STOPS),
     ("bounded_values", "n(?x + 1) :- n(?x), ?x < 9 .", STOPS),
     ("loop_free_rows", DATA + "d(?c, ?n + 1) :- u(?c, ?p), d(?p, ?n) . d(a, 0) . u(b, a) .", STOPS),
+    ("keyed_cycles", DATA + BOSS + "boss(a, b) . boss(x, y), boss(x, w) -> y = w .", LOOPS),
     ("shapes_forwards", equal_pairs(10), STOPS),
     ("shapes_from_rows", DATA + wide(12, "?z", "?x0", fact=DISTINCT), STOPS),
     ("live_rules", DATA + GUARDED + "R(a, b) .", STOPS),
@@ -84,6 +86,8 @@ EXAMPLES = [
     ("evaluation", DATA + "n(0) . n(?x + 1) :- n(?x), ?x != 7 .", STOPS),
     ("rmfa", RESTRICTED + BOSS + "boss(x, y) -> boss(y, x) .", STOPS),
     ("rmfa_on_rows", RESTRICTED + DATA + BOSS + "boss(a, b) . boss(b, a) .", STOPS),
+    ("singularisation", "R(x, y), C(y) -> R(y, z) . R(x, y), R(x, w) -> y = w .", STOPS),
+    ("singularised_rmfa", RESTRICTED + MUTUAL + "boss(x, y), boss(x, w) -> y = w .", STOPS),
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
 ]
@@ -197,7 +201,7 @@ def test_no_row_is_called_dangerous_by_an_unfinished_graph():
 
 
 def test_an_egd_blocks_what_rests_on_the_rows():
-    text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y ."
+    text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y . E(c0, c1) ."
     assert "can merge" in chaseterm.check(text).reason
 
 

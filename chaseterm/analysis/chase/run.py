@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from chaseterm.analysis.chase.aggregates import awaited, unstratified
+from chaseterm.analysis.chase.clash import Clash
 from chaseterm.analysis.chase.computing import Computing, has_operations
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.naming import Naming
@@ -19,7 +20,6 @@ from chaseterm.analysis.chase.stuck import Stuck
 from chaseterm.analysis.chase.terms import Birth, Values
 from chaseterm.model.answers import Chase
 from chaseterm.model.classes import Classes
-from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Firing
 from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
@@ -205,9 +205,9 @@ class Run:
                 continue
             one, other = given.get(kept), given.get(lost)
             if isinstance(one, Constant) and isinstance(other, Constant):
-                raise InputError(
-                    f'the chase fails: an EGD equates the constants "{one.text}" and "{other.text}"'
-                )
+                demand = self.facts[pair]
+                assert demand, "only an EGD derives it"
+                raise Clash(one, other, demand.rule)
             merged.unite(lost, kept)
         facts: dict[Fact, Trigger | None] = {}
         for fact, trigger in meter.each(self.facts.items(), 8):

@@ -29,6 +29,7 @@ class Criterion(NamedTuple):
     may_stop: frozenset[Variant] = frozenset()
     may_diverge: frozenset[Variant] = frozenset()
     follows_values: bool = False  # so that its proofs do not rest on stand-ins for computed ones
+    follows_egds: bool = False  # so that it may succeed where an EGD blocks the others' proofs
 
     @property
     def search(self) -> Callable[..., Any]:
@@ -62,6 +63,7 @@ CRITERIA = (
     Criterion("support", Pace.KEPT, _USUAL),
     Criterion("bounded_values", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
     Criterion("loop_free_rows", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
+    Criterion("keyed_cycles", Pace.IN_TURN, _USUAL, may_diverge=_SKOLEM),
     Criterion("shapes_forwards", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("shapes_from_rows", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
     Criterion("live_rules", Pace.IN_TURN, _USUAL, _ALL),
@@ -69,9 +71,11 @@ CRITERIA = (
     Criterion("shapes_backwards", Pace.RACED, _USUAL, _ALL, _SKOLEM),
     Criterion("critical_instance", Pace.RACED, _USUAL, _ALL),
     Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
-    Criterion("evaluation", Pace.RACED, _USUAL, _ALL, follows_values=True),
+    Criterion("evaluation", Pace.RACED, _USUAL, _ALL, follows_values=True, follows_egds=True),
     Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
+    Criterion("singularisation", Pace.RACED, _USUAL, _ALL, follows_egds=True),
+    Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED, follows_egds=True),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),

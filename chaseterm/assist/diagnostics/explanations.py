@@ -61,6 +61,10 @@ _EXAMPLES = {
         % Stops: from this row, the counter lands on 7.
         n(?x + 1) :- n(?x), ?x != 7 .
         n(0) .""",
+    methods.SINGULARISATION: """
+        % Stops: an invented parent is Alive only if the key makes it a parent that was given.
+        Person(?x), Alive(?x) -> parent(?x, ?p), Person(?p) .
+        parent(?x, ?p), parent(?x, ?q) -> ?p = ?q .""",
     methods.PUMP: f"""
         % Never stops: each parent matches the body again.
         {_ENDLESS_JOIN}""",
