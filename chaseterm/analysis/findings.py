@@ -15,7 +15,7 @@ from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
 from chaseterm.model.gaps import Gap
-from chaseterm.model.outcome import Certificate, Divergence
+from chaseterm.model.outcome import Certificate, Divergence, DriftCertificate, Growth
 from chaseterm.model.proofs import Diverges, Stops
 from chaseterm.model.rules import Atom, Predicate, Rule
 from chaseterm.model.shapes import Shape, example_row, most_general
@@ -24,6 +24,7 @@ from chaseterm.model.templates import CompactRule, expand
 
 # proven: endless under the assumption in force. latent: endless only on other data.
 Kind = Literal["proven", "latent", "unproven"]
+Certified = tuple[Sequence[Rule], Certificate | DriftCertificate]
 
 
 class Witness(NamedTuple):
@@ -34,6 +35,7 @@ class Witness(NamedTuple):
     lead_in: tuple[tuple[int, int], ...] = ()
     found: Found | None = None  # where such a row is known to be
     rows: int | None = None  # and how many there are, at least
+    growth: Growth | None = None  # if values drift. Its firings have the rules' ids
 
 
 class Finding(ABC):
@@ -61,7 +63,7 @@ class Finding(ABC):
     def witness(self, cycle: Cycle) -> Witness | None: ...
 
     @abstractmethod
-    def certificate(self, cycle: Cycle, chase: Chase) -> tuple[Sequence[Rule], Certificate] | None:
+    def certificate(self, cycle: Cycle, chase: Chase) -> Certified | None:
         """The proof, and the rules that it refers to by index."""
 
 
@@ -164,8 +166,22 @@ class DerivedFinding(Finding):
     def witness(self, cycle: Cycle) -> Witness:
         return Witness(self.divergence.witness, tuple(self.rules))
 
-    def certificate(self, cycle: Cycle, chase: Chase) -> tuple[Sequence[Rule], Certificate]:
+    def certificate(self, cycle: Cycle, chase: Chase) -> Certified:
         return list(map(expand, self._asked.values())), self.divergence.certificate
+
+
+class DriftFinding(DerivedFinding):
+    def __init__(
+        self, divergence: Divergence, growth: Growth, asked: Mapping[int, CompactRule]
+    ) -> None:
+        super().__init__(divergence, asked)
+        ids = list(asked)
+        firings = tuple(firing._replace(rule=ids[firing.rule]) for firing in growth.firings)
+        self._growth = growth._replace(firings=firings)
+
+    def witness(self, cycle: Cycle) -> Witness:
+        rules = dict.fromkeys([*(firing.rule for firing in self._growth.firings), *self.rules])
+        return Witness(self.divergence.witness, tuple(rules), growth=self._growth)
 
 
 class Assessment(NamedTuple):

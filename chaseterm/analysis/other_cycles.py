@@ -41,7 +41,7 @@ def other_cycles(
         rest = search.without_marked()
         if rest.in_turn(search.variant):
             break
-        cyclic = {rest.inquiry.ids[index] for index in rest.inquiry.suspects}
+        cyclic = {rest.inquiry.ids[index] for index in rest.inquiry.growing}
         yield search.proven + list(filter(None, (_among(cyclic, f) for f in suspects)))
         if not search.goes_on(rest, cyclic):
             if not rest.found.settles(search.variant):
@@ -98,6 +98,7 @@ class _Search:
         stopping, steps = rest.stopping(self.variant), float("inf")
         while (left := self._deadline - self._meter.steps) > 0 and (open_ := cyclic - self._marked):
             inquiry.suspects = [n for n, id_ in enumerate(inquiry.ids) if id_ in open_]
+            inquiry.growing = inquiry.suspects
             if self._start.assumes == "any":  # no cycle needs them to start, and they mislead
                 inquiry.reliable -= {n for n, id_ in enumerate(inquiry.ids) if id_ in self._marked}
             hunt = Attempt(inquiry)

@@ -22,6 +22,7 @@ class GapKind(Enum):
     # or with values that may equal what they were kept apart from.
     DOUBTFUL_ROWS = auto()
     GUESSED_ROWS = auto()  # rows that were counted and may be none, such as a header
+    GUESSED_KINDS = auto()  # a cell was taken for a number or for a text, by its spelling
     MERGED_VALUES = auto()  # one value here, and perhaps two to the engine: `a` and `"a"`
     SPLIT_CONSTANTS = auto()  # two in the rules here, and perhaps one to the engine: 1.5 and 1.50
     EQUAL_NULLS = auto()  # SQL NULLs were taken for one value

@@ -65,6 +65,11 @@ RPC = Method(
     "Some facts derive a copy of themselves with newer values, and no order of firing can "
     "satisfy the heads on the way otherwise.",
 )
+DRIFT = Method(
+    "drift",
+    "Some facts derive a copy of themselves with numbers shifted by a fixed amount, longer texts "
+    "or newer values, and every condition on the way holds on every lap.",
+)
 MATERIALISE = Method(
     "materialise",
     "The chase was run until it stopped, or grew deeper than any finite chase of these rules.",

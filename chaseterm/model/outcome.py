@@ -45,6 +45,29 @@ class Certificate(NamedTuple):
     pump: Mapping[Term, Term]
 
 
+class DriftCertificate(NamedTuple):
+    """A derivation that can be repeated for ever, with each value changing as it did at first."""
+
+    database: tuple[Atom, ...]
+    lead_in: tuple[Firing, ...]
+    loop_start: tuple[Atom, ...]
+    loop: tuple[Firing, ...]  # their bindings have the computed values too
+    next_start: tuple[Atom, ...]  # for each atom of `loop_start`, the one in its place a lap later
+    others: tuple[Atom, ...] = ()  # rows that may be there as well. A variable is any value
+
+
+class Growth(NamedTuple):
+    """What there is to tell of a loop whose values drift."""
+
+    before: Atom
+    after: Atom  # a lap later
+    position: int  # of the value that grows
+    trail: tuple[Atom, ...]  # the first atoms that it passes
+    firings: tuple[Firing, ...]  # the way in, and the first laps
+    hops: tuple[Atom, ...]  # if it goes round a loop of rows: those, in order
+    on_any_loop: bool  # no condition or weight tells this loop of rows from another
+
+
 class Step(NamedTuple):
     """One rule on a cycle: the value arrives in a body atom and leaves in a head atom."""
 
@@ -60,4 +83,4 @@ class Divergence(NamedTuple):
     blamed: tuple[int, ...]
     cycle: tuple[Step, ...]  # in order, starting with a special step
     witness: tuple[Atom, ...]  # ground facts on which the chase is infinite
-    certificate: Certificate
+    certificate: Certificate | DriftCertificate

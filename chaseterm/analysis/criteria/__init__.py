@@ -73,6 +73,7 @@ CRITERIA = (
     Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
+    Criterion("drift", Pace.RACED, _USUAL, may_diverge=_ALL),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),
 )
 

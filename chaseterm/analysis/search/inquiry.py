@@ -70,6 +70,7 @@ class Inquiry:
         self.features, self.egds = compiled.features, compiled.egds
         self.needs_shapes = needs_shapes
         self.loop_rows: list[TableRow] = []  # of a loop in the data, and of the way there
+        self.given, self.chase, self.start = compiled.given, compiled.chase, start
         # The chase that never looks at heads: the one that is asked about, or the next keener.
         self.skolem_chase: Chase = (
             "oblivious" if compiled.chase == "oblivious" else "semi-oblivious"
@@ -127,6 +128,12 @@ class Inquiry:
     def suspects(self) -> list[int]:
         """The rules that may feed on their own nulls. May be narrowed before a slice is taken."""
         return self.cycles.inventing
+
+    @cached_property
+    def growing(self) -> list[int]:
+        """The rules that may feed on their own values, of either kind. May be narrowed."""
+        endless = set[int]().union(*(r.rules for r in self.computing if not r.computes_finitely()))
+        return sorted({*self.suspects, *endless.intersection(self._computing_rules)})
 
     @cached_property
     def slice(self) -> list[int]:

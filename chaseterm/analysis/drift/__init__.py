@@ -1,0 +1,1 @@
+"""The search for a loop whose values drift. `certificates/` has the proof that it goes on."""
