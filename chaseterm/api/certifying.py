@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from chaseterm.analysis.certificates import replay
-from chaseterm.api.checking import first_proof
-from chaseterm.model.outcome import Firing
-from chaseterm.model.rules import Atom, Constant, Term
+from chaseterm.api.checking import first_proof, typed_text
+from chaseterm.model.outcome import DriftCertificate, Firing
+from chaseterm.model.rules import Atom, Term, Variable
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.strings import quote
 from chaseterm.workspace.rule_set import RuleSet
@@ -24,8 +24,12 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
     replay(rules, certificate, chase)
     tgd = dialect_named("tgd")
 
+    drift = certificate if isinstance(certificate, DriftCertificate) else None
+
     def term(value: Term) -> str:
-        return quote(value.text) if isinstance(value, Constant) else f"_:{value.name}"
+        if isinstance(value, Variable):
+            return f"_:{value.name}"
+        return typed_text(value) if drift else quote(value.text)
 
     def atoms(listed: Iterable[Atom]) -> list[str]:
         return [f"{tgd.print_name(a.name, {})}({', '.join(map(term, a.terms))})" for a in listed]
@@ -41,4 +45,5 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
         "loop_start": atoms(certificate.loop_start),
         "loop": list(map(firing, certificate.loop)),
         "pump": {term(old): term(new) for old, new in certificate.pump.items()},
+        **({"next_start": atoms(drift.next_start)} if drift else {}),
     }

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from chaseterm.analysis.findings import Witness
 from chaseterm.api import report as public
 from chaseterm.assist import phrases
 from chaseterm.assist.cycle_choice import Shown, choose_cycles
@@ -24,6 +25,7 @@ from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.errors import DataError, InputError
 from chaseterm.model.jobs import Job
 from chaseterm.model.methods import NONE
+from chaseterm.model.rules import Constant, Term
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.workspace.loading import load_paths, rule_set_of_text
 from chaseterm.workspace.options import Connection, Options
@@ -187,6 +189,21 @@ def first_proof(rule_set: RuleSet) -> Shown | None:
     return next(s for s in choose_cycles(rule_set).shown if s.finding.kind == "proven")
 
 
+def typed_text(value: Term) -> str:
+    """Where rules compute, `a` is not `"a"`. As in a `.tgd` file."""
+    is_name = isinstance(value, Constant) and value.kind == "name" and value.text.isidentifier()
+    return phrases.value_text(value) if is_name else dialect_named("tgd").print_term(value, {})
+
+
+def _fact_texts(witness: Witness) -> Iterator[str]:
+    tgd = dialect_named("tgd")
+    for fact in witness.facts:
+        if witness.growth:
+            yield f"{tgd.print_name(fact.name, {})}({', '.join(map(typed_text, fact.terms))})"
+        else:
+            yield tgd.print_atom(fact, {})
+
+
 def _report(
     rule_set: RuleSet, diagnostics: Iterable[Diagnostic], loading: float | None
 ) -> public.Report:
@@ -195,8 +212,7 @@ def _report(
     if statements.implied:
         blamed = {statements.implied.get(id_, id_) for id_ in blamed}
     if (proof := first_proof(rule_set)) and proof.witness:
-        tgd = dialect_named("tgd")
-        witness = public.Witness(tuple(tgd.print_atom(fact, {}) for fact in proof.witness.facts))
+        witness = public.Witness(tuple(_fact_texts(proof.witness)))
     bad = rule_set.has_bad_input()
     return public.Report(
         verdict=assessment.verdict,

@@ -186,5 +186,8 @@ def _certificate_lines(certificate: dict[str, Any]) -> Iterator[str]:
     yield from firings("lead_in")
     yield f"then from {', '.join(certificate['loop_start'])}"
     yield from firings("loop")
-    moved = [f"{new} for {old}" for old, new in certificate["pump"].items() if new != old]
+    changes = certificate["pump"]
+    if "next_start" in certificate:
+        changes = dict(zip(certificate["loop_start"], certificate["next_start"], strict=True))
+    moved = [f"{new} for {old}" for old, new in changes.items() if new != old]
     yield f"and the same again with {', '.join(moved)}, for ever"

@@ -130,4 +130,8 @@ class Answers:
         def null(value: Hashable, column: int) -> str:
             return "⟨null⟩" if value is None else f"⟨null {self.table.label} {number}.{column}⟩"
 
-        return tuple(str(v) if isinstance(v, str) else null(v, i) for i, v in enumerate(row, 1))
+        keeps_kinds = bool(self.relation.dialect)  # the others are guesses
+        return tuple(
+            (v if keeps_kinds else str(v)) if isinstance(v, str) else null(v, i)
+            for i, v in enumerate(row, 1)
+        )

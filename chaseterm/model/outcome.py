@@ -55,6 +55,13 @@ class DriftCertificate(NamedTuple):
     next_start: tuple[Atom, ...]  # for each atom of `loop_start`, the one in its place a lap later
     others: tuple[Atom, ...] = ()  # rows that may be there as well. A variable is any value
 
+    @property
+    def pump(self) -> Mapping[Term, Term]:
+        """Of the nulls alone, since a number may change in one place and stay in another."""
+        atoms = zip(self.loop_start, self.next_start, strict=True)
+        pairs = (pair for old, new in atoms for pair in zip(old.terms, new.terms, strict=True))
+        return {old: new for old, new in pairs if isinstance(old, Variable)}
+
 
 class Growth(NamedTuple):
     """What there is to tell of a loop whose values drift."""

@@ -10,7 +10,7 @@ from chaseterm.model.answers import EngineName
 from chaseterm.model.bounds import Bounds
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Predicate
+from chaseterm.model.rules import Atom, Constant, Predicate
 from chaseterm.model.shapes import Shape
 
 
@@ -110,6 +110,11 @@ class Walk(NamedTuple):
 
 
 TableRow = tuple[Predicate, tuple[str, ...]]
+
+
+def constant_of(cell: str) -> Constant:
+    """For a value of a source's `rows`. Its kind is "" unless the engine's is known."""
+    return Constant(str(cell), getattr(cell, "kind", ""))
 
 
 class DataSource(Protocol):

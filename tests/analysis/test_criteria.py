@@ -85,6 +85,7 @@ EXAMPLES = [
     ("rmfa_on_rows", RESTRICTED + DATA + BOSS + "boss(a, b) . boss(b, a) .", STOPS),
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
+    ("drift", "n(?x + 1) :- n(?x), ?x > 9 .", LOOPS),
 ]
 NAMES = [f"{module}-{verdict}" for module, _, verdict in EXAMPLES]
 

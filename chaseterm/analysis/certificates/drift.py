@@ -11,7 +11,7 @@ value which it is for.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple, TypeVar
@@ -95,6 +95,9 @@ class _Replay:
         self._rules, self._certificate, self._chase, self._job = rules, certificate, chase, job
         self._rows = certificate.database + certificate.others
         self._absent: list[tuple[Atom, Sequence[Track | None]]] = []
+        self._origins: dict[
+            Hashable, int
+        ] = {}  # so that tracks do not nest as deep as a lap is long
         self._has_differences = self._needs_ages = False
 
     def run(self) -> Grounds:
@@ -147,16 +150,18 @@ class _Replay:
         _sure(binding.keys() >= {*variables_of(rule.body + rule.head)}, "has an unbound variable")
         values: dict[Variable, Track] = {}
         for atom in rule.body:
-            _sure(atom.substitute(binding) in stretch.atoms, "fires before its body is derived")
-            for term, track in zip(atom.terms, stretch.atoms[atom.substitute(binding)], strict=True):
-                is_variable = isinstance(term, Variable)
-                wanted = values.setdefault(term, track) if is_variable else tracks.fixed(term)
-                _sure(wanted == track, "joins values that may differ")
+            read = atom.substitute(binding)
+            _sure(read in stretch.atoms, "fires before its body is derived")
+            for term, track in zip(atom.terms, stretch.atoms[read], strict=True):
+                if isinstance(term, Variable):
+                    _sure(values.setdefault(term, track) == track, "joins values that may differ")
+                else:
+                    _sure(tracks.fixed(term) == track, "reads a constant that may not be there")
+        self._evaluate(rule, values, stretch)
         for atom in rule.negated:
             terms = atom.terms
             row = [values.get(t) if isinstance(t, Variable) else tracks.fixed(t) for t in terms]
             self._absent.append((atom, row))
-        self._evaluate(rule, values, stretch)
         for variable in rule.existentials:
             null = binding[variable]
             _sure(isinstance(null, Variable) and null not in stretch.terms, "invents no new value")
@@ -192,7 +197,10 @@ class _Replay:
                 _sure(name == "!=" and len(operands) == 2, "computes with a null")
                 stretch.apart.add((operands[0], operands[1]))
                 return tracks.fixed(TRUE)
-            return _sure(tracks.applied(tree.operator, operands), f"may fail at `{name}`")
+            track = _sure(tracks.applied(tree.operator, operands), f"may fail at `{name}`")
+            if track.origin is None:
+                return track
+            return track._replace(origin=self._origins.setdefault(track.origin, len(self._origins)))
 
         for computed in rule.computed:
             value(computed.variable)

@@ -35,7 +35,7 @@ class Course(NamedTuple):
 
     def times(self, factor: Fraction | int) -> Course:
         least, most = sorted([self.least * factor, self.most * factor])
-        return Course(least, most, self.error * abs(factor))
+        return Course(least, most, self.error * max(factor, -factor))
 
     def blurred(self, error: Fraction | int) -> Course:
         return self._replace(error=self.error + error)
@@ -184,8 +184,9 @@ def _number(name: str, operands: Sequence[Track], result: Track) -> Course | Non
             return moving.course.times(sign)
         case "MIN" | "MAX", _:
             for chosen in operands:
-                pairs = ((chosen, other) for other in operands if other is not chosen)
-                if all(_stays_above(*p[:: 1 if name == "MAX" else -1], or_at=True) for p in pairs):
+                others = (other for other in operands if other is not chosen)
+                pairs = ((chosen, o) if name == "MAX" else (o, chosen) for o in others)
+                if all(_stays_above(upper, lower, True) for upper, lower in pairs):
                     return chosen.course
     return None
 
@@ -212,7 +213,7 @@ def _reach(track: Track) -> Fraction:
 
 def _rounding(tracks: Sequence[Track]) -> Fraction:
     """All that can be lost in making doubles of them, on the first lap and on any other."""
-    return sum((_reach(track) for track in tracks), _ZERO) * len(tracks) / (1 << 52)
+    return Fraction(math.ceil(sum(map(_reach, tracks)) * (1 << 64)) * len(tracks), 1 << 116)
 
 
 def _in_range(track: Track) -> Track | None:

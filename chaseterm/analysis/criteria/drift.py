@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from chaseterm.analysis.result import Search
 from chaseterm.analysis.search.inquiry import Inquiry
-from chaseterm.model.rules import Feature
+from chaseterm.model.rules import Atom, Feature
+from chaseterm.model.source import constant_of
 
 
 def search(inquiry: Inquiry) -> Search:
@@ -12,4 +13,5 @@ def search(inquiry: Inquiry) -> Search:
         return None
     from chaseterm.analysis.drift.hunt import find_drift
 
-    return (yield from find_drift(inquiry))
+    rows = [Atom(table.name, tuple(map(constant_of, row))) for table, row in inquiry.loop_rows]
+    return (yield from find_drift(inquiry, rows))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
 from random import Random
@@ -21,10 +22,16 @@ _ON_TEXTS = {"CONCAT", "UCASE", "LCASE", "CONTAINS", "STRSTARTS", "STRENDS", "ST
 _NAMES = 3
 _LONGEST_TEXT = 1000
 _FACTS_HEEDED = 200
+_WALKS_AS_BOLD = 12
+ATTEMPTS = 16  # to make one rule fire
 
 
 def _number(value: float) -> Constant:
     return Constant(repr(value), "number")
+
+
+def _numbers(values: Iterable[Constant]) -> list[float]:
+    return [number for number in map(number_of, values) if number is not None]
 
 
 class _Sort:
@@ -82,7 +89,9 @@ class Pools:
             kind = "number" if name in _ON_NUMBERS else "string" if name in _ON_TEXTS else ""
             if kind or name in ("=", "!="):
                 self._unite(operands).kinds.update(filter(None, [kind]))
-            if kind and name != "STRLEN":
+            if name == "STRLEN":
+                self.sort_of(operands[0]).kinds.add("length")
+            elif kind:
                 return operands[0]
         return rule, tree
 
@@ -93,36 +102,41 @@ class Pools:
         return self._pools[sort]
 
     def _made_up(self, sort: _Sort) -> list[Constant]:
-        numbers = sorted({n for n in map(number_of, sort.constants) if n is not None})
+        numbers = sorted(set(_numbers(sort.constants)))
         if "number" in sort.kinds:
             far = 10 + 2 * int(sum(map(abs, numbers)))
             near = [sign * n + step for sign in (1, -1) for n in numbers for step in (0, 1, -1)]
             between = [(a + b) / 2 for a, b in pairwise(numbers) if b - a <= 1]
-            return list(map(_number, [1, 0, -1, 2, far, -far, *near, *between]))
+            return list(map(_number, [1, 0, -1, 2, *near, *between, far, -far]))
         names = (value_name(number) for number in range(1, _NAMES + len(self._written) + 1))
         unused = [name for name in names if Constant(name) not in self._written][:_NAMES]
         if "string" not in sort.kinds:
             return [Constant(name, "name") for name in unused]
-        lengths = (n for n in map(number_of, self._written) if n and 0 < n < _LONGEST_TEXT)
+        lengths = _numbers(self._written) if "length" in sort.kinds else []
+        lengths = [length for length in lengths if 0 < length < _LONGEST_TEXT]
         return list(map(Constant, [*unused, *(unused[0] * (int(n) + 1) for n in lengths)]))
 
 
 class Guesses:
-    """Those of one walk. With the seed 0 they are the plainest that let a rule fire."""
+    """Those of one walk. The higher the seed, the more rows and the odder their values."""
 
     def __init__(self, pools: Pools, free: Collection[Predicate], seed: int) -> None:
         self._pools, self._free = pools, free
         self._random, self._is_plain = Random(seed), not seed
+        self._boldness = seed // _WALKS_AS_BOLD
+        self.made: Counter[Runnable] = Counter()
         self._taken: dict[_Sort, list[Constant]] = {}
 
     def is_free(self, atom: Atom) -> bool:
         return atom.predicate in self._free
 
+    def allows(self, rule: Runnable, has_match: bool) -> bool:
+        """Whether to make up rows for it, even if some that are there match it."""
+        is_lavish = self._boldness > 2 and self._random.random() < 0.3
+        return self.made[rule] <= self._boldness and (is_lavish or not has_match)
+
     def shuffled(self, items: list[T]) -> list[T]:
         return items if self._is_plain else self._random.sample(items, len(items))
-
-    def to_be_joined(self, atoms: Sequence[Atom]) -> list[Atom]:
-        return [atom for atom in atoms if not self.is_free(atom)]
 
     def completed(self, rule: Runnable, match: Binding, attempt: int) -> Binding | None:
         """None if a row would have to hold a null."""
@@ -147,15 +161,12 @@ class Guesses:
         pool, taken = self._pools.of(sort), self._taken.setdefault(sort, [])
         if self._is_plain and not attempt:
             return pool[0]
-        numbers = [n for n in map(number_of, beside.values()) if n is not None]
-        chance = random.random()
+        boldness, chance = attempt + 2 * self._boldness, random.random()
+        pool = pool[: 3 + 2 * boldness * len(pool) // ATTEMPTS]
+        numbers = _numbers(beside.values())
         if chance < 0.3 and taken:  # so that rows join
             return random.choice(taken)
-        if chance < 0.5 and numbers and "number" in sort.kinds:
-            return _number(random.choice(numbers) + random.choice(self._steps(pool)))
+        if chance < 0.5 and boldness > 3 and numbers and "number" in sort.kinds:
+            return _number(random.choice(numbers) + random.choice(_numbers(pool)))
         taken.append(random.choice(pool))
         return taken[-1]
-
-    @staticmethod
-    def _steps(pool: Iterable[Constant]) -> list[float]:
-        return [n for n in map(number_of, pool) if n is not None]

@@ -23,7 +23,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.methods import DRIFT
 from chaseterm.model.outcome import Divergence, DriftCertificate
 from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Diverges, Variant
-from chaseterm.model.rules import Atom, operations_in
+from chaseterm.model.rules import Atom, Variable, operations_in
 
 _STEPS, _STEPS_A_ROW = 8, 1_000  # times the inquiry's patience; and more for each known row
 _STEPS_TO_CHECK = 200  # a firing
@@ -133,18 +133,20 @@ class _Hunt:
         return result
 
     def _gaps(self, lap: Lap) -> tuple[Gap, ...]:
-        operands = {
-            fired.binding.get(operand): None
+        operands = [
+            fired.binding[operand]
             for fired in (*lap.lead_in, *lap.loop)
             for tree in trees_of(fired.rule.rule)
             for operation in operations_in(tree)
             if operation.operator not in ("=", "!=")
             for operand in operation.operands
-            if operand in fired.rule.variables
-        }
+            if isinstance(operand, Variable) and operand in fired.binding
+        ]
         for value in self._known.guessed_among(operands)[:1]:
             kind = "number" if value.kind == "number" else "text"
-            reason = f"the data does not give its values' types, so `{value.text}` counts as a {kind}"
+            reason = (
+                f"the data does not give its values' types, so `{value.text}` counts as a {kind}"
+            )
             return (Gap(GapKind.GUESSED_KINDS, reason),)
         return ()
 

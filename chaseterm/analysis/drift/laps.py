@@ -56,7 +56,11 @@ def _behind(walk: Walk, atoms: Iterable[Atom], stop: Collection[Atom], meter: Me
     while stack:
         meter.spend(5)
         atom = stack.pop()
-        if atom not in stop and (number := walk.made_by[atom]) not in numbers and number is not None:
+        if (
+            atom not in stop
+            and (number := walk.made_by[atom]) not in numbers
+            and number is not None
+        ):
             numbers.add(number)
             stack += walk.firings[number].body
     return [walk.firings[number] for number in sorted(numbers)]
@@ -137,7 +141,9 @@ def _growth(lap: Lap, passages: Sequence[_Passage], place: Place) -> Growth:
         (first.fired.body[first.step.body_atom], *trail),
         tuple(fired.firing for fired in [*lap.lead_in, *firings][:_FIRINGS_SHOWN]),
         tuple(dict.fromkeys(hops)),
-        not any(r.conditions or r.negated or any(len(c.inputs) > 1 for c in r.computed) for r in used),
+        not any(
+            r.conditions or r.negated or any(len(c.inputs) > 1 for c in r.computed) for r in used
+        ),
     )
 
 

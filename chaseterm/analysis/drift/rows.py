@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.literals import is_number
 from chaseterm.model.rules import Atom, Constant, Helper, Predicate, Term, Variable, variables_of
+from chaseterm.model.source import constant_of
 
 
 class KnownRows:
@@ -48,9 +49,6 @@ def _any_row(predicate: Predicate) -> Atom:
 
 
 def _listed(inquiry: Inquiry) -> Iterator[Atom]:
-    world = inquiry.world
-    for number, known in world.rows.items():
-        assert world.data is not None
-        predicate = inquiry.program.predicates[number]
-        for row in world.data.rows(predicate, len(known), inquiry.meter.job) or ():
-            yield Atom(predicate.name, tuple(Constant(str(c), getattr(c, "kind", "")) for c in row))
+    for number, rows in inquiry.world.listed.items():
+        name = inquiry.program.predicates[number].name
+        yield from (Atom(name, tuple(map(constant_of, row))) for row in rows)

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.drift.firing import Binding, Fired, Runnable, matched
-from chaseterm.analysis.drift.guesses import Guesses
+from chaseterm.analysis.drift.guesses import ATTEMPTS, Guesses
 from chaseterm.analysis.drift.plan import Plan
 from chaseterm.model.rules import Atom, Constant, Predicate, Variable
 
 _LONGEST_TEXT = 100_000
 _LONGEST_PERIOD = 8
 _SHORT_LAP = 16  # a longer one is not tried from each of its firings
-_GUESSES = 12
 
 
 class Return(NamedTuple):
@@ -98,18 +97,19 @@ class Walk:
         self, rule: Runnable, rest: Sequence[Atom], binding: Binding
     ) -> Iterator[Fired | None]:
         """If the atoms that are there give none, then one with atoms that are made up."""
-        has_fired = False
+        guesses, has_match = self._guesses, False
         for match in self._matches(rest, binding):
-            yield (fired := None if match is None else self._fire(rule, match))
-            has_fired |= fired is not None
-        guesses = self._guesses
-        if has_fired or not (guesses and any(map(guesses.is_free, rest))):
+            passed = self._passed(rule, match)
+            has_match |= passed is not None
+            yield self._fire(rule, passed)
+        if not (guesses and any(map(guesses.is_free, rest)) and guesses.allows(rule, has_match)):
             return
-        for attempt in range(_GUESSES):
-            for match in self._matches(guesses.to_be_joined(rest), binding):
+        for attempt in range(ATTEMPTS):
+            for match in self._matches([a for a in rest if not guesses.is_free(a)], binding):
                 made_up = None if match is None else guesses.completed(rule, match, attempt)
-                if made_up is not None and (fired := self._fire(rule, made_up)):
+                if fired := self._fire(rule, self._passed(rule, made_up)):
                     self.give(fired.body)
+                    guesses.made[rule] += 1
                     yield fired
                     return
                 yield None
@@ -134,20 +134,28 @@ class Walk:
         lists = [having.get((predicate, *key), ()) for key in enumerate(values) if key[1]]
         return min(lists, key=len, default=having.get((predicate,), ()))
 
-    def _fire(self, rule: Runnable, match: Binding) -> Fired | None:
-        """None if it would add nothing."""
+    def _passed(self, rule: Runnable, match: Binding | None) -> Binding | None:
+        """With the computed values, if no condition or negation is in the way."""
+        if match is None:
+            return None
         self._meter.spend(10 + 15 * (len(rule.definitions) + len(rule.rule.conditions)))
         binding = rule.computed(match)
-        if binding is None or any(self._holds(atom, match) for atom in rule.rule.negated):
+        if binding is None or any(self._holds(atom, binding) for atom in rule.rule.negated):
             return None
-        birth = rule.existentials and (rule, *[match[variable] for variable in rule.birth])
+        return binding
+
+    def _fire(self, rule: Runnable, binding: Binding | None) -> Fired | None:
+        """None if it would add nothing."""
+        if binding is None:
+            return None
+        birth = (rule, *[binding[variable] for variable in rule.birth])
         heads = (atom.substitute(binding) in self.made_by for atom in rule.rule.head)
-        if birth in self._births if birth else all(heads):
+        if birth in self._births if rule.existentials else all(heads):
             return None
         texts = (value.text for value in binding.values() if isinstance(value, Constant))
         if max(map(len, texts), default=0) > _LONGEST_TEXT:
             return None
-        if self._alike[self._key(rule, match)] >= self._most_alike:
+        if self._alike[self._key(rule, binding)] >= self._most_alike:
             self.was_cut_short = True
             return None
         self._meter.spend(30)

@@ -35,5 +35,5 @@ def stand_ins(rules: Sequence[Rule], meter: Meter) -> StandIns:
         reads = [Atom(name, (*inputs, computed.variable)) for computed in rule.computed]
         # The rule's nulls depend on the inputs, though its head may not show them.
         frontier = Atom(Helper(f"frontier {index}"), rule.frontier)
-        replaced[index] = Rule((*rule.body, *reads), (*rule.head, frontier))
+        replaced[index] = Rule((*rule.body, *reads), (*rule.head, frontier), rule.negated)
     return StandIns(replaced + helpers, offers)

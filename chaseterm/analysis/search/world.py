@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from chaseterm.analysis.chase.meter import Meter
@@ -60,8 +60,8 @@ class World:
         return self.unknown | self.tables | {f[0] for f in self.program.meter.each(self.facts, 1)}
 
     @cached_property
-    def rows(self) -> dict[int, list[Fact]]:
-        """Of the tables that are small enough."""
+    def listed(self) -> dict[int, Sequence[tuple[str, ...]]]:
+        """The rows of the tables that are small enough."""
         program, loaded = self.program, {}
         room = _ROWS_IN_ALL
         for number in sorted(self.tables - self.unknown):
@@ -70,11 +70,16 @@ class World:
             rows = self.data.rows(program.predicates[number], limit, program.meter.job)
             if rows is not None:
                 room -= len(rows)
-                loaded[number] = [
-                    (number, *[program.terms.of(Constant(text)) for text in row])
-                    for row in program.meter.each(rows)
-                ]
+                loaded[number] = rows
         return loaded
+
+    @cached_property
+    def rows(self) -> dict[int, list[Fact]]:
+        terms, each = self.program.terms, self.program.meter.each
+        return {
+            number: [(number, *[terms.of(Constant(str(v))) for v in row]) for row in each(rows)]
+            for number, rows in self.listed.items()
+        }
 
     @cached_property
     def known_facts(self) -> list[Fact]:
@@ -82,7 +87,7 @@ class World:
 
     @property
     def unread(self) -> set[int]:
-        return self.tables - self.rows.keys()
+        return self.tables - self.listed.keys()
 
     def gaps(self) -> list[Gap]:
         """Of the tables that were taken as they are, and not for the worst case."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Witness
 from chaseterm.analysis.view import Cycle
 from chaseterm.assist.cycle_choice import Shown
+from chaseterm.assist.diagnostics.cycle_growth import growth_notes, is_short
 from chaseterm.assist.phrases import age_text, atom_text, listing, pattern_text, plural, short_name
 from chaseterm.assist.short_names import told_apart
 from chaseterm.model.outcome import Step
@@ -33,6 +34,7 @@ class Story(NamedTuple):
     notes: tuple[str, ...]  # how it starts, and then those that its rules bring with them
     trace: str
     names: tuple[tuple[str, str], ...]  # its predicates, and how it spells them
+    verb: str  # for what the first step does
 
 
 def _atoms_of(located: Located, step: Step) -> tuple[AtomSyntax, AtomSyntax]:
@@ -57,11 +59,14 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
     witness = shown.witness
     chain = _chain(rule_set, shown.cycle, witness) if witness and witness.pattern else []
     facts = witness.facts if witness else ()
+    if witness and (growth := witness.growth):
+        chain = list(takewhile(is_short, growth.trail[:_CHAIN_LENGTH]))
+        facts += (growth.before, *growth.hops)
     homes = dict.fromkeys([atom.name for atom in (*facts, *chain)], rules[0].document)
     homes |= {head.atom.name: rule.document for rule, (_, head) in zip(rules, atoms, strict=True)}
     names = told_apart({name: short_name(name, document) for name, document in homes.items()})
     told, notes = [], []
-    value = ""
+    value = first_verb = ""
     for place, (step, located, (body, head)) in enumerate(zip(kept, rules, atoms, strict=True)):
         arriving = _term_text(located, body, step.body_position)
         leaving = _term_text(located, head, step.head_position)
@@ -70,6 +75,7 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             assert rule is not None
             term = head.atom.terms[step.head_position]
             verb = "invents" if term in rule.existentials else "computes"
+            first_verb = first_verb or verb
             source = "for that value" if place else f"for every {arriving}"
             text, value = f"{verb} a new {leaving} {source}", leaving
         else:
@@ -86,7 +92,7 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
         notes += [located.statement.note, located.document.dialect.cycle_note]
     every_note = *_how_it_starts(rule_set, shown, names), *filter(None, dict.fromkeys(notes))
     trace = " → ".join([*(atom_text(atom, names) for atom in chain), "…"]) if chain else ""
-    return Story(tuple(told), every_note, trace, tuple(names.items()))
+    return Story(tuple(told), every_note, trace, tuple(names.items()), first_verb)
 
 
 def _chain(rule_set: RuleSet, cycle: Cycle, witness: Witness) -> list[Atom]:
@@ -116,6 +122,8 @@ def _how_it_starts(rule_set: RuleSet, shown: Shown, names: Mapping[str, str]) ->
     witness = shown.witness
     if witness is None:
         return []
+    if witness.growth:
+        return list(growth_notes(shown.finding, witness, names))
     verb = "would start" if shown.finding.kind == "latent" else "starts"
     if witness.pattern is None:
         return [f"{verb} from rows such as {_facts(witness.facts, names)}"]

@@ -91,7 +91,7 @@ class _Teller:
             carried = next(own, None)
             place = carried or Place.within(self._rule_set.statements.locate(rule))
             label = "carries round the value" if carried else "is needed by the cycle of the value"
-            label += f" that {walk[0].place.seen_from(place.document)} invents"
+            label += f" that {walk[0].place.seen_from(place.document)} {story.verb}"
             severity = "information"
         else:
             (place, label), trace = walk[0], story.trace

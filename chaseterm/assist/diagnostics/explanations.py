@@ -59,6 +59,9 @@ _EXAMPLES = {
     methods.PUMP: f"""
         % Never stops: each parent matches the body again.
         {_ENDLESS_JOIN}""",
+    methods.DRIFT: """
+        % Never stops if `under` has a loop: the depth grows each time round.
+        depth(?c, ?d + 1) :- under(?c, ?p), depth(?p, ?d) .""",
     methods.RMFA: """
         % chaseterm: chase=restricted
         % Stops: the invented partner has a partner already.

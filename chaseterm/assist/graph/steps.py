@@ -11,6 +11,7 @@ from chaseterm.assist.cycle_choice import Shown
 from chaseterm.assist.phrases import plural
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import BudgetSpent, Job
+from chaseterm.model.outcome import Growth
 from chaseterm.model.rules import Atom, Constant, Rule, Term, Variable, variables_of
 from chaseterm.model.shapes import Shape, shape_of_row, value_name
 from chaseterm.workspace.rule_set import RuleSet
@@ -44,6 +45,8 @@ def witness_steps(rule_set: RuleSet, shown: Shown) -> Steps:
     inventor = ids.index(shown.cycle.steps[0].rule)
     start = shown.witness.facts if shown.witness else _example_rows(rules[inventor], rules)
     job = Job(_SECONDS)
+    if shown.witness and (growth := shown.witness.growth):
+        return Steps(start, _steps(rules, ids, _traced(rules, ids, growth)), _proven_note(shown))
     try:
         for bound in _BOUNDS:
             result = run_chase(rules, start, rule_set.chase, len(start) + bound, job, trace=True)
@@ -55,10 +58,8 @@ def witness_steps(rule_set: RuleSet, shown: Shown) -> Steps:
     except BudgetSpent:
         return Steps((), [], "There are no steps, because this chase is too costly to run here.")
 
-    if shown.finding.kind == "latent":
-        note = "The assumed data has no such rows. If it had, this would go on for ever."
-    elif shown.witness:
-        note = "From rows like these, the same steps come round for ever, with new values."
+    if shown.witness:
+        note = _proven_note(shown)
     elif result.finished:
         trace = list(result.trace)
         length = plural(len(trace), "step")
@@ -66,6 +67,21 @@ def witness_steps(rule_set: RuleSet, shown: Shown) -> Steps:
     else:
         note = "The cycle's rules keep firing on this example, but that is not a proof."
     return Steps(start, _steps(rules, ids, trace[:_MOST_STEPS]), note)
+
+
+def _proven_note(shown: Shown) -> str:
+    if shown.finding.kind == "latent":
+        return "The assumed data has no such rows. If it had, this would go on for ever."
+    return "From rows like these, the same steps come round for ever, with new values."
+
+
+def _traced(rules: Sequence[Rule], ids: Sequence[int], growth: Growth) -> list[TraceStep]:
+    """The proof's own firings, since a chase may take long to get round a loop of many rows."""
+    firings = (firing._replace(rule=ids.index(firing.rule)) for firing in growth.firings)
+    return [
+        TraceStep(firing, tuple(a.substitute(firing.binding) for a in rules[firing.rule].head))
+        for firing in firings
+    ]
 
 
 def _example_rows(rule: Rule, rules: Sequence[Rule]) -> tuple[Atom, ...]:
