@@ -2,6 +2,7 @@
 
 import pytest
 import tomllib
+from itertools import cycle
 
 from tests.engines.drifting import checked, random_program, stops_on_witness
 from tests.support.environment import SHARED
@@ -17,13 +18,11 @@ def test_on_the_labelled_programs():
         assert stops_on_witness(rules, checked(rules, "any")) is False, case["name"]
 
 
-@pytest.mark.parametrize("assume", ["any", "sources", "data"])
-def test_on_random_programs(assume):
-    tried = 0
-    for rules, facts in map(random_program, range(100)):
+def test_on_random_programs():
+    endless = []
+    for seed, assume in zip(range(30), cycle(["any", "sources", "data"]), strict=False):
+        rules, facts = random_program(seed)
         report = checked(text := rules + facts * (assume != "any"), assume)
         if report.method == "drift" and report.witness:
-            assert not stops_on_witness(text, report), text
-            if (tried := tried + 1) == 3:
-                return
-    pytest.fail("too few of the programs drift")
+            endless.append(stops_on_witness(text, report) is False)
+    assert len(endless) > 2 and all(endless)

@@ -25,7 +25,8 @@ from chaseterm.model.outcome import Divergence, DriftCertificate
 from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE, Diverges, Variant
 from chaseterm.model.rules import Atom, Variable, operations_in
 
-_STEPS, _STEPS_A_ROW = 8, 1_000  # times the inquiry's patience; and more for each known row
+_PATIENCE, _MORE_FOR_DATA = 8, 3  # times the inquiry's
+_STEPS_A_ROW = 1_000
 _STEPS_TO_CHECK = 200  # a firing
 _FEWEST_ALIKE = 4
 _GUESSED_FIRINGS = 10  # for each firing alike that a walk may make, besides those for each rule
@@ -45,7 +46,8 @@ def find_drift(inquiry: Inquiry, rows: Sequence[Atom] = ()) -> Search:
     if not (plan.openers and any(trees_of(rule.rule) for rule in plan.rules)):
         return None
     hunt = _Hunt(inquiry, plan, KnownRows(inquiry, rows))
-    steps = _STEPS * inquiry.patience + _STEPS_A_ROW * len(hunt.given)
+    patience = _PATIENCE * (_MORE_FOR_DATA if inquiry.assumes == "data" else 1)
+    steps = patience * inquiry.patience + _STEPS_A_ROW * len(hunt.given)
     return (yield from within(steps, hunt.run(), inquiry.meter)) or hunt.unless_restricted
 
 
@@ -142,13 +144,7 @@ class _Hunt:
             for operand in operation.operands
             if isinstance(operand, Variable) and operand in fired.binding
         ]
-        for value in self._known.guessed_among(operands)[:1]:
-            kind = "number" if value.kind == "number" else "text"
-            reason = (
-                f"the data does not give its values' types, so `{value.text}` counts as a {kind}"
-            )
-            return (Gap(GapKind.GUESSED_KINDS, reason),)
-        return ()
+        return tuple(self._known.gaps(lap.database, operands))
 
 
 def _cut(returns: Iterator[Return | None], walk: Walk, most: int) -> Iterator[Return | None]:

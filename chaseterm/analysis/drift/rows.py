@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from chaseterm.analysis.search.inquiry import Inquiry
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.literals import is_number
 from chaseterm.model.rules import Atom, Constant, Helper, Predicate, Term, Variable, variables_of
 from chaseterm.model.source import constant_of
+
+_MOST_GUESSED_ROWS = 20_000
 
 
 class KnownRows:
@@ -21,17 +24,29 @@ class KnownRows:
         facts = [a for a in inquiry.meter.each(inquiry.start.facts) if a.predicate in wanted]
         written = [*(atom for rule in inquiry.rules for atom in rule.body + rule.head), *facts]
         self._kinds = {t.text: t.kind for a in written for t in a.terms if isinstance(t, Constant)}
-        self._guessed: set[Constant] = set()
-        rows = [*facts, *map(self._typed, inquiry.meter.each([*more, *_listed(inquiry)], 6))]
+        self._guessed: set[Term] = set()
+        self._gaps: dict[Predicate, Sequence[Gap]] = {}
+        listed = inquiry.meter.each([*more, *self._listed(inquiry)], 6)
+        rows = [*facts, *(Atom(name, tuple(map(self._typed, cells))) for name, cells in listed)]
         self.certain = [row for row in rows if not variables_of([row])]
         unseen = (predicates[number] for number in sorted(world.unknown | world.unread))
         # All that there may be. A variable is any value.
         self.possible = (*rows, *(_any_row(p) for p in unseen if not isinstance(p.name, Helper)))
 
-    def _typed(self, row: Atom) -> Atom:
-        return Atom(row.name, tuple(map(self._value, row.terms)))
+    def _listed(self, inquiry: Inquiry) -> Iterator[Atom]:
+        """A table whose header is a guess counts too, since its other rows are there."""
+        world, predicates = inquiry.world, inquiry.program.predicates
+        tables = {predicates[number]: rows for number, rows in world.listed.items()}
+        for table in (predicates[number] for number in sorted(world.tables & world.unknown)):
+            assert world.data is not None
+            rows = world.data.rows(table, _MOST_GUESSED_ROWS, inquiry.meter.job)
+            self._gaps[table] = world.data.gaps(table)
+            if rows and all(gap.kind is not GapKind.DOUBTFUL_ROWS for gap in self._gaps[table]):
+                tables[table] = rows
+        for table, cells in tables.items():
+            yield from (Atom(table.name, tuple(map(constant_of, row))) for row in cells)
 
-    def _value(self, cell: Term) -> Term:
+    def _typed(self, cell: Term) -> Term:
         if isinstance(cell, Variable) or cell.kind:
             return cell
         if cell.text.startswith("⟨null"):  # SQL's, with which nothing can be computed
@@ -40,15 +55,16 @@ class KnownRows:
         kind = "number" if is_number(Constant(cell.text, "number")) else "string"
         return Constant(cell.text, self._kinds.get(cell.text, kind))
 
-    def guessed_among(self, values: Collection[Term]) -> list[Constant]:
-        return [value for value in values if isinstance(value, Constant) and value in self._guessed]
+    def gaps(self, used: Iterable[Atom], operands: Iterable[Term]) -> Iterator[Gap]:
+        """Of a proof that uses these rows, and computes with these values."""
+        for table in dict.fromkeys(row.predicate for row in used):
+            yield from self._gaps.get(table, ())
+        value = next(filter(self._guessed.__contains__, operands), None)
+        if isinstance(value, Constant):
+            kind = "number" if value.kind == "number" else "text"
+            taken = f"`{value.text}` counts as a {kind}"
+            yield Gap(GapKind.GUESSED_KINDS, f"the data does not give its values' types, so {taken}")
 
 
 def _any_row(predicate: Predicate) -> Atom:
     return Atom(predicate.name, (Variable(""),) * predicate.arity)
-
-
-def _listed(inquiry: Inquiry) -> Iterator[Atom]:
-    for number, rows in inquiry.world.listed.items():
-        name = inquiry.program.predicates[number].name
-        yield from (Atom(name, tuple(map(constant_of, row))) for row in rows)

@@ -11,6 +11,7 @@ from chaseterm.model.gaps import GapKind
 from chaseterm.model.outcome import Growth
 from chaseterm.model.rules import Atom, Constant
 
+_GUESSES = GapKind.GUESSED_ROWS, GapKind.GUESSED_KINDS
 _MOST_ROWS = 6
 _LONGEST_TEXT = 40
 
@@ -31,7 +32,7 @@ def growth_notes(finding: Finding, witness: Witness, names: Mapping[str, str]) -
     rows = listing([atom_text(fact, names) for fact in start], _MOST_ROWS)
     yield f"{verb} from rows such as {rows}"
     gaps = finding.proof.gaps if finding.proof else ()
-    yield from (gap.reason for gap in gaps if gap.kind is GapKind.GUESSED_KINDS)
+    yield from dict.fromkeys(gap.reason for gap in gaps if gap.kind in _GUESSES)
 
 
 def _change(growth: Growth, names: Mapping[str, str]) -> Iterator[str]:
