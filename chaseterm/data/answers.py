@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from itertools import islice
 
 from chaseterm.data.identity import REASONS, kind_of
 from chaseterm.data.patterns import gaps_for, matching_in, relabelled
-from chaseterm.data.row_scan import Row, constants_of
+from chaseterm.data.row_scan import Row, Suspect, constants_of
 from chaseterm.data.store import Relation
 from chaseterm.model.errors import DataChanged
 from chaseterm.model.gaps import SURPLUS, Gap
@@ -16,6 +17,8 @@ from chaseterm.model.rules import Predicate
 from chaseterm.model.shapes import Shape
 from chaseterm.model.source import Counted, Found, Table
 from chaseterm.model.values import Spellings, Value
+
+_SOME_ROWS = 20_000
 
 
 class Answers:
@@ -32,6 +35,7 @@ class Answers:
         self._shapes: dict[frozenset[str], Found] = {}
         self._patterns: dict[Shape, Found] = {}  # the answer that each was a part of
         self._rows: Sequence[tuple[str, ...]] | None = None
+        self._some_rows: list[tuple[str, ...]] | None = None
         self._more_rows_than = -1
         self._counts: dict[tuple[Shape, tuple[int, ...]], Counted] = {}
 
@@ -113,12 +117,21 @@ class Answers:
             if rows is None:
                 self._more_rows_than = limit
             else:
-                self._rows = [self._as_text(row, number) for number, row in enumerate(rows, 1)]
-                self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
-                self._note([*self._guesses, *self.relation.listing_gaps(rows)])
-                if self.relation.tolerant or self.relation.spellings:
-                    self._share_values(rows)
+                self._rows = self._listed(rows)
         return self._rows if self._rows is not None and len(self._rows) <= limit else None
+
+    def some_rows(self, job: Job) -> Sequence[tuple[str, ...]]:
+        if self._rows is None and self._some_rows is None and self.relation.lists_rows:
+            sure = (row for row in self.relation.stream(job) if not isinstance(row, Suspect))
+            self._some_rows = self._listed(list(islice(sure, _SOME_ROWS)))
+        return self._rows or self._some_rows or []
+
+    def _listed(self, rows: Sequence[Row]) -> list[tuple[str, ...]]:
+        self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
+        self._note([*self._guesses, *self.relation.listing_gaps(rows)])
+        if self.relation.tolerant or self.relation.spellings:
+            self._share_values(rows)
+        return [self._as_text(row, number) for number, row in enumerate(rows, 1)]
 
     def count(self, pattern: Shape, columns: tuple[int, ...], job: Job) -> Counted:
         if (pattern, columns) not in self._counts:

@@ -123,6 +123,11 @@ class CachedSource:
             answers = self._current(predicate, job)
             return answers.rows(limit, job) if answers else []
 
+    def some_rows(self, predicate: Predicate, job: Job) -> Sequence[tuple[str, ...]]:
+        with self._reading():
+            answers = self._current(predicate, job)
+            return answers.some_rows(job) if answers else []
+
     def count(
         self, predicate: Predicate, pattern: Shape, columns: Sequence[int], job: Job
     ) -> Counted:

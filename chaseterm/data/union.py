@@ -70,6 +70,9 @@ class UnionSource:
             rows += more
         return rows
 
+    def some_rows(self, predicate: Predicate, job: Job) -> Sequence[tuple[str, ...]]:
+        return [row for source in self._sources for row in source.some_rows(predicate, job)]
+
     def rows_of_a_loop(self, walk: Walk, job: Job) -> Sequence[TableRow] | None:
         def helps(source: DataSource) -> bool:
             answers = (source.matching(link.predicate, [link.pattern], job) for link in walk.links)

@@ -147,6 +147,9 @@ class DataSource(Protocol):
     def rows(self, predicate: Predicate, limit: int, job: Job) -> Sequence[tuple[str, ...]] | None:
         """All the predicate's rows. None: there are more than `limit`, or they are not to hand."""
 
+    def some_rows(self, predicate: Predicate, job: Job) -> Sequence[tuple[str, ...]]:
+        """For where `rows` has none: the first of a file that are sure to be rows."""
+
     def rows_of_a_loop(self, walk: Walk, job: Job) -> Sequence[TableRow] | None:
         """Rows that lead to a loop and round it; empty if the walk reaches none. None: the source
         cannot tell without listing all its rows.

@@ -151,8 +151,8 @@ boss(?e, ?m) -> ?m = ?e .
 
 def test_a_cycle_of_computed_values():
     fixture = """
-m(?x), n(?x + 1) :- n(?x), ?x < 9 .
-%      ^^^^^^^^^ warning unproven-cycle: computes a new
+m(?x), n(?x + 1) :- n(?x), ?x > 9 .
+%      ^^^^^^^^^ warning non-terminating-cycle: computes a new
 """
     check(fixture, dialect="nemo")
 

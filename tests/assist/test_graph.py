@@ -155,11 +155,10 @@ def test_an_unproven_cycle_is_not_called_endless():
     assert "not a proof" in found.steps.note
 
 
-def test_computed_values_have_a_graph_but_no_steps():
+def test_computed_values_have_a_graph_and_steps():
     found = view("n(0) .\nn(?x + 1) :- n(?x) .", dialect="nemo")
     assert arrows(found) == ["n[1] => n[1] (line 2)"]
-    assert found.steps.steps == []
-    assert "computes a value" in found.steps.note
+    assert [step.added[0].terms[0].text for step in found.steps.steps] == ["1", "2", "3"]
 
 
 def test_the_whole_graph_marks_no_cycle_that_was_proven_harmless():

@@ -1,8 +1,9 @@
 """The witness of a drift is endless in the real Nemo."""
 
+from itertools import cycle
+
 import pytest
 import tomllib
-from itertools import cycle
 
 from tests.engines.drifting import checked, random_program, stops_on_witness
 from tests.support.environment import SHARED

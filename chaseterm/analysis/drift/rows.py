@@ -10,8 +10,6 @@ from chaseterm.model.literals import is_number
 from chaseterm.model.rules import Atom, Constant, Helper, Predicate, Term, Variable, variables_of
 from chaseterm.model.source import constant_of
 
-_MOST_GUESSED_ROWS = 20_000
-
 
 class KnownRows:
     """A cell of unknown kind has the one that the rule files give its text. Failing that, it is a
@@ -34,15 +32,13 @@ class KnownRows:
         self.possible = (*rows, *(_any_row(p) for p in unseen if not isinstance(p.name, Helper)))
 
     def _listed(self, inquiry: Inquiry) -> Iterator[Atom]:
-        """A table whose header is a guess counts too, since its other rows are there."""
+        """Of a table that is too long, or may have a header, some rows are sure all the same."""
         world, predicates = inquiry.world, inquiry.program.predicates
         tables = {predicates[number]: rows for number, rows in world.listed.items()}
-        for table in (predicates[number] for number in sorted(world.tables & world.unknown)):
+        for table in (predicates[number] for number in sorted(world.unread)):
             assert world.data is not None
-            rows = world.data.rows(table, _MOST_GUESSED_ROWS, inquiry.meter.job)
+            tables[table] = world.data.some_rows(table, inquiry.meter.job)
             self._gaps[table] = world.data.gaps(table)
-            if rows and all(gap.kind is not GapKind.DOUBTFUL_ROWS for gap in self._gaps[table]):
-                tables[table] = rows
         for table, cells in tables.items():
             yield from (Atom(table.name, tuple(map(constant_of, row))) for row in cells)
 
@@ -63,7 +59,9 @@ class KnownRows:
         if isinstance(value, Constant):
             kind = "number" if value.kind == "number" else "text"
             taken = f"`{value.text}` counts as a {kind}"
-            yield Gap(GapKind.GUESSED_KINDS, f"the data does not give its values' types, so {taken}")
+            yield Gap(
+                GapKind.GUESSED_KINDS, f"the data does not give its values' types, so {taken}"
+            )
 
 
 def _any_row(predicate: Predicate) -> Atom:
