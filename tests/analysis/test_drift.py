@@ -155,9 +155,9 @@ def test_a_cell_is_a_number_if_it_may_be_one_and_the_message_says_so(tmp_path):
 
 
 def test_a_guessed_header_hides_no_loop(tmp_path):
-    write(tmp_path, {"r.rls": DEPTH + "top(a).", "d/under.csv": "child,parent\nb,a\na,b\n"})
+    write(tmp_path, {"r.rls": DEPTH + "top(1).", "d/under.csv": "child,parent\n2,1\n1,2\n"})
     result = run("check", "r.rls", "--data", "d", cwd=tmp_path)
-    assert result.code == 1 and "has a loop of 2 rows" in result.out
+    assert result.code == 1 and "has a loop of 2 rows" in result.out and "counts" not in result.out
 
 
 def test_rows_that_cannot_be_read_may_be_the_stop(hasty):

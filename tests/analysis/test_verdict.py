@@ -105,11 +105,8 @@ def test_the_gap_that_stands_in_the_way(tmp_path, kind, files):
 
 
 def test_every_kind_of_gap_has_an_example():
-    assert {kind for kind, _ in BLOCKED} | {
-        "GUESSED_ROWS",
-        "GUESSED_KINDS",
-        "STILL_LOADING",
-    } == set(GapKind.__members__)
+    elsewhere = {"GUESSED_ROWS", "GUESSED_KINDS", "STILL_LOADING"}
+    assert {kind for kind, _ in BLOCKED} | elsewhere == set(GapKind.__members__)
 
 
 def test_a_rule_set_that_is_loading_has_no_verdict():

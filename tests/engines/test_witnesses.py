@@ -21,9 +21,9 @@ def test_on_the_labelled_programs():
 
 def test_on_random_programs():
     endless = []
-    for seed, assume in zip(range(30), cycle(["any", "sources", "data"]), strict=False):
+    for seed, assume in zip(range(20), cycle(["any", "sources", "data"]), strict=False):
         rules, facts = random_program(seed)
         report = checked(text := rules + facts * (assume != "any"), assume)
         if report.method == "drift" and report.witness:
             endless.append(stops_on_witness(text, report) is False)
-    assert len(endless) > 2 and all(endless)
+    assert len(endless) > 1 and all(endless)

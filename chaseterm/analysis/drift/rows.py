@@ -22,7 +22,7 @@ class KnownRows:
         facts = [a for a in inquiry.meter.each(inquiry.start.facts) if a.predicate in wanted]
         written = [*(atom for rule in inquiry.rules for atom in rule.body + rule.head), *facts]
         self._kinds = {t.text: t.kind for a in written for t in a.terms if isinstance(t, Constant)}
-        self._guessed: set[Term] = set()
+        self._guessed: dict[int, Constant] = {}  # by identity, as a computed value may equal one
         self._gaps: dict[Predicate, Sequence[Gap]] = {}
         listed = inquiry.meter.each([*more, *self._listed(inquiry)], 6)
         rows = [*facts, *(Atom(name, tuple(map(self._typed, cells))) for name, cells in listed)]
@@ -47,21 +47,18 @@ class KnownRows:
             return cell
         if cell.text.startswith("⟨null"):  # SQL's, with which nothing can be computed
             return cell
-        self._guessed.add(cell)
         kind = "number" if is_number(Constant(cell.text, "number")) else "string"
-        return Constant(cell.text, self._kinds.get(cell.text, kind))
+        typed = Constant(cell.text, self._kinds.get(cell.text, kind))
+        return self._guessed.setdefault(id(typed), typed)
 
     def gaps(self, used: Iterable[Atom], operands: Iterable[Term]) -> Iterator[Gap]:
         """Of a proof that uses these rows, and computes with these values."""
         for table in dict.fromkeys(row.predicate for row in used):
             yield from self._gaps.get(table, ())
-        value = next(filter(self._guessed.__contains__, operands), None)
-        if isinstance(value, Constant):
+        if value := next(filter(None, map(self._guessed.get, map(id, operands))), None):
             kind = "number" if value.kind == "number" else "text"
-            taken = f"`{value.text}` counts as a {kind}"
-            yield Gap(
-                GapKind.GUESSED_KINDS, f"the data does not give its values' types, so {taken}"
-            )
+            reason = f"the data does not give its types, so `{value.text}` counts as a {kind}"
+            yield Gap(GapKind.GUESSED_KINDS, reason)
 
 
 def _any_row(predicate: Predicate) -> Atom:
