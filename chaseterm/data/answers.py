@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from itertools import islice
 
 from chaseterm.data.identity import REASONS, kind_of
 from chaseterm.data.patterns import gaps_for, matching_in, relabelled
-from chaseterm.data.row_scan import Row, Suspect, constants_of
+from chaseterm.data.row_scan import Row, constants_of
 from chaseterm.data.store import Relation
 from chaseterm.model.errors import DataChanged
 from chaseterm.model.gaps import SURPLUS, Gap
@@ -121,9 +120,9 @@ class Answers:
         return self._rows if self._rows is not None and len(self._rows) <= limit else None
 
     def some_rows(self, job: Job) -> Sequence[tuple[str, ...]]:
-        if self._rows is None and self._some_rows is None and self.relation.lists_rows:
-            sure = (row for row in self.relation.stream(job) if not isinstance(row, Suspect))
-            self._some_rows = self._listed(list(islice(sure, _SOME_ROWS)))
+        if self._rows is None and self._some_rows is None:
+            rows = self.relation.some_rows(_SOME_ROWS, job)
+            self._some_rows = self._listed(rows) if rows else []
         return self._rows or self._some_rows or []
 
     def _listed(self, rows: Sequence[Row]) -> list[tuple[str, ...]]:

@@ -6,6 +6,7 @@ import os
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -83,6 +84,10 @@ class Relation(ABC):
 
     def rows(self, limit: int, job: Job) -> list[Row] | None:
         return row_scan.certain_rows(self.stream(job), limit) if self.lists_rows else None
+
+    def some_rows(self, limit: int, job: Job) -> list[Row]:
+        rows = self.stream(job) if self.lists_rows else ()
+        return list(islice((row for row in rows if not isinstance(row, row_scan.Suspect)), limit))
 
     def count(self, pattern: Shape, columns: Sequence[int], job: Job) -> Counted:
         constants = row_scan.constants_of([pattern])

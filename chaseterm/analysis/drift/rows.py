@@ -24,18 +24,18 @@ class KnownRows:
         self._kinds = {t.text: t.kind for a in written for t in a.terms if isinstance(t, Constant)}
         self._guessed: dict[int, Constant] = {}  # by identity, as a computed value may equal one
         self._gaps: dict[Predicate, Sequence[Gap]] = {}
-        listed = inquiry.meter.each([*more, *self._listed(inquiry)], 6)
+        listed = inquiry.meter.each([*more, *self._listed(inquiry, more)], 6)
         rows = [*facts, *(Atom(name, tuple(map(self._typed, cells))) for name, cells in listed)]
         self.certain = [row for row in rows if not variables_of([row])]
         unseen = (predicates[number] for number in sorted(world.unknown | world.unread))
         # All that there may be. A variable is any value.
         self.possible = (*rows, *(_any_row(p) for p in unseen if not isinstance(p.name, Helper)))
 
-    def _listed(self, inquiry: Inquiry) -> Iterator[Atom]:
+    def _listed(self, inquiry: Inquiry, more: Sequence[Atom]) -> Iterator[Atom]:
         """Of a table that is too long, or may have a header, some rows are sure all the same."""
         world, predicates = inquiry.world, inquiry.program.predicates
         tables = {predicates[number]: rows for number, rows in world.listed.items()}
-        for table in (predicates[number] for number in sorted(world.unread)):
+        for table in sorted({predicates[n] for n in world.unread} - {r.predicate for r in more}):
             assert world.data is not None
             tables[table] = world.data.some_rows(table, inquiry.meter.job)
             self._gaps[table] = world.data.gaps(table)

@@ -68,6 +68,10 @@ class SqlRelation(Relation):
     def rows(self, limit: int, job: Job) -> list[Row] | None:
         return row_scan.certain_rows(self.stream(job, min(limit, 2**31 - 2) + 1), limit)
 
+    def some_rows(self, limit: int, job: Job) -> list[Row]:
+        """None are fetched, since a database can be asked for those that matter."""
+        return []
+
     @property
     def _sieve(self) -> Queries:
         """The database finds what may match in another spelling, and only that is judged here."""
