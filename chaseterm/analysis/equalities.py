@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.findings import DriftFinding, Finding, GraphFinding
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.result import Result
@@ -141,6 +141,8 @@ class Equalities:
 
 def _parts(finding: Finding) -> Iterator[Finding]:
     """All its cycles if they are few, and failing that one of them."""
+    if isinstance(finding, DriftFinding):  # outlines do not follow computed values
+        return
     if not isinstance(finding, GraphFinding) or len(finding.rules) <= _FEW_RULES:
         yield finding
     if isinstance(finding, GraphFinding) and len(finding.rules) > 1:

@@ -8,9 +8,9 @@ from typing import Any
 from chaseterm.analysis.certificates import replay
 from chaseterm.analysis.certificates.merges import replay_merges
 from chaseterm.analysis.findings import Finding
-from chaseterm.api.checking import first_proof
-from chaseterm.model.outcome import Certificate, Firing
-from chaseterm.model.rules import Atom, Constant, Rule, Term, Variable
+from chaseterm.api.checking import first_proof, typed_text
+from chaseterm.model.outcome import Certificate, DriftCertificate, Firing
+from chaseterm.model.rules import Atom, Rule, Term, Variable
 from chaseterm.model.templates import expand
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.strings import quote
@@ -37,11 +37,17 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
     if not (proof and found):
         return None
     rules, certificate = found
-    replay(rules, certificate, chase, merged=_replay_egds(rule_set, proof.finding, *found))
+    drift = certificate if isinstance(certificate, DriftCertificate) else None
+    merged = []
+    if isinstance(certificate, Certificate):
+        merged = _replay_egds(rule_set, proof.finding, rules, certificate)
+    replay(rules, certificate, chase, merged=merged)
     tgd = dialect_named("tgd")
 
     def term(value: Term) -> str:
-        return quote(value.text) if isinstance(value, Constant) else f"_:{value.name}"
+        if isinstance(value, Variable):
+            return f"_:{value.name}"
+        return typed_text(value) if drift else quote(value.text)
 
     def atoms(listed: Iterable[Atom]) -> list[str]:
         return [f"{tgd.print_name(a.name, {})}({', '.join(map(term, a.terms))})" for a in listed]
@@ -57,4 +63,5 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
         "loop_start": atoms(certificate.loop_start),
         "loop": list(map(firing, certificate.loop)),
         "pump": {term(old): term(new) for old, new in certificate.pump.items()},
+        **({"next_start": atoms(drift.next_start)} if drift else {}),
     }

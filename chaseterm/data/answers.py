@@ -17,6 +17,8 @@ from chaseterm.model.shapes import Shape
 from chaseterm.model.source import Counted, Found, Table
 from chaseterm.model.values import Spellings, Value
 
+_SOME_ROWS = 20_000
+
 
 class Answers:
     def __init__(self, predicate: Predicate, relation: Relation, spellings: Spellings) -> None:
@@ -32,6 +34,7 @@ class Answers:
         self._shapes: dict[frozenset[str], Found] = {}
         self._patterns: dict[Shape, Found] = {}  # the answer that each was a part of
         self._rows: Sequence[tuple[str, ...]] | None = None
+        self._some_rows: list[tuple[str, ...]] | None = None
         self._more_rows_than = -1
         self._counts: dict[tuple[Shape, tuple[int, ...]], Counted] = {}
 
@@ -113,12 +116,21 @@ class Answers:
             if rows is None:
                 self._more_rows_than = limit
             else:
-                self._rows = [self._as_text(row, number) for number, row in enumerate(rows, 1)]
-                self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
-                self._note([*self._guesses, *self.relation.listing_gaps(rows)])
-                if self.relation.tolerant or self.relation.spellings:
-                    self._share_values(rows)
+                self._rows = self._listed(rows)
         return self._rows if self._rows is not None and len(self._rows) <= limit else None
+
+    def some_rows(self, job: Job) -> Sequence[tuple[str, ...]]:
+        if self._rows is None and self._some_rows is None:
+            rows = self.relation.some_rows(_SOME_ROWS, job)
+            self._some_rows = self._listed(rows) if rows else []
+        return self._rows or self._some_rows or []
+
+    def _listed(self, rows: Sequence[Row]) -> list[tuple[str, ...]]:
+        self.listed_nulls = sum(row.count(self.relation.null) for row in rows)
+        self._note([*self._guesses, *self.relation.listing_gaps(rows)])
+        if self.relation.tolerant or self.relation.spellings:
+            self._share_values(rows)
+        return [self._as_text(row, number) for number, row in enumerate(rows, 1)]
 
     def count(self, pattern: Shape, columns: tuple[int, ...], job: Job) -> Counted:
         if (pattern, columns) not in self._counts:

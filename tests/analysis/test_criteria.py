@@ -90,6 +90,7 @@ EXAMPLES = [
     ("singularised_rmfa", RESTRICTED + MUTUAL + "boss(x, y), boss(x, w) -> y = w .", STOPS),
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
+    ("drift", "n(?x + 1) :- n(?x), ?x > 9 .", LOOPS),
 ]
 NAMES = [f"{module}-{verdict}" for module, _, verdict in EXAMPLES]
 

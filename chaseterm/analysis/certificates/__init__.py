@@ -1,6 +1,28 @@
 """Derivations that prove a chase infinite, and a checker that trusts no other analysis."""
 
-from chaseterm.analysis.certificates.checker import InvalidCertificate, replay
+from collections.abc import Collection, Sequence
+
+from chaseterm.analysis.certificates import checker
+from chaseterm.analysis.certificates.checker import InvalidCertificate
 from chaseterm.analysis.certificates.laps import from_linear_walk
+from chaseterm.model.answers import Chase
+from chaseterm.model.jobs import Job
+from chaseterm.model.outcome import Certificate, DriftCertificate
+from chaseterm.model.rules import Rule, Variable
 
 __all__ = ["InvalidCertificate", "from_linear_walk", "replay"]
+
+
+def replay(
+    rules: Sequence[Rule],
+    certificate: Certificate | DriftCertificate,
+    chase: Chase,
+    job: Job | None = None,
+    merged: Collection[tuple[Rule, Variable]] = (),
+) -> None:
+    if isinstance(certificate, Certificate):
+        checker.replay(rules, certificate, chase, job, merged)
+    else:
+        from chaseterm.analysis.certificates.drift import replay_drift
+
+        replay_drift(rules, certificate, chase, job)

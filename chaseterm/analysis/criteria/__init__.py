@@ -78,6 +78,7 @@ CRITERIA = (
     Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED, follows_egds=True),
     Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
+    Criterion("drift", Pace.RACED, _USUAL, may_diverge=_ALL),
     Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),
 )
 

@@ -13,6 +13,7 @@ from chaseterm.analysis.graph.positions import PositionGraph
 from chaseterm.analysis.keys.outlining import Task, separate
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.answers import Chase
+from chaseterm.model.outcome import Certificate
 from chaseterm.model.proofs import Diverges, Variant
 from chaseterm.model.rules import Atom, Constant, Egd, Predicate
 from chaseterm.model.separation import Origin, Separation
@@ -127,7 +128,8 @@ class Witnesses:
             finding, rules = self._finding, self._focus.positions.rules
             proof = finding.certificate(self._cycles[0], self._task.chase)
             by_id = {id_: expand(rule) for id_, rule in self._task.meter.each(rules.items(), 10)}
-            if not (proof and leaves_the_rows(by_id, *proof, outcome, self._task.chase)):
+            assert proof and isinstance(proof[1], Certificate)
+            if not leaves_the_rows(by_id, proof[0], proof[1], outcome, self._task.chase):
                 return None
         return outcome
 

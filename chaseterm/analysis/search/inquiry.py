@@ -70,11 +70,12 @@ class Inquiry:
         self, compiled: Compiled, start: Start, order: Order, needs_shapes: bool = False
     ) -> None:
         self.order, self.ids = order, compiled.ids
-        self._compiled, self._start, self.assumes = compiled, start, start.assumes
+        self._compiled, self.start, self.assumes = compiled, start, start.assumes
         self.meter, self.max_atoms = compiled.meter, compiled.limits.chase_atoms
         self.features, self.egds = compiled.features, compiled.egds
         self.needs_shapes = needs_shapes
         self.loop_rows: list[TableRow] = []  # of a loop in the data, and of the way there
+        self.given, self.chase = compiled.given, compiled.chase
         # The chase that never looks at heads: the one that is asked about, or the next keener.
         self.skolem_chase: Chase = (
             "oblivious" if compiled.chase == "oblivious" else "semi-oblivious"
@@ -93,13 +94,9 @@ class Inquiry:
     def star(self) -> int:
         return self._compiled.star
 
-    @property
-    def start(self) -> Start:
-        return self._start
-
     @cached_property
     def world(self) -> World:
-        return World(self.program, self._start)
+        return World(self.program, self.start)
 
     @cached_property
     def live(self) -> list[int]:
@@ -136,6 +133,12 @@ class Inquiry:
     def suspects(self) -> list[int]:
         """The rules that may feed on their own nulls. May be narrowed before a slice is taken."""
         return self.cycles.inventing
+
+    @cached_property
+    def growing(self) -> list[int]:
+        """The rules that may feed on their own values, of either kind. May be narrowed."""
+        endless = set[int]().union(*(r.rules for r in self.computing if not r.computes_finitely()))
+        return sorted({*self.suspects, *endless.intersection(self._computing_rules)})
 
     @cached_property
     def slice(self) -> list[int]:
@@ -191,7 +194,7 @@ class Inquiry:
             index.add(id_, rule)
             positions.add(id_)
         positions.find_components(self.meter.job.check)
-        rows = rows_of(self._start, self.meter)
+        rows = rows_of(self.start, self.meter)
         setting = Setting(chase, self.assumes, rows, limits=self._compiled.limits)
         return Focus(index, positions, setting, {id_: n for n, id_ in enumerate(given)}.__getitem__)
 
@@ -211,7 +214,7 @@ class Inquiry:
     def about(self, given: Mapping[int, CompactRule], chase: Chase) -> Inquiry:
         """The same question about other rules, which have no EGDs."""
         wish = Wish(chase, Setting(limits=self._compiled.limits), (), self.features)
-        return Inquiry(Compiled(given, wish, self.meter), self._start, self.order)
+        return Inquiry(Compiled(given, wish, self.meter), self.start, self.order)
 
     def took_shapes(self, result: Result) -> Result | None:
         """Once one way of following shapes has got to the end or to a proof, no other need try."""
