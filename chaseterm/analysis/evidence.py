@@ -108,7 +108,11 @@ class Evidence(NamedTuple):
         if self.costly and self.costly.others is not None and verdict == "does-not-terminate":
             others = [*_of_kind("proven", others), *map(judged, self.costly.others)]
         else:
-            unjudged = (*self.suspects, *self.partly_marked)
+            cleared = self.costly.cleared if self.costly else frozenset[int]()
+            every = [*self.suspects, *self.partly_marked]
+            # If that is all of them, something else is in the way, and must have a place.
+            unjudged = [f for f in every if not cleared.issuperset(f.inventors)]
+            unjudged = unjudged if unjudged or derived else every
             others += [f.unproven(reason, gap, failure.statement) for f in unjudged]
         others = [f for f in others if not all(map(inventors.__contains__, f.inventors))]
         # While a suspect is open, it may be what starts a latent cycle.

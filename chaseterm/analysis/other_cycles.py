@@ -41,7 +41,7 @@ def other_cycles(
         rest = search.without_marked()
         if rest.in_turn(search.variant):
             break
-        cyclic = {rest.inquiry.ids[index] for index in rest.inquiry.growing}
+        cyclic = {rest.inquiry.ids[index] for index in rest.inquiry.growing} - rest.found.cleared
         yield search.proven + list(filter(None, (_among(cyclic, f) for f in suspects)))
         if not search.goes_on(rest, cyclic):
             if not rest.found.settles(search.variant):

@@ -31,6 +31,7 @@ class Result(NamedTuple):
     graph: ShapeGraph | None = None
     failure: Failure | None = None
     others: Sequence[Finding] | None = None  # all the cycles that pass no finding's inventor
+    cleared: frozenset[int] = frozenset()  # rules whose cycles end, whatever becomes of the others
 
     @property
     def proofs(self) -> list[Proof]:
@@ -49,6 +50,7 @@ class Result(NamedTuple):
             later.graph or self.graph,
             later.failure or self.failure,
             self.others if later.others is None else later.others,
+            self.cleared | later.cleared,
         )
 
     def meeting(self, gaps_before: Callable[[Proof], Iterable[Gap]]) -> Result:

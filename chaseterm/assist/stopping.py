@@ -67,4 +67,5 @@ def why_it_stops(rule_set: RuleSet) -> str | None:
             meaning = assessment.meaning[0].lower() + assessment.meaning[1:-1]
             cause = _IN_GENERAL.get(assessment.method, meaning)
     who = line(brake.inventor) + ("" if brake.is_alone else ", for one,")
-    return f"{who} seems to feed on the values that it invents, but {cause}"
+    verb = "invents" if rule_set.view.rule(brake.inventor).existentials else "computes"
+    return f"{who} seems to feed on the values that it {verb}, but {cause}"

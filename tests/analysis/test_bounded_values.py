@@ -104,3 +104,10 @@ def test_a_floor_is_the_least_value_on_a_fine_grid():
             tight += 1
             assert floor.value == min(values), (goal, given)
     assert tight > 20
+
+
+@pytest.mark.parametrize("other", ["m(?x * 2) :- m(?x) .", "m(?x + 2) :- m(?x) ."])
+def test_a_bounded_loop_is_not_marked_beside_one_that_is_not(other):
+    report = checked(f"n(?x + 1) :- n(?x), ?x < 9 .\n{other}\n")
+    assert [found.line for found in report.diagnostics] == [2]
+    assert "line 1" not in (report.reason or "")

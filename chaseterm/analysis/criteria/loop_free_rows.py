@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from chaseterm.analysis.criteria.joint_acyclicity import MOST_STEPS, cyclic_rules
+from chaseterm.analysis.criteria.bounded_values import given_finite
 from chaseterm.analysis.result import Result
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import SURPLUS
@@ -37,8 +37,4 @@ def search(inquiry: Inquiry) -> Result | None:
         return False
 
     finite = [r for r in inquiry.recursions if all(is_finite(r, loop) for loop in r.open_loops)]
-    rules = set[int]().union(*(recursion.rules for recursion in finite))
-    if all(r in finite or r.computes_finitely() for r in inquiry.computing):
-        stops = rules.issuperset(cyclic_rules(inquiry, MOST_STEPS))
-        return inquiry.skolem_stops(LOOP_FREE_ROWS, SURPLUS) if stops else None
-    return None
+    return given_finite(inquiry, finite, inquiry.skolem_stops(LOOP_FREE_ROWS, SURPLUS))
