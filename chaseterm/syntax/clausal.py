@@ -1,8 +1,9 @@
 """What the dialects that write `head :- body` share: reading their trees, and printing.
 
 Their grammars use the same names for the same things: `facts`, `rule`, `query`, `head`, `body`,
-`atom`, `negated`, `equality`, `comparison`, `LABEL`, `VARIABLE` and `OR`. Any other statement is a
-directive, and any other tree in the place of a term is an expression.
+`atom`, `negated`, `equality`, `comparison`, `LABEL` and `VARIABLE`. Any other statement is a
+directive, any other tree in the place of a term is an expression, and a token in a head stands
+between alternatives.
 """
 
 from __future__ import annotations
@@ -141,7 +142,7 @@ class ClausalDialect(Dialect, ABC):
         span: Span,
         label: str | None,
         scope: Scope,
-    ) -> Statement:
+    ) -> Statement | None:
         def atom(raw: RawAtom) -> WrittenAtom:
             name = self.read_name(raw.name, scope)
             values = [self.simple_value(term, scope, body is None) for term in raw.terms]
@@ -165,7 +166,7 @@ class ClausalDialect(Dialect, ABC):
     def read_clause(self, clause: Clause, kind: str) -> Statement:
         if kind == "query":
             return clauses.read_query(clause)
-        if kind == "rule":
+        if kind == "rule" or (clause.bars and self.allows_no_body):
             return clauses.read_rule(clause, self.marks_existentials)
         if not self.joins_facts and (len(clause.head) != 1 or clause.head_equalities):
             end = clause.span.end
@@ -187,7 +188,7 @@ class ClausalDialect(Dialect, ABC):
         self, clause: Clause, head: Tree[Any], text: str, scope: Scope, in_fact: bool
     ) -> None:
         for node in children(head):
-            if getattr(node, "type", None) == "OR":
+            if isinstance(node, str):
                 clause.bars.append(extent(node))
             elif node.data == "equality":
                 left, right = (self.value(side, text, scope) for side in node.children)
@@ -267,7 +268,7 @@ class ClausalDialect(Dialect, ABC):
         return super().print_atom(atom, scope, existentials)
 
     def print_rule(self, rule: Rule, scope: Scope, label: str | None = None) -> str:
-        head = self.print_atoms(rule.head, scope, rule.existentials)
+        head = self.print_head(rule, scope)
         return self._print_clause(head, rule, scope, label)
 
     def print_egd(self, egd: Egd, scope: Scope, label: str | None = None) -> str:
@@ -288,8 +289,6 @@ class ClausalDialect(Dialect, ABC):
     def _print_clause(self, head: str, rule: Rule, scope: Scope, label: str | None) -> str:
         if rule.conditions or rule.computed:
             raise CannotPrint("comparisons or computed values")
-        if rule.choices:
-            raise CannotPrint("disjunction")
         if rule.negated and self.negation is None:
             raise CannotPrint("negation")
         if not (rule.body or rule.negated or self.allows_no_body):

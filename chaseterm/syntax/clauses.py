@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -34,10 +33,10 @@ from chaseterm.syntax.statements import (
     Statement,
     Wildcard,
     Word,
+    choices_of,
+    equality_as_alternative,
     unsupported,
 )
-
-_DISJUNCTION = "disjunction is not modelled"
 
 
 class Value(NamedTuple):
@@ -91,7 +90,7 @@ def expression(
 
 def as_condition(atom: WrittenAtom, negated: bool, operator: str) -> Value:
     tree = Operation(operator, tuple([value.tree for value in atom.values]))
-    inputs = tuple(_variables(list(atom.values)))
+    inputs = tuple(variables_in(list(atom.values)))
     return expression(atom.name, atom.span, Operation("NOT", (tree,)) if negated else tree, inputs)
 
 
@@ -108,7 +107,7 @@ def _sides(pairs: list[tuple[Value, Value]]) -> list[Value]:
     return [value for pair in pairs for value in pair]
 
 
-def _variables(values: list[Value]) -> Iterator[Value]:
+def variables_in(values: list[Value]) -> Iterator[Value]:
     for value in values:
         if value.inputs is not None:
             yield from value.inputs
@@ -119,7 +118,7 @@ def _variables(values: list[Value]) -> Iterator[Value]:
 def _loose(clause: Clause) -> tuple[tuple[Variable, Span], ...]:
     inside = [v for v in _values(clause.body + clause.negated + clause.head) if v.inputs]
     outside = _sides(clause.equalities + clause.head_equalities) + clause.tested + clause.mentioned
-    found = _variables(inside + outside)
+    found = variables_in(inside + outside)
     return tuple((v.term, v.span) for v in found if isinstance(v.term, Variable))
 
 
@@ -181,8 +180,8 @@ class _Body:
         used = {value.span for value in self.assigned.values()}
         self.tests += [_equal(a.tree, b.tree) for a, b in equations if b.span not in used]
         operands = _sides(clause.equalities) + clause.tested
-        self._compared = {self.unifier.find(v.term) for v in _variables(operands + arguments)}
-        negated = _variables(_values(clause.negated))
+        self._compared = {self.unifier.find(v.term) for v in variables_in(operands + arguments)}
+        negated = variables_in(_values(clause.negated))
         self.mentioned = self._compared | {self.unifier.find(v.term) for v in negated}
 
     def _assign(self, equations: list[tuple[Value, Value]]) -> None:
@@ -200,7 +199,7 @@ class _Body:
                 pending += waiting.pop(variable, ())
 
     def unbound_in(self, value: Value) -> Value | None:
-        for used in _variables([value]):
+        for used in variables_in([value]):
             term = self.unifier.find(used.term)
             if isinstance(term, Variable) and term not in self.inputs:
                 return used
@@ -209,7 +208,7 @@ class _Body:
     def inputs_of(self, value: Value) -> tuple[Variable, ...]:
         if value.reads_all or self.unbound_in(value):
             return self.variables
-        terms = (self.unifier.find(used.term) for used in _variables([value]))
+        terms = (self.unifier.find(used.term) for used in variables_in([value]))
         return tuple(dict.fromkeys(v for term in terms for v in self.inputs.get(term, ())))
 
     def can_negate(self, atom: WrittenAtom) -> bool:
@@ -222,14 +221,14 @@ class _Body:
 def _check_marks(clause: Clause) -> None:
     """For dialects that write an existential variable as `!x`."""
     operands = _sides(clause.equalities) + clause.tested
-    in_body = list(_variables(_values(clause.body + clause.negated) + operands))
-    in_expressions = _variables([value for value in _values(clause.head) if value.inputs])
+    in_body = list(variables_in(_values(clause.body + clause.negated) + operands))
+    in_expressions = variables_in([value for value in _values(clause.head) if value.inputs])
     for value in (*in_body, *in_expressions):
         if value.text[0] == "!":
             message = f"the existential variable `{value.text}` can only be an argument of a head"
             raise Refusal(value.span, message)
     names = {value.term for value in in_body}
-    for value in _variables(_values(clause.head)):
+    for value in variables_in(_values(clause.head)):
         name = value.text[1:]
         if value.text[0] == "!" and value.term in names:
             raise Refusal(value.span, f"`?{name}` is in the body, so `!{name}` cannot be used too")
@@ -281,6 +280,8 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     body = _Body(clause)
     if marks_existentials:
         _check_marks(clause)
+    if clause.bars and clause.head_equalities:
+        clause.problems.append(equality_as_alternative(*[v.span for v in clause.head_equalities[0]]))
     equalities = _equated(clause, body)
     computed = _computed(clause, body)
     negated = [atom for atom in clause.negated if body.can_negate(atom)]
@@ -293,7 +294,8 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     tests += [UNKNOWN] if clause.problems else []
     conditions = tuple([with_terms(test, body.unifier.find) for test in tests])
     head, absent = body.unifier.atoms(clause.head), body.unifier.atoms(negated)
-    rule = Rule(body.atoms, head, absent, computed, conditions, _choices(clause))
+    choices = choices_of(clause.bars, [atom.span for atom in clause.head])
+    rule = Rule(body.atoms, head, absent, computed, conditions, choices)
     kind: Kind = "rule" if clause.head else "egd" if clause.head_equalities else "constraint"
     return Statement(
         kind,
@@ -311,17 +313,13 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
         ),
         loose_variables=_loose(clause),
         quantifier=clause.quantifier,
-        problems=(*[unsupported(bar, _DISJUNCTION) for bar in clause.bars], *clause.problems),
+        problems=tuple(clause.problems),
     )
-
-
-def _choices(clause: Clause) -> tuple[int, ...]:
-    places = [bisect(clause.bars, atom.span) for atom in clause.head]
-    return tuple(map(places.count, range(len(clause.bars) + 1))) if clause.bars else ()
 
 
 def read_query(clause: Clause) -> Statement:
     atoms = tuple(atom.syntax("body") for atom in clause.body)
+    atoms += tuple(atom.syntax("negated") for atom in clause.negated)
     return Statement(
         "query", clause.span, clause.label, atoms=atoms, loose_variables=_loose(clause)
     )
@@ -329,7 +327,7 @@ def read_query(clause: Clause) -> Statement:
 
 def read_facts(clause: Clause, allows_nulls: bool) -> Statement:
     """Raises `Refusal`."""
-    for value in () if allows_nulls else _variables(_values(clause.head)):
+    for value in () if allows_nulls else variables_in(_values(clause.head)):
         message = f"a fact cannot hold the variable `{value.text}`: expected `:-` and a body"
         raise Refusal(value.span, message)
     unifier = _Unifier(set())

@@ -21,6 +21,7 @@ class Printer:
 
     prints = False  # whether rules can be converted to it
     keeps_labels = False  # whether it writes a rule's label
+    has_alternatives = False  # whether a head may
     comma = ", "
     full_stop = " ."
 
@@ -38,6 +39,12 @@ class Printer:
         self, atoms: Sequence[Atom], scope: Scope, existentials: Sequence[Term] = ()
     ) -> str:
         return self.comma.join(self.print_atom(atom, scope, existentials) for atom in atoms)
+
+    def print_head(self, rule: Rule, scope: Scope) -> str:
+        if rule.choices and not self.has_alternatives:
+            raise CannotPrint("disjunction")
+        invented = rule.existentials
+        return " | ".join(self.print_atoms(atoms, scope, invented) for atoms in rule.alternatives)
 
     def short_name(self, name: str, scope: Scope) -> str:
         """For messages. It never fails, and need not read back as the same name."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -56,6 +59,18 @@ def syntax_error(span: Span, message: str) -> Problem:
 
 def unsupported(span: Span, what: str) -> Problem:
     return Problem("unsupported-construct", "warning", span, what, GapKind.UNSUPPORTED_CONSTRUCT)
+
+
+def choices_of(bars: Sequence[Span], head: Sequence[Span]) -> tuple[int, ...]:
+    """`Rule.choices`, from where the atoms are and what stands between alternatives."""
+    sizes = Counter(bisect(bars, span) for span in head)
+    return tuple(sizes[n] for n in range(len(bars) + 1)) if bars and head else ()
+
+
+def equality_as_alternative(left: Span, right: Span) -> Problem:
+    """No `Egd` says this, since one holds in every branch."""
+    what = "an equality in one of several alternatives is not modelled"
+    return unsupported(Span(left.start, right.end), what)
 
 
 class Refusal(Exception):

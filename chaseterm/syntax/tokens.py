@@ -31,6 +31,7 @@ class Tokens(NamedTuple):
     quotes: str = "\"'"  # the characters that open a string
     arrow: str = ":-"
     label: str = "(?!)"
+    mark: str = "(?!)"  # those of more than one character
     section: str = "(?!)"  # a directive that heads a part of the file
     annotates: bool = False  # whether a rule may follow `@...` in one statement
 
@@ -49,6 +50,6 @@ def _pattern(tokens: Tokens) -> re.Pattern[str]:
         "arrow": tokens.arrow,
         "number": rf"{NUMBER}(?![\w'′]|-\w|[ \t]*\()",
         "word": tokens.word,
-        "mark": r"[^\s\ufeff]",
+        "mark": rf"{tokens.mark}|[^\s\ufeff]",
     }
     return re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items()))

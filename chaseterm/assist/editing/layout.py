@@ -101,7 +101,7 @@ def _gap(dialect: Dialect, tokens: Sequence[Token], index: int, was_blank: bool)
         return ""
     if left.text == ",":
         return comma
-    if "arrow" in (left.kind, right.kind) or "∧" in (left.text, right.text):
+    if "arrow" in (left.kind, right.kind) or {"∧", "∨"} & {left.text, right.text}:
         return " "
     if left.kind == "label" or left.kind == "comment":
         return " "

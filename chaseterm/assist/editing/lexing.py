@@ -9,6 +9,8 @@ from chaseterm.syntax.dialect import Dialect, Scope
 from chaseterm.syntax.statements import Word
 from chaseterm.syntax.tokens import Token
 
+_NO_ATOM_AFTER = ("@", "#", "exists", "forall", "∃", "∀")
+
 
 def tokens_of(dialect: Dialect, text: str) -> list[Token]:
     return dialect.tokens.split(text) if dialect.tokens else []
@@ -47,7 +49,7 @@ def name_before(code: Sequence[Token], bracket: int) -> Token | None:
     # Neither an annotation nor the variable of `exists z (...)` names a predicate.
     lead = code[bracket - 2].text if bracket > 1 else ""
     name = code[bracket - 1]
-    return None if lead in ("@", "#", "exists", "forall", "∃", "∀") or name.text[0] == "?" else name
+    return None if lead.lstrip("\\") in _NO_ATOM_AFTER or name.text[0] == "?" else name
 
 
 def variables_in(dialect: Dialect, code: Sequence[Token], scope: Scope) -> Iterator[Token]:

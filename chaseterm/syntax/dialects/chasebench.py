@@ -31,7 +31,7 @@ class ChaseBench(Tgd):
     chunk = chunk_ending_at(".}")
     terminal_names = {**Tgd.terminal_names, "TYPE": "a type"}  # noqa: RUF012
     two_arities = "warning"  # its own files use one name with two arities
-    keeps_labels = False
+    keeps_labels = has_alternatives = False
     schema_folder = "schema"
     wildcard = None  # it is read, but ChaseBench's own parser would take it for a constant
 

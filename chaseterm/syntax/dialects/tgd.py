@@ -29,6 +29,8 @@ from chaseterm.syntax.statements import (
     Statement,
     Wildcard,
     Word,
+    choices_of,
+    equality_as_alternative,
     wildcard_at,
 )
 from chaseterm.syntax.strings import DOUBLE_QUOTED, quote, unescape
@@ -42,6 +44,10 @@ _SINGLE = r"(?<![\w'′])'(?:[^'\\\r\n]|\\[^\r\n])*'"
 _STRINGS = (DOUBLE_QUOTED, _SINGLE, r"“[^”\r\n]*”", r"‘[^’\r\n]*’")
 _QUOTES = "\"'“‘"
 _ARROWS = "→⟶⇒➔➜"
+_LATEX = r"\\(?:[A-Za-z]+|[,;:!&\\ ])"
+_LATEX_ARROW = (
+    r"\\(?:to|gets|implie(?:s|dby)|(?:[rR]ight|[lL]eft|[lL]ong(?:right|left))arrow)(?![A-Za-z])"
+)
 _COMMENT = r"(?:[%#]|//)[^\r\n]*"
 _LABEL = r"\[[^\[\]\r\n]*\]"
 _CONSTANT = rf"{DOUBLE_QUOTED}|{NUMBER}(?![\w-])|{NAME}"
@@ -53,11 +59,14 @@ _is_number = re.compile(NUMBER).fullmatch
 
 
 def chunk_ending_at(stops: str) -> str:
+    opening = rf"[>{_ARROWS}|∨]|\\(?!exists)[A-Za-z]+"  # of an alternative
+    listed = r"(?:[\w \t,?∃'′]|\\[;:!]?)*"
     return (
-        rf"(?:[^{stops}{_QUOTES}%#/\[>{_ARROWS}]+|{'?|'.join(_STRINGS)}?"
+        rf"(?:[^{stops}{_QUOTES}%#/\[>{_ARROWS}|∨\\]+|{'?|'.join(_STRINGS)}?"
         rf"|{_COMMENT}|{_LABEL}|(?<=\d)\.(?=\d)"
         # The dot of `-> exists z.` ends nothing.
-        rf"|[>{_ARROWS}](?:[ \t]*(?:∃|exists[ \t])[\w \t,?∃'′]*\.(?=[ \t]*[\w(∃]))*"
+        rf"|(?:{opening})(?:(?:[ \t(]|\\[,;:! ])*(?:∃|exists[ \t]|\\exists){listed}"
+        r"\.(?=[ \t]*[\w(∃\\]))*"
         rf"|[^{stops}])*[{stops}]?"
     )
 
@@ -94,6 +103,7 @@ class _Written(NamedTuple):
     universals: Sequence[Word] = ()
     existentials: Sequence[Word] = ()
     quantifier: Span | None = None
+    bars: Sequence[Span] = ()  # between the alternatives of the head
 
 
 class Tgd(Dialect):
@@ -118,13 +128,15 @@ class Tgd(Dialect):
         string="|".join(_STRINGS),
         word=r"[?\w](?:\w|-(?!>))*['′]*",
         quotes=_QUOTES,
-        arrow=f"->|=>|<-|[{_ARROWS}←]",
+        arrow=f"->|=>|<-|[{_ARROWS}←]|{_LATEX_ARROW}",
         label=_LABEL,
+        mark=_LATEX,
     )
     terminal_names = {  # noqa: RUF012
         "_ARROW": "`->`",
         "_BACK_ARROW": "`->`",
         "_AND": "`,`",
+        "OR": "`|`",
         "_FORALL": "a name",
         "_EXISTS": "`exists`",
         "FALSE": "a name",
@@ -135,7 +147,7 @@ class Tgd(Dialect):
         "STRING": "a constant",
     }
     two_arities: TwoArities = "error"
-    prints = keeps_labels = True
+    prints = keeps_labels = has_alternatives = True
     wildcard: str | None = "_"
 
     def fit(self, sample: Sample) -> Fit:
@@ -145,8 +157,10 @@ class Tgd(Dialect):
     def hint(self, text: str, offset: int) -> str:
         if text.startswith(":-", offset) or text.startswith("@", offset):
             return "if this file is in another syntax, name it with `--dialect`"
-        if text[offset : offset + 1] in ("~", "¬"):
+        if text.startswith(("~", "¬", "\\neg", "\\lnot"), offset):
             return "this syntax has no negation"
+        if text.startswith(("\\", "$"), offset):
+            return "of LaTeX, only arrows, quantifiers, connectives and spaces are read"
         return ""
 
     def predicate_name(self, spelling: str, scope: Scope) -> str:
@@ -186,24 +200,28 @@ class Tgd(Dialect):
             return self._facts(atoms(node), span, label)
         if node.data == "quantified":
             node = node.children[-1]
-        body, head = node.children[0], node.children[-1]
-        if node.data == "reversed_rule":
-            body, head = head, body
+        body, *rest = node.children[:: -1 if node.data == "reversed_rule" else 1]
         if node.data == "constraint":
             return self._rule(_Written(atoms(body), ()), span, label)
+        parts = [part for part in rest if not isinstance(part, str)]
+        heads = [part for part in parts if part.data != "existential"]
         equalities = [
-            (word_of(e.children[0]), word_of(e.children[1])) for e in head.find_data("equality")
+            (word_of(e.children[0]), word_of(e.children[1]))
+            for head in heads
+            for e in head.find_data("equality")
         ]
         quantifier = None
-        if len(node.children) > 2:
-            quantifier = Span(span_of(node.children[1]).start, span_of(head).start)
+        if quantifiers := [span_of(part) for part in parts if part.data == "existential"]:
+            following = next(span for span in map(span_of, heads) if span > quantifiers[0])
+            quantifier = Span(quantifiers[0].start, following.start)
         written = _Written(
             atoms(body),
-            atoms(head),
+            [atom for head in heads for atom in atoms(head)],
             equalities,
             listed("universal"),
             listed("existential"),
             quantifier,
+            [span_of(part) for part in rest if isinstance(part, str)],
         )
         return self._rule(written, span, label)
 
@@ -230,11 +248,15 @@ class Tgd(Dialect):
         body = self._atoms(written.body, "body", bare=not marked)
         head = self._atoms(written.head, "head", bare=not marked)
         loose = [(t, w.span) for w in listed + sides if isinstance(t := term(w), Variable)]
-        rule = Rule(_bare(body), _bare(head))
+        choices = choices_of(written.bars, [syntax.span for syntax in head])
+        rule = Rule(_bare(body), _bare(head), choices=choices)
         if listed or sides:
             _check_variables(written, rule, head, marked)
         equalities = tuple((term(a), term(b)) for a, b in written.equalities)
         forgotten = marked - {"_"}
+        problems = [_forgotten_mark(word) for word in words if word.text in forgotten]
+        if written.bars and sides:
+            problems.append(equality_as_alternative(sides[0].span, sides[1].span))
         kind: Kind = "rule" if head else "egd" if equalities else "constraint"
         return Statement(
             kind,
@@ -246,7 +268,7 @@ class Tgd(Dialect):
             atoms=(*body, *head),
             loose_variables=tuple(loose),
             quantifier=written.quantifier,
-            problems=tuple(_forgotten_mark(word) for word in words if word.text in forgotten),
+            problems=tuple(problems),
         )
 
     def print_name(self, name: str, scope: Scope) -> str:
@@ -264,9 +286,9 @@ class Tgd(Dialect):
         return f"?{term.name}"
 
     def print_rule(self, rule: Rule, scope: Scope, label: str | None = None) -> str:
-        if not rule.is_pure:
+        if rule.negated or rule.conditions or rule.computed:
             raise CannotPrint("negation, comparisons or computed values")
-        return self._implication(rule.body, self.print_atoms(rule.head, scope), label)
+        return self._implication(rule.body, self.print_head(rule, scope), label)
 
     def print_egd(self, egd: Egd, scope: Scope, label: str | None = None) -> str:
         head = (" = ".join(self.print_term(t, scope) for t in pair) for pair in egd.equalities)
