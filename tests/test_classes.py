@@ -172,7 +172,7 @@ def test_a_computed_value_leaves_open_only_what_turns_on_it():
     ("dialect", "text"),
     [
         ("vlog", "r(X,Z) :- a(X)\nn(X*2) :- n(X),m(Y)"),
-        ("nemo", "r(?x, !z) :- a(?x) .\nn(?x) | m(?x) :- a(?x), m(?y) ."),
+        ("nemo", "r(?x, !z) :- a(?x) .\nn(?z) :- a(?x), m(?y), ~n(?z) ."),
         ("paper", "r(x,z) :- a(x).\nn(x/2) :- n(x), m(y)."),
     ],
 )

@@ -180,7 +180,7 @@ def test_json_fields_and_codes(tmp_path):
     assert (snapshot["version"], snapshot["shapes"]) == (1, {"R": [[1, 1, 2]]})
     assert not missing(
         "non-terminating-cycle latent-cycle unproven-cycle syntax-error arity-mismatch "
-        "likely-typo huge-chase unsupported-construct data-unavailable",
+        "likely-typo huge-chase unsupported-construct data-unavailable unstratified-negation",
         CODES,
     )
 

@@ -7,6 +7,7 @@ from collections import Counter
 
 import pytest
 
+from tests.soundness.choices import choosing_case
 from tests.soundness.dialects import DIALECTS
 from tests.soundness.generator import CHASES, SOURCES
 from tests.soundness.logic import SQL_NULL, terms_of
@@ -32,6 +33,12 @@ def test_the_command_the_editor_and_the_naive_chase_agree(trials):
     faulty = [case for case, trial in trials.items() if trial.fault]
     seeds = [case.seed for case in faulty]
     assert not seeds, f"the first, shrunk: {shrunk(faulty[0], trials[faulty[0]])}"
+
+
+def test_rules_with_alternatives_and_negation_agree_with_a_search_of_the_branches():
+    trials = [tried(choosing_case(seed)) for seed in range(8)]
+    assert [str(trial) for trial in trials if trial.fault] == []
+    assert {"all-branches", "weak-acyclicity"} <= {trial.report["method"] for trial in trials}
 
 
 def test_the_server_agrees_with_the_command(trials):

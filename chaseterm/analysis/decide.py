@@ -78,7 +78,7 @@ def _answer(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job
                 return Result(failure=Failure(BUDGET, "there are too many facts"))
             attempt.try_restricted()
         else:
-            attempt.settle(variant)
+            _settle(attempt, variant, start, partial(Inquiry, compiled, order=order))
         if not attempt.found.settles(variant):
             failure = attempt.found.failure or _why_open(attempt.inquiry, variant, limits)
             attempt.found = attempt.found._replace(failure=failure)
@@ -97,6 +97,33 @@ def _answer(rules: Mapping[int, CompactRule], wish: Wish, start: Start, job: Job
             side.try_restricted()
             attempt.found = attempt.found.plus(Result(side.found.stops))
     return attempt.found
+
+
+def _settle(
+    attempt: Attempt, variant: Variant, start: Start, about: Callable[[Start], Inquiry]
+) -> None:
+    try:
+        attempt.settle(variant)
+    except Full:
+        if not _known_rows_settle(attempt, variant, start, about):
+            raise
+    if not attempt.found.settles(variant):
+        _known_rows_settle(attempt, variant, start, about)
+
+
+def _known_rows_settle(
+    attempt: Attempt, variant: Variant, start: Start, about: Callable[[Start], Inquiry]
+) -> bool:
+    """They are one of the assumed databases, so a chase that is endless on them will do."""
+    has_rows = start.assumes != "data" and (start.facts or start.data)
+    # EGDs are judged by the rows of a witness, and the others bear on the restricted chase too.
+    if has_rows and not (variant.is_restricted and attempt.inquiry.egds):
+        side = Attempt(about(start._replace(unconstrained=frozenset())))
+        with suppress(Full):
+            if not side.in_turn(variant):
+                side.race(variant, _KNOWN_DATA_STEPS)
+        attempt.found = attempt.found.plus(Result(findings=side.endless(variant)))
+    return attempt.found.settles(variant)
 
 
 def _other_order_to_try(found: Result, wish: Wish) -> Order | None:
@@ -134,7 +161,8 @@ def _add_remarks(
         told = set().union(*(finding.inventors for finding in better))
         others = [f for f in attempt.found.findings if told.isdisjoint(f.inventors)]
         attempt.found = attempt.found._replace(findings=[*better, *others])
-    if start.assumes != "data" and (start.facts or start.data) and len(start.facts) <= _FACTS_ASIDE:
+    is_known = start.assumes == "data" or any(found.known for found in attempt.endless(variant))
+    if not is_known and (start.facts or start.data) and len(start.facts) <= _FACTS_ASIDE:
         known = ask(start._replace(unconstrained=frozenset()), _KNOWN_DATA_STEPS)
         attempt.found = attempt.found._replace(findings=[*known, *attempt.found.findings])
     if variant is Variant.SEMI_OBLIVIOUS and not _has_many_facts(start):

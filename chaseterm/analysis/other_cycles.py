@@ -100,7 +100,8 @@ class _Search:
             inquiry.suspects = [n for n, id_ in enumerate(inquiry.ids) if id_ in open_]
             inquiry.growing = inquiry.suspects
             if self._start.assumes == "any":  # no cycle needs them to start, and they mislead
-                inquiry.reliable -= {n for n, id_ in enumerate(inquiry.ids) if id_ in self._marked}
+                for usable in (inquiry.reliable, inquiry.negating, inquiry.choosing):
+                    usable -= {n for n, id_ in enumerate(inquiry.ids) if id_ in self._marked}
             hunt = Attempt(inquiry)
             searches = stopping + hunt.hunts(self.variant)
             with suppress(Full):

@@ -14,13 +14,14 @@ from chaseterm.analysis.graph.rule_index import RuleIndex
 from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.walks import nearest_first
 from chaseterm.analysis.outputs import needed_by
-from chaseterm.model.rules import Predicate, Rule
+from chaseterm.model.rules import Feature, Predicate, Rule
 from chaseterm.model.shapes import Shape
 from chaseterm.model.templates import CompactRule, expand
 
 if TYPE_CHECKING:  # a check draws nothing, and starts sooner without
     from chaseterm.analysis.brakes import Brake
     from chaseterm.analysis.excerpts import Excerpt, Position
+    from chaseterm.analysis.unstratified import Unstratified
 
 
 class RuleView:
@@ -142,6 +143,13 @@ class RuleView:
         from chaseterm.analysis.brakes import find_brake
 
         return find_brake(self._positions, assessment.stops, assessment.findings, order)
+
+    def unstratified(self) -> Iterator[Unstratified]:
+        if Feature.NEGATION not in self._index.features:
+            return iter(())
+        from chaseterm.analysis.unstratified import unstratified
+
+        return unstratified(self._index, self._positions)
 
     def whole_graph(self, suspects: Collection[int]) -> Excerpt:
         """Every position. Only the edges of the suspects count as on a cycle."""

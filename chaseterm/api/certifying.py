@@ -9,7 +9,7 @@ from chaseterm.analysis.certificates import replay
 from chaseterm.analysis.certificates.merges import replay_merges
 from chaseterm.analysis.findings import Finding
 from chaseterm.api.checking import first_proof, typed_text
-from chaseterm.model.outcome import Certificate, DriftCertificate, Firing
+from chaseterm.model.outcome import Branch, Certificate, DriftCertificate, Firing
 from chaseterm.model.rules import Atom, Rule, Term, Variable
 from chaseterm.model.templates import expand
 from chaseterm.syntax.dialects import dialect_named
@@ -52,12 +52,18 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
     def atoms(listed: Iterable[Atom]) -> list[str]:
         return [f"{tgd.print_name(a.name, {})}({', '.join(map(term, a.terms))})" for a in listed]
 
-    def firing(step: Firing) -> dict[str, list[str]]:
+    def firing(step: Firing, taken: int = 0) -> dict[str, list[str]]:
         rule = rules[step.rule]
-        sides = {"body": rule.body, "head": rule.head}
+        sides = {"body": rule.body, "head": rule.alternatives[taken]}
         return {k: atoms(atom.substitute(step.binding) for atom in v) for k, v in sides.items()}
 
-    return {
+    def branch(case: Branch) -> dict[str, Any]:
+        return {
+            "firings": list(map(firing, case.firings, case.taken)),
+            "image": {term(old): term(new) for old, new in case.image.items()},
+        }
+
+    written = {
         "database": atoms(certificate.database),
         "lead_in": list(map(firing, certificate.lead_in)),
         "loop_start": atoms(certificate.loop_start),
@@ -65,3 +71,8 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
         "pump": {term(old): term(new) for old, new in certificate.pump.items()},
         **({"next_start": atoms(drift.next_start)} if drift else {}),
     }
+    if isinstance(certificate, Certificate) and (cases := certificate.cases):
+        ways_in, laps = (list(map(branch, branches)) for branches in cases)
+        written |= {"ways_in": ways_in, "laps": laps}
+        written |= {"lead_in": ways_in[0]["firings"], "loop": laps[0]["firings"]}
+    return written

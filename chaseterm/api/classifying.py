@@ -172,6 +172,7 @@ def _left_out(rule_set: RuleSet) -> Iterator[str]:
     present = {
         "negated atoms": Feature.NEGATION in engine.index.features,
         "comparisons": Feature.CONDITION in engine.index.features,
+        "choices between alternatives": Feature.DISJUNCTION in engine.index.features,
         "constraints": any(isinstance(e, Statement) and e.kind == "constraint" for e in others),
         "EGDs": bool(engine.egds),
     }

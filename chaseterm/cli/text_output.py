@@ -179,15 +179,25 @@ def _figure(key: str, value: float) -> str:
 
 
 def _certificate_lines(certificate: dict[str, Any]) -> Iterator[str]:
-    def firings(key: str) -> Iterator[str]:
-        return (f"  {', '.join(f['body'])} -> {', '.join(f['head'])}" for f in certificate[key])
+    def firings(listed: list[dict[str, list[str]]]) -> Iterator[str]:
+        return (f"  {', '.join(f['body'])} -> {', '.join(f['head'])}" for f in listed)
 
+    def moved(image: dict[str, str]) -> str:
+        return ", ".join(f"{new} for {old}" for old, new in image.items() if new != old)
+
+    def cases(key: str) -> Iterator[str]:
+        for number, branch in enumerate(certificate[key]):
+            yield from ["or else"] * bool(number)
+            yield from firings(branch["firings"])
+            yield f"  which gives {moved(branch['image'])}"
+
+    by_cases = "laps" in certificate
     yield f"certificate, replayed: from {', '.join(certificate['database'])}"
-    yield from firings("lead_in")
+    yield from cases("ways_in") if by_cases else firings(certificate["lead_in"])
     yield f"then from {', '.join(certificate['loop_start'])}"
-    yield from firings("loop")
+    yield from cases("laps") if by_cases else firings(certificate["loop"])
     changes = certificate["pump"]
     if "next_start" in certificate:
         changes = dict(zip(certificate["loop_start"], certificate["next_start"], strict=True))
-    moved = [f"{new} for {old}" for old, new in changes.items() if new != old]
-    yield f"and the same again with {', '.join(moved)}, for ever"
+    again = "in every case" if by_cases else f"with {moved(changes)}"
+    yield f"and the same again {again}, for ever"

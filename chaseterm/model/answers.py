@@ -37,4 +37,5 @@ CODES = (
     "data-unavailable",
     "likely-typo",
     "huge-chase",
+    "unstratified-negation",
 )

@@ -64,6 +64,10 @@ SINGULARISATION = Method(
 PUMP = Method(
     "pump", "Some facts derive a copy of themselves with newer values, and so on for ever."
 )
+ALL_BRANCHES = Method(
+    "all-branches",
+    "Whichever alternatives are taken, some facts derive a copy of themselves with a newer value.",
+)
 RMFA = Method(
     "rmfa",
     "The chase stops on the worst case once the firings whose head is sure to be satisfied "

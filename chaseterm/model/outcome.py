@@ -32,6 +32,21 @@ class Firing(NamedTuple):
     binding: Mapping[Variable, Term]  # of its body variables and its existential variables
 
 
+class Branch(NamedTuple):
+    """Firings that derive an image of a loop's start, if these alternatives are taken."""
+
+    firings: tuple[Firing, ...]
+    taken: tuple[int, ...]  # by each firing
+    image: Mapping[Term, Term]
+
+
+class Cases(NamedTuple):
+    """Every run takes one of the ways in, and then one of the laps, again and again."""
+
+    ways_in: tuple[Branch, ...]
+    laps: tuple[Branch, ...]
+
+
 class Certificate(NamedTuple):
     """A derivation that can be repeated for ever, with deeper nulls each time.
 
@@ -43,6 +58,20 @@ class Certificate(NamedTuple):
     loop_start: tuple[Atom, ...]
     loop: tuple[Firing, ...]  # derives the image of `loop_start` under `pump` from `loop_start`
     pump: Mapping[Term, Term]
+    # If it fires rules with alternatives. The lead-in and the loop are then those of the first.
+    cases: Cases | None = None
+
+    @property
+    def branches(self) -> Cases:
+        """Without cases, there is one of each kind."""
+        way_in = Branch(self.lead_in, (0,) * len(self.lead_in), {})
+        return self.cases or Cases(
+            (way_in,), (Branch(self.loop, (0,) * len(self.loop), self.pump),)
+        )
+
+    @property
+    def firings(self) -> list[Firing]:
+        return [firing for kind in self.branches for branch in kind for firing in branch.firings]
 
 
 class DriftCertificate(NamedTuple):

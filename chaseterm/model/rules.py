@@ -197,6 +197,18 @@ def strengthened(rule: Rule) -> Rule:
     return Rule(rule.body, rule.head, computed=rule.computed)
 
 
+def with_nulls_apart(rule: Rule) -> Rule:
+    """The same rule, in which no two alternatives have an existential variable in common."""
+    if not rule.choices:
+        return rule
+    head = (
+        atom.substitute({v: Variable(f"{v.name} {n}") for v in rule.existentials})
+        for n, atoms in enumerate(rule.alternatives)
+        for atom in atoms
+    )
+    return rule._replace(head=tuple(head))
+
+
 def weakened(rule: Rule) -> Rule | None:
     """A pure rule that this one implies: what it derives whichever alternative is chosen."""
     if rule.negated or rule.conditions or rule.computed:  # a computation can fail, like a test

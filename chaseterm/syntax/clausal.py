@@ -188,7 +188,7 @@ class ClausalDialect(Dialect, ABC):
         self, clause: Clause, head: Tree[Any], text: str, scope: Scope, in_fact: bool
     ) -> None:
         for node in children(head):
-            if isinstance(node, str):
+            if not hasattr(node, "data"):
                 clause.bars.append(extent(node))
             elif node.data == "equality":
                 left, right = (self.value(side, text, scope) for side in node.children)

@@ -281,7 +281,8 @@ def read_rule(clause: Clause, marks_existentials: bool) -> Statement:
     if marks_existentials:
         _check_marks(clause)
     if clause.bars and clause.head_equalities:
-        clause.problems.append(equality_as_alternative(*[v.span for v in clause.head_equalities[0]]))
+        left, right = clause.head_equalities[0]
+        clause.problems.append(equality_as_alternative(left.span, right.span))
     equalities = _equated(clause, body)
     computed = _computed(clause, body)
     negated = [atom for atom in clause.negated if body.can_negate(atom)]

@@ -23,6 +23,7 @@ RESTRICTED = "% chaseterm: chase=restricted\n"
 BOSS = "boss(x, y) -> boss(y, z) .\n"
 MUTUAL = "boss(x, y), Emp(y) -> boss(y, z), boss(z, y), Emp(z) .\n"
 GUARDED = "R(x, y), C(y) -> R(y, z), C(z) .\n"
+EITHER = "P(x) -> R(x, y), P(y) | S(x, y), P(y) .\n"
 
 
 def dense(rules=400):
@@ -91,6 +92,8 @@ EXAMPLES = [
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
     ("drift", "n(?x + 1) :- n(?x), ?x > 9 .", LOOPS),
+    ("all_branches", EITHER, LOOPS),
+    ("forced_branches", RESTRICTED + EITHER, LOOPS),
 ]
 NAMES = [f"{module}-{verdict}" for module, _, verdict in EXAMPLES]
 

@@ -217,10 +217,20 @@ old(Y), persn(Y) :- parent(X,Y).
     check(fixture, dialect="dlgp")
 
 
-def test_a_head_with_alternatives():
+def test_an_equality_as_an_alternative():
     fixture = """
-red(?x) | blue(?x) :- node(?x) .
-%       ^ warning unsupported-construct
+red(X) | X = Y :- edge(X, Y).
+%        ^^^^^ warning unsupported-construct
+"""
+    check(fixture, dialect="dlgp")
+
+
+def test_a_negation_on_a_cycle_of_predicates():
+    fixture = """
+win(?x) :- move(?x, ?y), ~over(?x), ~safe(?y) .
+%                                    ^^^^^^^^ warning unstratified-negation
+safe(?x) :- win(?x) .
+over(?x) :- move(?x, ?x), ~move(?x, end) .
 """
     check(fixture, dialect="nemo")
 

@@ -103,7 +103,7 @@ def test_top_becomes_rules(converted):
             "tgd",
             '2:1: cannot write the difference between `a` and `"a"`',
         ),
-        ("a.rls", "a(?x) | b(?x) :- c(?x) .", "tgd", "1:7: cannot convert this: disjunction"),
+        ("a.rls", "a(?x) | b(?x) :- c(?x) .", "vlog", "1:1: cannot write disjunction"),
         ("a.tgd", "r(x, y) -> x = y .", "nemo", "1:1: cannot write an equality-generating"),
         ("a.tgd", "r(a) .", "vlog", "1:1: cannot write facts"),
         ("a.tgd", "r(x) -> s() .", "dlgp", "1:1: cannot write an atom without arguments"),

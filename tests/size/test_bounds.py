@@ -105,7 +105,7 @@ def test_a_spent_budget_leaves_only_what_was_proven():
     [
         ({"r.rls": '@import a :- csv{resource="gone.csv"} . b(?x, !y) :- a(?x) .'}, "gone.csv"),
         ({"r.rls": "persons(al) . b(?x, !y) :- person(?x) ."}, "near match"),
-        ({"r.rls": "a(c) . b(?x) | d(?x) :- a(?x) ."}, "not supported"),
+        ({"r.rls": "a(c) . b(?y) :- a(?x), ~d(?y) ."}, "not supported"),
     ],
 )
 def test_what_was_not_read_leaves_no_upper_bound(tmp_path, files, why):

@@ -4,6 +4,7 @@ import argparse
 import sys
 from collections import Counter
 
+from tests.soundness.choices import choosing_case
 from tests.soundness.selection import delicate_case
 from tests.soundness.trial import shrunk, tried
 
@@ -12,10 +13,11 @@ def main():
     parser = argparse.ArgumentParser("python -m tests.soundness", description=__doc__)
     parser.add_argument("count", type=int, help="of cases")
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
+    parser.add_argument("--choices", action="store_true", help="with disjunction and negation")
     args = parser.parse_args()
     answers, faults = Counter(), 0
     for seed in range(args.first, args.first + args.count):
-        case = delicate_case(seed)
+        case = choosing_case(seed) if args.choices else delicate_case(seed)
         try:
             trial = tried(case)
         except Exception as error:

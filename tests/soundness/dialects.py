@@ -36,13 +36,21 @@ class Dialect(NamedTuple):
     egd: str = ""
     has_wildcard: bool = False
     stop: str = " ."
+    bar: str = ""  # between alternatives
 
 
 DIALECTS = {
-    "tgd": Dialect("tgd", _TEXTS, "??", egd="{} = {}", has_wildcard=True),
-    "dlgp": Dialect("dlgp", _TURTLE, operators=("=",), egd="{} = {}"),
+    "tgd": Dialect("tgd", _TEXTS, "??", egd="{} = {}", has_wildcard=True, bar=" | "),
+    "dlgp": Dialect("dlgp", _TURTLE, operators=("=",), egd="{} = {}", bar=" | "),
     "nemo": Dialect(
-        "rls", _TURTLE | {_SEVEN: ["7", "007", "0x7"]}, "?!", "~", ("=", "!=", "<"), "", True
+        "rls",
+        _TURTLE | {_SEVEN: ["7", "007", "0x7"]},
+        "?!",
+        "~",
+        ("=", "!=", "<"),
+        "",
+        True,
+        bar=" | ",
     ),
     "rulewerk": Dialect("rls", _TURTLE, "?!", "~"),
     "vadalog": Dialect("vada", _VADALOG, "", "not ", ("=", "!=", "<"), "{} = {}", True),
@@ -78,7 +86,8 @@ def print_rule(rule, name, rng):
 
     body = [*map(atom, rule.body), *(dialect.negation + atom(a) for a in rule.negated)]
     body += [f" {operator} ".join(map(term, sides)) for operator, sides in rule.comparisons]
-    head = ", ".join(map(atom, rule.head)) or dialect.egd.format(*map(term, rule.equated))
+    head = dialect.bar.join(", ".join(map(atom, atoms)) for atoms in rule.alternatives)
+    head = head or dialect.egd.format(*map(term, rule.equated))
     if name == "tgd":
         return f"{', '.join(body)} -> {head} ."
     return f"{head} :- {', '.join(body)}{dialect.stop}"

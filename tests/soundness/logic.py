@@ -1,5 +1,6 @@
 """What a case means, apart from how it is written. A variable is a string, and a null a number."""
 
+from itertools import islice
 from typing import NamedTuple
 
 
@@ -32,6 +33,12 @@ class Rule(NamedTuple):
     negated: tuple = ()
     comparisons: tuple = ()  # atoms named `=`, `!=` or `<`
     equated: tuple = ()  # an EGD has two variables here, and no head
+    choices: tuple = ()  # the sizes of the head's alternatives, if it has several
+
+    @property
+    def alternatives(self):
+        atoms = iter(self.head)
+        return [tuple(islice(atoms, size)) for size in self.choices] or [self.head]
 
     @property
     def existentials(self):

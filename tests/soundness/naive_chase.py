@@ -1,6 +1,7 @@
 """The three chases, with EGDs, stratified negation and comparisons, as a textbook has them."""
 
 from collections import defaultdict, deque
+from itertools import product
 
 from tests.soundness.logic import Value, strata, substituted, terms_of
 
@@ -8,13 +9,30 @@ from tests.soundness.logic import Value, strata, substituted, terms_of
 MAX_DEPTH, MAX_STEPS = 20, 30_000
 # Firings in a fair order. Then the newest goes first, so that an endless chase soon gets deep.
 _FAIR_FIRINGS = 30
+_FREE_CHOICES, _RANDOM_BRANCHES = 3, 4
 
 
 class _Unfinished(Exception):
     pass
 
 
-def finishes(rules, facts, variant, rng):
+def branches(rules, rng):
+    """Ways to take alternatives. Each rule keeps to one, but for any of the first few choices."""
+    if not any(rule.choices for rule in rules):
+        yield None
+        return
+
+    def chooser(usual, shifts):
+        return lambda number: (usual[number] + next(shifts, 0)) % len(rules[number].choices)
+
+    for first in product(range(2), repeat=_FREE_CHOICES):
+        for usual in product(*(range(len(rule.alternatives)) for rule in rules)):
+            yield chooser(usual, iter(first))
+    for _ in range(_RANDOM_BRANCHES):
+        yield lambda number: rng.randrange(len(rules[number].choices))
+
+
+def finishes(rules, facts, variant, rng, choose=None):
     """Whether one run reaches its fixpoint. The rules without existentials go first.
 
     Engines differ on whether a negation of a table needs a later stratum, and on whether an EGD
@@ -22,7 +40,7 @@ def finishes(rules, facts, variant, rng):
     """
     levels = strata(rules, least_with_negation=rng.randrange(2))
     order = rng.sample(range(len(rules)), len(rules))
-    run = _Run(rng.sample(list(facts), len(facts)), variant)
+    run = _Run(rng.sample(list(facts), len(facts)), variant, choose)
     run.merges_late = any(rule.equated for rule in rules) and rng.random() < 0.5
     try:
         for level in sorted(set(levels)):
@@ -48,8 +66,8 @@ def _unified(atom, row, binding):
 
 
 class _Run:
-    def __init__(self, facts, variant):
-        self.facts, self.variant = dict.fromkeys(facts), variant
+    def __init__(self, facts, variant, choose):
+        self.facts, self.variant, self.choose = dict.fromkeys(facts), variant, choose
         self.fired, self.depths, self.steps = set(), [], 0
         self.merges_late = False
 
@@ -99,7 +117,7 @@ class _Run:
             self.rows[key].append(fact.terms)
         for number, rule in self.rules.items():
             waits = self.existentials[number] or (rule.equated and self.merges_late)
-            queue = self.inventing if waits else self.copying
+            queue = self.inventing if waits or rule.choices else self.copying
             for n, atom in enumerate(rule.body):
                 start = _unified(atom, fact.terms, {}) if atom.name == fact.name else None
                 if start is not None:
@@ -114,8 +132,9 @@ class _Run:
             return
         if rule.equated:
             self._merge(*(binding[variable] for variable in rule.equated))
-        elif not self.existentials[number] or self._invent(number, binding):
-            for fact in substituted(rule.head, binding):
+        elif not (self.existentials[number] or rule.choices) or self._invent(number, binding):
+            head = rule.alternatives[self.choose(number)] if rule.choices else rule.head
+            for fact in substituted(head, binding):
                 self._add(fact)
 
     def _invent(self, number, binding):
@@ -124,7 +143,7 @@ class _Run:
         variables = terms_of(rule.body if self.variant == "oblivious" else rule.head, str)
         key = tuple(binding[variable] for variable in variables if variable in binding)
         if self.variant == "restricted":
-            if self._holds(rule.head, binding):
+            if any(self._holds(atoms, binding) for atoms in rule.alternatives):
                 return False
         elif (number, key) in self.fired:
             return False

@@ -5,7 +5,7 @@ import re
 from itertools import count, product
 
 from tests.soundness.logic import SQL_NULL, Atom, Value, substituted, terms_of
-from tests.soundness.naive_chase import finishes
+from tests.soundness.naive_chase import branches, finishes
 
 _STAR = Value("other", "*")
 _MOST_ROWS = 30  # of one predicate in a critical instance
@@ -16,7 +16,9 @@ def objection(case, verdict, witness=()):
     rng = random.Random(case.seed)
 
     def is_endless(facts):
-        return not finishes(case.rules, facts, case.chase, rng)
+        """In a branch that would refute `terminates`, or in all, as the other verdict claims."""
+        ends = (finishes(case.rules, facts, case.chase, rng, b) for b in branches(case.rules, rng))
+        return not all(ends) if verdict == "terminates" else not any(ends)
 
     if verdict == "terminates":
         # NULLs are equal by default, but no proof that the chase stops may rest on a default.

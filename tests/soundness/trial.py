@@ -112,7 +112,8 @@ def _parts(case):
     for field, least in (("rows", 1), ("facts", 0), ("rules", 1)):
         yield from without_one(case, field, least)
     for n, rule in enumerate(case.rules):
-        for field, least in (("comparisons", 0), ("negated", 0), ("head", 1)):
+        head = len(rule.head) if rule.choices else 1
+        for field, least in (("comparisons", 0), ("negated", 0), ("head", head)):
             for less in without_one(rule, field, least):
                 yield case._replace(rules=(*case.rules[:n], less, *case.rules[n + 1 :]))
 

@@ -16,6 +16,8 @@ _TGD = [
     "exists(?x) -> false(?x) .",
     "A(?x) -> B(x, ?x) .",
     "A(?x) -> B(?x, ?y), A(?y) .",
+    "B(x, y) -> A(x) | ∃z. B(y, z), A(z) .",
+    r"B(x, y) \to \exists z\,.\, B(y, z) \wedge A(z) \lor A(y) .",
 ]
 _CHASEBENCH = [
     *_TGD[:4],
@@ -49,6 +51,9 @@ SAMPLES = {
         "@rules",
         "@top s:thing",
         "a(k) :- .",
+        "[l] [a(X), (b(X, Y), a(Y))] :- a(X), -s:c(X).",
+        "a(X) | b(X, X) :- s:c(X), not b(X, k).",
+        "@computed f: <stdfct>.",
     ],
     "rulewerk": [
         "a(?x) :- b(?x, ?y) .",

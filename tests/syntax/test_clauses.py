@@ -92,7 +92,7 @@ def test_every_occurrence_of_a_variable_is_found():
 @pytest.mark.parametrize(
     ("dialect", "text"),
     [
-        ("nemo", "a(?x) | b(?x) :- c(?x) ."),
+        ("tgd", "c(x, y) -> a(x) | x = y ."),
         ("nemo", "n(?y) :- n(?y - 1) ."),
         ("nemo", "a(_:b) :- c(?x) ."),
         ("rulewerk", "a(?x) :- ~c(?x) ."),
@@ -101,7 +101,7 @@ def test_every_occurrence_of_a_variable_is_found():
         ("vadalog", "a(X) :- [-](0,3] b(X)."),
         ("vadalog", "a(X) :- b(X) <S>[1,2] c(X)."),
         ("vlog", "a(X) :- owl:sameAs(X,Y)"),
-        ("paper", "a(x) v b(x) :- c(x)"),
+        ("paper", "a(x) v x == y :- c(x,y)"),
     ],
 )
 def test_what_is_not_modelled_blocks_the_verdict(dialect, text):

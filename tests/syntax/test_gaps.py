@@ -33,7 +33,8 @@ TABLE = "CREATE TABLE e (id int PRIMARY KEY, boss int);\n"
         ("vlog", "q(X,Y),owl:sameAs(X,Y) :- p(X)", "owl:sameAs"),
         ("vlog", "TE(X,owl:sameAs,Y) :- q(X,Y)", "owl:sameAs"),
         ("tgd", "n(x) -> n(x-1) .", "x-1"),
-        *[(name, "n(s(N)) :- n(N)", "`(`") for name in ("paper", "vlog", "dlgp")],
+        *[(name, "n(s(N)) :- n(N)", "`(`") for name in ("paper", "vlog")],
+        ("dlgp", "n(s(N)) :- n(N).", "`s` is no function"),
         ("tgd", "a(?x) -> b(?x) . SKOLEM(?x) -> b(?x) .", "SKOLEM"),
         (
             "nemo",

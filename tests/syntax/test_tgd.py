@@ -44,7 +44,7 @@ def test_kinds():
 @pytest.mark.parametrize(
     ("text", "error"),
     [
-        ("A(?x) -> B(?x)", "1:14: expected `,` or `.`, found the end of the statement"),
+        ("A(?x) -> B(?x)", "1:14: expected `,`, `.` or `[|]`, found the end of the statement"),
         ("A(?x -> B(?x) .", "1:6: expected `)` or `,`, found `->`"),
         ('A(?x) ->\n  B("k) .', "2:5: expected .* found a quote that is never closed"),
         ("A(x) -> exists y: B(y, z) .", "1:24: `z` is neither in the body nor listed"),

@@ -4,6 +4,9 @@ The loop derives the image of its own start, so it can be run again on that imag
 some value ends up inside a null that takes its place, the nulls get deeper without end. For the
 semi-oblivious and the oblivious chase that is the whole proof.
 
+Where it fires rules with alternatives there are several loops, and every run takes one of them.
+No negated atom may be derived, on any lap.
+
 For the restricted chase the checker also runs the first laps, and finds each head unsatisfied when
 its turn comes. It does not check that this holds on every later lap and in every other order of
 firing: that rests on the criterion that made the certificate.
@@ -12,17 +15,19 @@ firing: that rests on the criterion that made the certificate.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import product
 
+from chaseterm.analysis.certificates.branches import are_exhaustive, as_taken, decisions_of
 from chaseterm.analysis.certificates.instance import Instance
+from chaseterm.analysis.certificates.negation import feeding, negated_rows, stay_absent
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
-from chaseterm.model.outcome import Certificate, Firing
+from chaseterm.model.outcome import Branch, Certificate, Firing
 from chaseterm.model.rules import (
     LINEAR,
     Atom,
     Constant,
     Feature,
-    Predicate,
     Rule,
     Term,
     Variable,
@@ -46,9 +51,11 @@ def replay(
 ) -> None:
     """An EGD may merge the nulls of the `merged` variables, so those do not count as deeper."""
     job = job or Job()
-    database, lead_in, start, loop, pump = certificate
+    database, lead_in, start, loop, pump, cases = certificate
     _require(not variables_of(database), "the database holds a null")
     _check_guards(rules, certificate, job)
+    if cases:
+        return _check_cases(rules, certificate, chase, job)
     reached, _ = _derive(rules, database, lead_in, chase, job)
     _require(reached.issuperset(start), "the lead-in does not derive the start of the loop")
 
@@ -79,23 +86,41 @@ def _terms(atoms: Iterable[Atom]) -> set[Term]:
 
 
 def _check_guards(rules: Sequence[Rule], certificate: Certificate, job: Job) -> None:
-    """A negated atom is harmless only if its predicate stays empty."""
-    negated: set[Predicate] = set()
-    for index, _ in certificate.lead_in + certificate.loop:
+    replayed = _REPLAYED | {Feature.DISJUNCTION} if certificate.cases else _REPLAYED
+    for index, binding in certificate.firings:
         job.check()
         _require(0 <= index < len(rules), f"there is no rule {index}")
         rule = rules[index]
-        _require(rule.features <= _REPLAYED, f"rule {index} filters, computes or chooses")
-        negated.update(atom.predicate for atom in rule.negated)
-    filled = {atom.predicate for atom in certificate.database}
-    size = -1
-    while negated and size != len(filled):
-        size = len(filled)
-        for rule in rules:
-            job.check()
-            if all(atom.predicate in filled for atom in rule.body):
-                filled.update(atom.predicate for atom in rule.head)
-    _require(filled.isdisjoint(negated), "a negated predicate may have rows")
+        _require(rule.features <= replayed, f"rule {index} filters, computes or chooses")
+        unbound = set(variables_of(rule.body + (() if rule.choices else rule.head))) - {*binding}
+        _require(not unbound, f"a firing of rule {index} leaves a variable unbound")
+    if negated := negated_rows(rules, certificate, job):
+        sources = feeding(rules, negated, job)
+        _require(stay_absent(rules, certificate, sources, job), "a negated atom may be derived")
+
+
+def _check_cases(rules: Sequence[Rule], certificate: Certificate, chase: Chase, job: Job) -> None:
+    """The start of the loop has only variables to move, and one of them grows on every lap."""
+    start, (ways_in, laps) = certificate.loop_start, certificate.branches
+    growing = set(variables_of(start))
+    for branches, is_lap in ((ways_in, False), (laps, True)):
+        given = start if is_lap else certificate.database
+        for branch in branches:
+            pairs = zip(branch.firings, branch.taken, strict=True)
+            exist = all(0 <= n < len(rules[index].alternatives) for (index, _), n in pairs)
+            _require(exist, "a firing takes an alternative that its rule lacks")
+            taken, firings = as_taken(rules, branch)
+            reached, made_from = _derive(taken, given, firings, chase, job)
+            image = {v: branch.image.get(v, v) for v in variables_of(start)}
+            is_reached = reached.issuperset(atom.substitute(image) for atom in start)
+            _require(is_reached, "a branch does not derive the image of the loop's start")
+            if is_lap:
+                growing = {v for v in growing if _grows({v: image[v]}, made_from, job)}
+        cases = [case for b in branches if (case := decisions_of(rules, b, chase)) is not None]
+        _require(are_exhaustive(rules, cases, job), "some choice of alternatives has no branch")
+    _require(bool(growing), "no value gets deeper in every branch")
+    if chase == "restricted":
+        _check_unsatisfied(rules, certificate, job)
 
 
 def _derive(
@@ -141,25 +166,29 @@ def _grows(pump: dict[Term, Term], made_from: dict[Term, list[Term]], job: Job) 
 
 
 def _check_unsatisfied(rules: Sequence[Rule], certificate: Certificate, job: Job) -> None:
-    instance = Instance((r for r in rules if r.is_pure and not r.existentials), job)
-    instance.add(certificate.database)
-    born: dict[tuple[int, tuple[Term, ...]], list[Term]] = {}
+    for way_in, lap in product(*certificate.branches):
+        _run_restricted(rules, certificate.database, [way_in] + [lap] * _RESTRICTED_LAPS, job)
 
-    def run(firings: Sequence[Firing], now: dict[Term, Term]) -> None:
-        for index, written in firings:
+
+def _run_restricted(
+    rules: Sequence[Rule], database: Sequence[Atom], branches: Sequence[Branch], job: Job
+) -> None:
+    instance = Instance((r for r in rules if r.is_pure and not r.existentials), job)
+    instance.add(database)
+    born: dict[tuple[int, tuple[Term, ...]], list[Term]] = {}
+    now: dict[Term, Term] = {}
+    for firings, taken, image in branches:
+        for (index, written), alternative in zip(firings, taken, strict=True):
             rule = rules[index]
             binding = {v: now.get(written[v], written[v]) for v in variables_of(rule.body)}
             birth = (index, tuple(binding[variable] for variable in rule.frontier))
             if birth not in born:
-                satisfied = bool(rule.existentials) and instance.holds(rule.head, binding)
+                heads = rule.alternatives if rule.existentials else ()
+                satisfied = any(instance.holds(head, binding) for head in heads)
                 _require(not satisfied, f"the head of rule {index} is already satisfied")
                 born[birth] = [Variable(f"{len(born)} {v.name}") for v in rule.existentials]
             for variable, null in zip(rule.existentials, born[birth], strict=True):
-                binding[variable] = now[written[variable]] = null
-            instance.add([atom.substitute(binding) for atom in rule.head])
-
-    now: dict[Term, Term] = {}
-    run(certificate.lead_in, now)
-    for _ in range(_RESTRICTED_LAPS):
-        run(certificate.loop, now)
-        now |= {value: now.get(image, image) for value, image in certificate.pump.items()}
+                if variable in written:
+                    binding[variable] = now[written[variable]] = null
+            instance.add([atom.substitute(binding) for atom in rule.alternatives[alternative]])
+        now |= {value: now.get(new, new) for value, new in image.items()}

@@ -34,7 +34,10 @@ class Instance:
                 binding = _extend({}, pattern, atom)
                 if binding is not None:
                     for match in self._matches([a for a in rule.body if a != pattern], binding):
-                        new += [head.substitute(match) for head in rule.head]
+                        new += self.output(rule, match)
+
+    def output(self, rule: Rule, match: Binding) -> list[Atom]:
+        return [head.substitute(match) for head in rule.head]
 
     def holds(self, patterns: Sequence[Atom], binding: Binding) -> bool:
         return next(self._matches(patterns, binding), None) is not None

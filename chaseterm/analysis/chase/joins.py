@@ -113,6 +113,16 @@ class Join:
         return next(self.matches(store, given), None) is not None
 
 
+class AnyOf:
+    """Tests for the alternatives of a head."""
+
+    def __init__(self, tests: Sequence[Join]) -> None:
+        self._tests = tests
+
+    def holds(self, store: Store, given: Values = ()) -> bool:
+        return any(test.holds(store, given) for test in self._tests)
+
+
 def _cost(pattern: Pattern, known: Collection[int]) -> tuple[bool, bool, int]:
     """Plain tests come first, then the atoms that share a variable with what is known."""
     unknown = sum(entry not in known for entry in pattern)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
 
-from chaseterm.analysis.chase.joins import Accesses, Join, Matcher, Pattern
+from chaseterm.analysis.chase.joins import Accesses, AnyOf, Join, Matcher, Pattern
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.store import Fact, picker
 from chaseterm.analysis.chase.terms import Terms, Values
@@ -56,7 +57,7 @@ class Program:
         self.predicates: list[Predicate] = []
         self._numbers: dict[Predicate, int] = {}
         self._accesses: Accesses = {}
-        self._head_joins: dict[int, Join] = {}
+        self._head_joins: dict[int, Join | AnyOf] = {}
         self.rules = [CompiledRule(i, rule, self) for i, rule in enumerate(meter.each(rules, 40))]
         self.constants = frozenset(self.terms.given)
 
@@ -86,10 +87,12 @@ class Program:
         """Whether the patterns match, given the values of the first `known` variables."""
         return self.join(patterns, tuple(~v for v in range(known)), 0, ())
 
-    def head_test(self, rule: CompiledRule) -> Join:
+    def head_test(self, rule: CompiledRule) -> Join | AnyOf:
         """Takes the values of the rule's key."""
         if rule.index not in self._head_joins:
-            self._head_joins[rule.index] = self.test(rule.head, rule.key_width)
+            patterns, sizes = iter(rule.head), self.source[rule.index].choices or [len(rule.head)]
+            tests = [self.test(list(islice(patterns, size)), rule.key_width) for size in sizes]
+            self._head_joins[rule.index] = AnyOf(tests) if tests[1:] else tests[0]
         return self._head_joins[rule.index]
 
 

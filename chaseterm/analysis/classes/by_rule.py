@@ -16,6 +16,7 @@ _BEYOND_LINEAR = {
     Feature.NEGATION: "it has a negated atom",
     Feature.CONDITION: "it has a comparison or a filter",
     Feature.COMPUTATION: "it computes a value",
+    Feature.DISJUNCTION: "it has alternatives",
 }
 
 
@@ -39,6 +40,8 @@ def frontier_of(template: Template) -> set[int]:
 def datalog(template: Template) -> Flaw:
     if template.computed:
         return _BEYOND_LINEAR[Feature.COMPUTATION], ()
+    if template.choices:
+        return _BEYOND_LINEAR[Feature.DISJUNCTION], ()
     invented = variables_in(*template.head) - variables_in(*template.body)
     return ("it invents {}", invented) if invented else None
 

@@ -51,35 +51,39 @@ _USUAL = frozenset(
         Feature.COMPUTATION,
     }
 )
+# These take all alternatives at once where they prove termination, and count on none otherwise.
+_CHOICES = _USUAL | {Feature.DISJUNCTION}
 _ALL = frozenset(Variant)
 _SKOLEM = Variant.SEMI_OBLIVIOUS.and_keener
 _RESTRICTED = _ALL - _SKOLEM
 
 CRITERIA = (
-    Criterion("weak_acyclicity", Pace.KEPT, _USUAL),
-    Criterion("simple_linear", Pace.KEPT, _USUAL),
-    Criterion("dense_shapes", Pace.KEPT, _USUAL),
-    Criterion("kept_shapes", Pace.KEPT, _USUAL),
-    Criterion("support", Pace.KEPT, _USUAL),
-    Criterion("bounded_values", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
-    Criterion("loop_free_rows", Pace.IN_TURN, _USUAL, _ALL, follows_values=True),
+    Criterion("weak_acyclicity", Pace.KEPT, _CHOICES),
+    Criterion("simple_linear", Pace.KEPT, _CHOICES),
+    Criterion("dense_shapes", Pace.KEPT, _CHOICES),
+    Criterion("kept_shapes", Pace.KEPT, _CHOICES),
+    Criterion("support", Pace.KEPT, _CHOICES),
+    Criterion("bounded_values", Pace.IN_TURN, _CHOICES, _ALL, follows_values=True),
+    Criterion("loop_free_rows", Pace.IN_TURN, _CHOICES, _ALL, follows_values=True),
     Criterion("keyed_cycles", Pace.IN_TURN, _USUAL, may_diverge=_SKOLEM),
-    Criterion("shapes_forwards", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
-    Criterion("shapes_from_rows", Pace.IN_TURN, _USUAL, _ALL, _SKOLEM),
-    Criterion("live_rules", Pace.IN_TURN, _USUAL, _ALL),
-    Criterion("joint_acyclicity", Pace.IN_TURN, _USUAL, _ALL),
-    Criterion("shapes_backwards", Pace.RACED, _USUAL, _ALL, _SKOLEM),
-    Criterion("critical_instance", Pace.RACED, _USUAL, _ALL),
-    Criterion("data_chase", Pace.RACED, _USUAL, _ALL),
+    Criterion("shapes_forwards", Pace.IN_TURN, _CHOICES, _ALL, _SKOLEM),
+    Criterion("shapes_from_rows", Pace.IN_TURN, _CHOICES, _ALL, _SKOLEM),
+    Criterion("live_rules", Pace.IN_TURN, _CHOICES, _ALL),
+    Criterion("joint_acyclicity", Pace.IN_TURN, _CHOICES, _ALL),
+    Criterion("shapes_backwards", Pace.RACED, _CHOICES, _ALL, _SKOLEM),
+    Criterion("critical_instance", Pace.RACED, _CHOICES, _ALL),
+    Criterion("data_chase", Pace.RACED, _CHOICES, _ALL),
     Criterion("evaluation", Pace.RACED, _USUAL, _ALL, follows_values=True, follows_egds=True),
-    Criterion("rmfa", Pace.RACED, _USUAL, _RESTRICTED),
-    Criterion("rmfa_on_rows", Pace.RACED, _USUAL, _RESTRICTED),
+    Criterion("rmfa", Pace.RACED, _CHOICES, _RESTRICTED),
+    Criterion("rmfa_on_rows", Pace.RACED, _CHOICES, _RESTRICTED),
     Criterion("singularisation", Pace.RACED, _USUAL, _ALL, follows_egds=True),
     Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED, follows_egds=True),
-    Criterion("pump", Pace.RACED, _USUAL, may_diverge=_SKOLEM),
-    Criterion("rpc", Pace.RACED, _USUAL, may_diverge=_RESTRICTED),
+    Criterion("pump", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
+    Criterion("all_branches", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
+    Criterion("rpc", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),
+    Criterion("forced_branches", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),
     Criterion("drift", Pace.RACED, _USUAL, may_diverge=_ALL),
-    Criterion("materialise", Pace.ON_REQUEST, _USUAL, _ALL, _ALL),
+    Criterion("materialise", Pace.ON_REQUEST, _CHOICES, _ALL, _ALL),
 )
 
 

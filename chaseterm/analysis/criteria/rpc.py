@@ -10,9 +10,9 @@ from chaseterm.model.methods import RPC
 from chaseterm.model.proofs import Variant
 
 # One more row, rule or equality could satisfy a head. NULLs are as equal as they can be already.
-_SURVIVES = frozenset({GapKind.EQUAL_NULLS, GapKind.OVERLOOKED_ROWS})
+SURVIVES = frozenset({GapKind.EQUAL_NULLS, GapKind.OVERLOOKED_ROWS})
 
 
 def search(inquiry: Inquiry) -> Search:
     found = yield from find_divergence(inquiry, "restricted")
-    return found and inquiry.diverges(found, RPC, frozenset(Variant), _SURVIVES)
+    return found and inquiry.diverges(found, RPC, frozenset(Variant), SURVIVES)

@@ -14,10 +14,12 @@ from chaseterm.analysis.chase.saturation import Saturation
 from chaseterm.analysis.chase.store import Fact, Store, Trigger
 from chaseterm.analysis.chase.terms import Values
 from chaseterm.analysis.search import slicing
+from chaseterm.analysis.search.alternatives import Alternatives
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.methods import Method
 from chaseterm.model.proofs import Stops, Variant
+from chaseterm.model.rules import Feature
 
 # Leaving out history, or known rows, only blocks less.
 _MOST_BIRTHS = 48
@@ -36,6 +38,15 @@ class UnblockedChase(Saturation):
         self._blocking = _Blocking(inquiry, Network(inquiry.program, first), certain)
         network = Network(inquiry.program, sorted({*inquiry.slice, *first}), every_match=True)
         super().__init__(network, facts, inquiry.max_atoms, admit=self._is_unblocked)
+
+    def _offer(self, rule: CompiledRule, values: Values) -> None:
+        """Even a choice that invents nothing is not made once one of its alternatives holds."""
+        if not rule.invents and self.program.source[rule.index].choices:
+            # It is offered one match for each key, which must stand for all.
+            others = (self._inquiry.star,) * (rule.width - rule.key_width)
+            if not self._is_unblocked(rule, values[: rule.key_width] + others):
+                return
+        super()._offer(rule, values)
 
     def _is_unblocked(self, rule: CompiledRule, values: Values) -> bool:
         # What does not hold in the worst case cannot follow from a part of it.
@@ -77,6 +88,8 @@ class _Blocking:
         self._rows = list(facts) if len(facts) <= _MOST_ROWS else []
         self._answers: dict[tuple[int, Values, tuple[Fact, ...]], bool] = {}
         self.helper: int | None = None  # the first rule without which a trigger was not blocked
+        chooses = Feature.DISJUNCTION in inquiry.features
+        self._alternatives = Alternatives(inquiry) if chooses else None
         self._given = Store(inquiry.meter)
         for fact in inquiry.meter.each(dict.fromkeys(certain), 1):
             self._given.publish(fact)
@@ -86,7 +99,18 @@ class _Blocking:
             if self.helper is None and not self._holds(rule, values, self._given):
                 self._find_helper(rule, values, self._certain.store.facts)
             return True
-        values, history = self._history(rule, values)
+        renamed, history = self._history(rule, values)
+        if self._follows(rule, renamed, history):
+            return True
+        if self._alternatives is None:
+            return False
+        cases = map(self._alternatives.pasts, rule.premises(values), rule.premises(renamed))
+        return any(
+            pasts and all(self._follows(rule, renamed, history + past) for past in pasts)
+            for pasts in cases
+        )
+
+    def _follows(self, rule: CompiledRule, values: Values, history: list[Fact]) -> bool:
         question = (rule.index, values, tuple(history))
         if question not in self._answers:
             closure = Saturation(self._network, history + self._rows, self._inquiry.max_atoms)
@@ -158,5 +182,9 @@ class _Blocking:
             others = [new_value() for _ in range(maker.width - maker.key_width)]
             body = (*map(copy, birth[1]), *others)
             nulls = tuple([name if n == null else new_value() for n in terms.nulls[birth]])
-            facts += maker.premises(body) + maker.output(body, nulls)
+            output = maker.output(body, nulls)
+            if self._alternatives:
+                place = next(n for n, fact in enumerate(output) if name in fact[1:])
+                output = self._alternatives.beside(maker, output, place)
+            facts += maker.premises(body) + output
         return values, facts

@@ -11,6 +11,7 @@ from chaseterm.analysis.chase.graphs import Numbered
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.naming import Naming
 from chaseterm.analysis.chase.store import Fact
+from chaseterm.analysis.search import negations
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.loops import Entry, Loop, image_of, values_of
 from chaseterm.model.answers import Chase
@@ -23,13 +24,18 @@ Place = tuple[Atom, int]
 def divergence(
     inquiry: Inquiry, loop: Loop, entry: Entry | None, chase: Chase
 ) -> Divergence | None:
-    """None if the checker refuses it, as it does when the witness fills a negated predicate."""
-    certificate = _certificate(inquiry, loop, entry or Entry(loop.start, [], {}))
+    return checked(inquiry, _certificate(inquiry, loop, entry or Entry(loop.start, [], {})), chase)
+
+
+def checked(inquiry: Inquiry, certificate: Certificate, chase: Chase) -> Divergence | None:
+    """None if the checker refuses it, or a negated atom may be derived."""
+    if not negations.are_false(inquiry, certificate):
+        return None
     try:
         replay(inquiry.rules, certificate, chase, inquiry.meter.job)
     except InvalidCertificate:
         return None
-    blamed = tuple(sorted({firing.rule for firing in certificate.loop}))
+    blamed = tuple(sorted({f.rule for lap in certificate.branches.laps for f in lap.firings}))
     cycle = _cycle(inquiry.rules, certificate, chase, inquiry.meter)
     return Divergence(blamed, cycle, certificate.database, certificate)
 

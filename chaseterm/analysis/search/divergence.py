@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator
+from collections.abc import Collection, Generator, Iterator
 from functools import cached_property
 
-from chaseterm.analysis.search import forcing
+from chaseterm.analysis.search import forcing, slicing
 from chaseterm.analysis.search.certifying import divergence
 from chaseterm.analysis.search.entries import Scout
 from chaseterm.analysis.search.inquiry import Inquiry
@@ -15,6 +15,7 @@ from chaseterm.analysis.search.race import within
 from chaseterm.analysis.search.unblockable import Unblockable
 from chaseterm.model.answers import Chase
 from chaseterm.model.outcome import Divergence
+from chaseterm.model.rules import Feature
 
 _FIRST_EFFORT = 2_000
 _GROWTH = 4
@@ -24,18 +25,42 @@ Attempt = Generator[None, None, Divergence | None]
 
 
 def find_divergence(inquiry: Inquiry, chase: Chase) -> Attempt:
-    steps = 6 * inquiry.patience + 1_000 * len(inquiry.world.known_facts)
-    return (yield from within(steps, _Hunt(inquiry, chase).run(), inquiry.meter))
+    steps = _steps(inquiry)
+    found = yield from within(steps, _Hunt(inquiry, chase).run(), inquiry.meter)
+    # Negation comes second, since loops that it stops would crowd out those that it cannot.
+    negating = inquiry.negating.intersection(inquiry.slice) - inquiry.reliable
+    if found is None and negating:
+        found = yield from within(steps, _Hunt(inquiry, chase, negating).run(), inquiry.meter)
+    return found
+
+
+def find_by_cases(inquiry: Inquiry, chase: Chase) -> Attempt:
+    if Feature.DISJUNCTION not in inquiry.features or inquiry.choosing.isdisjoint(inquiry.slice):
+        return None
+    from chaseterm.analysis.search.branching import Branching
+
+    return (yield from within(_steps(inquiry), Branching(inquiry, chase).run(), inquiry.meter))
+
+
+def _steps(inquiry: Inquiry) -> int:
+    return 6 * inquiry.patience + 1_000 * len(inquiry.world.known_facts)
 
 
 class _Hunt:
-    def __init__(self, inquiry: Inquiry, chase: Chase) -> None:
+    def __init__(self, inquiry: Inquiry, chase: Chase, negating: Collection[int] = ()) -> None:
         self._inquiry, self._program, self._chase = inquiry, inquiry.program, chase
         self._restricted = chase == "restricted"
-        self._network = inquiry.network_of_reliable(inquiry.slice)
+        self._negating = negating
+        self._network = inquiry.network_of_reliable(inquiry.slice, negating)
         # What can satisfy a head steers the search away from triggers that would be blocked.
+        # So does what can derive a negated atom.
+        negated = [pattern[0] for i in negating for pattern in self._program.rules[i].negated]
+        steering = slicing.feeding(self._program, inquiry.live, negated) if negated else []
+        steering += inquiry.satisfying if self._restricted else []
         self._guide = (
-            inquiry.network_of_reliable(inquiry.satisfying) if self._restricted else self._network
+            inquiry.network_of_reliable(sorted({*inquiry.slice, *steering}), negating)
+            if steering
+            else self._network
         )
         self._seen: set[tuple[object, ...]] = set()
         self._unentered: list[Loop | forcing.Forced] = []
@@ -52,6 +77,7 @@ class _Hunt:
     def run(self) -> Attempt:
         inquiry = self._inquiry
         suspects = [index for index in inquiry.suspects if index in inquiry.reliable]
+        suspects += [index for index in inquiry.suspects if index in self._negating]
         suspects = inquiry.cycles.shortest_first(suspects)
         frozen = [frozen_opening(self._program, index) for index in inquiry.meter.each(suspects)]
         searches = [(opening, False) for opening in frozen] + [
@@ -147,6 +173,9 @@ class _Hunt:
         """What every run must fire, the scout's own run has fired. None stands for the others."""
         scout, births = self._scout, self._program.terms.births
         for image in scout.matches(loop, self._effort + 10 * scout.size):
+            if self._negating and scout.finds_negated(loop, image):
+                yield None
+                continue
             if scout.is_restricted and isinstance(proven, forcing.Forced):
                 first = forcing.first_firings(self._program, proven, Entry([], [], image))[:1]
                 if any(births[trigger.nulls[0]] not in scout.chase.fired for trigger in first):

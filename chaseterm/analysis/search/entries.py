@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 
-from chaseterm.analysis.chase.program import Network
+from chaseterm.analysis.chase.program import CompiledRule, Network
 from chaseterm.analysis.chase.saturation import Full, Saturation
 from chaseterm.analysis.chase.store import Fact
+from chaseterm.analysis.chase.terms import Values
 from chaseterm.analysis.search import slicing
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.analysis.search.loops import (
@@ -16,6 +18,7 @@ from chaseterm.analysis.search.loops import (
     Loop,
     general_entry,
     image_of,
+    moved,
     values_of,
 )
 from chaseterm.analysis.search.pumping import Ration
@@ -52,6 +55,8 @@ class Scout:
             self._start += inquiry.meter.each(critical.facts(share), 1)
         # Everything is satisfied on a critical instance, so only known rows are chased that way.
         self.is_restricted = restricted and not anything
+        self._has_only_known = not anything
+        self._test = cache(lambda pattern, width: program.test([pattern], width))
         self._answers: dict[tuple[Atom, ...], bool] = {}
         self.chase = Saturation(network, (), 0)
         self.exhausted = False
@@ -63,7 +68,12 @@ class Scout:
     def explore(self, firings: int, max_steps: int) -> Iterator[None]:
         """Starts afresh, and leaves what it found in `chase`."""
         meter = self._inquiry.meter
-        ration = Ration(firings, lambda *t: not self.is_restricted or chase.unsatisfied(*t))
+
+        def fires(rule: CompiledRule, values: Values) -> bool:
+            is_satisfied = self.is_restricted and not chase.unsatisfied(rule, values)
+            return not (is_satisfied or self._is_negated(rule, values))
+
+        ration = Ration(firings, fires)
         chase = Saturation(self._network, self._start, self._inquiry.max_atoms, admit=ration)
         self.chase, resumed = chase, meter.steps
         try:
@@ -86,6 +96,18 @@ class Scout:
         join = program.join(patterns, (), len(movable), range(len(movable)))
         for values in islice(join.matches(self.chase.store), most):
             yield dict(zip(movable, values, strict=True))
+
+    def finds_negated(self, loop: Loop, image: dict[int, int]) -> bool:
+        """Whether known rows lead to an atom that the way in, or the first lap, negates."""
+        program, embedding = self._inquiry.program, dict(image)
+        way_in = Explanation(self.chase).explain([image_of(fact, image) for fact in loop.start])
+        lap = [moved(program, trigger, embedding) for trigger in loop.triggers]
+        return any(self._is_negated(program.rules[t.rule], t.values) for t in way_in.triggers + lap)
+
+    def _is_negated(self, rule: CompiledRule, values: Values) -> bool:
+        """On a critical instance every atom holds, which tells nothing."""
+        tests = (self._test(pattern, len(values)) for pattern in rule.negated)
+        return self._has_only_known and any(test.holds(self.chase.store, values) for test in tests)
 
     def entries(self, loop: Loop, image: dict[int, int]) -> Iterator[Entry]:
         """The one with the fewest rows first."""

@@ -21,6 +21,8 @@ from chaseterm.analysis.search.worst_case import exact_start
 # On a later lap more of a trigger's past is known, so less has to be assumed.
 _LAPS_TRIED = 4
 
+Image = dict[int, int]
+
 
 class Forced(NamedTuple):
     """A loop that no run can leave, once its first firings have happened."""
@@ -66,7 +68,8 @@ def _force(program: Program, loop: Loop, unblockable: Unblockable) -> Forced | N
                 prefix = max(prefix, firing + 1)
                 break
             key = trigger.values[: rule.key_width]
-            if _reversible(program, loop.image, key, loop) and unblockable.anywhere(rule, key):
+            can_be_undone = is_reversible(program, loop.image, key, [loop.image])
+            if can_be_undone and unblockable.anywhere(rule, key):
                 prefix = max(prefix, firing - len(loop.triggers) + 1)
                 keys.append(key)
                 break
@@ -108,7 +111,9 @@ def first_firings(program: Program, forced: Forced, entry: Entry) -> list[Trigge
 def is_entered(inquiry: Inquiry, forced: Forced, entry: Entry, unblockable: Unblockable) -> bool:
     """Whether every run enters the loop, on the known rows together with the entry's database."""
     program, world = inquiry.program, inquiry.world
-    if not all(_reversible(program, entry.image, key, forced.loop) for key in forced.keys):
+    if not all(
+        is_reversible(program, entry.image, key, [forced.loop.image]) for key in forced.keys
+    ):
         return False
     facts = world.known_facts + entry.database
     database = exact_start(inquiry, facts, world.unknown | world.unread)
@@ -125,14 +130,14 @@ def _firings(program: Program, loop: Loop) -> Iterator[Trigger]:
         lap = [moved(program, trigger, pump) for trigger in lap]
 
 
-def _reversible(program: Program, image: dict[int, int], key: Values, loop: Loop) -> bool:
+def is_reversible(program: Program, image: Image, key: Values, pumps: Sequence[Image]) -> bool:
     """Whether the substitution can be undone on the key's skeleton, on this and every later lap.
 
     It must keep constants apart, and turn no null into a part of what it turns a constant into.
     """
     terms = program.terms
     # A null that is deeper than every image cannot be a part of one.
-    later = _later_values(program, key, loop, max(terms.depths[v] for v in image.values()))
+    later = _later_values(program, key, pumps, max(terms.depths[v] for v in image.values()))
     constants = [v for v in later if not terms.depths[v] and v not in program.constants]
     images = {image.get(constant, constant) for constant in constants}
     if len(images) < len(constants) or not images.isdisjoint(program.constants):
@@ -141,9 +146,11 @@ def _reversible(program: Program, image: dict[int, int], key: Values, loop: Loop
     return set(terms.ancestry(images)).isdisjoint(terms.substitute(nulls, dict(image)))
 
 
-def _later_values(program: Program, key: Values, loop: Loop, max_depth: int) -> Sequence[int]:
+def _later_values(
+    program: Program, key: Values, pumps: Sequence[Image], max_depth: int
+) -> list[int]:
     """The values, up to a depth, that are in the key's skeleton on some lap."""
-    terms, pump = program.terms, dict(loop.image)
+    terms, pumps = program.terms, list(map(dict, pumps))
     found: set[int] = set()
     new = set(key)
     while new:
@@ -151,5 +158,5 @@ def _later_values(program: Program, key: Values, loop: Loop, max_depth: int) -> 
         program.meter.spend(5 * len(ancestry))
         shallow = tuple(v for v in ancestry if terms.depths[v] <= max_depth and v not in found)
         found.update(shallow)
-        new = set(terms.substitute(shallow, pump)) - found
+        new = {value for pump in pumps for value in terms.substitute(shallow, pump)} - found
     return sorted(found)

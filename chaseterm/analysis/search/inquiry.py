@@ -26,7 +26,7 @@ from chaseterm.model.gaps import GapKind
 from chaseterm.model.methods import Method
 from chaseterm.model.outcome import Divergence, Start
 from chaseterm.model.proofs import Clues, Diverges, Stops, Variant
-from chaseterm.model.rules import Atom, Feature, Rule
+from chaseterm.model.rules import Atom, Feature, Rule, with_nulls_apart
 from chaseterm.model.source import TableRow
 from chaseterm.model.templates import CompactRule, expand
 
@@ -49,7 +49,7 @@ class Compiled:
 
     @cached_property
     def stand_ins(self) -> StandIns:
-        return stand_ins(self.rules, self.meter)
+        return stand_ins(list(map(with_nulls_apart, self.rules)), self.meter)
 
     @cached_property
     def program(self) -> Program:
@@ -161,11 +161,25 @@ class Inquiry:
         filled = self.world.present | slicing.written_by(self.program, self.live)
         return {
             index
-            for index in self.meter.each(self.live, 1)
-            if index < len(self.rules)
-            and not (self.rules[index].conditions or self.rules[index].computed)
+            for index in self._unfiltered
+            if not self.rules[index].choices
             and not any(pattern[0] in filled for pattern in self.program.rules[index].negated)
         }
+
+    @cached_property
+    def _unfiltered(self) -> list[int]:
+        written = (index for index in self.meter.each(self.live, 1) if index < len(self.rules))
+        return [i for i in written if not (self.rules[i].conditions or self.rules[i].computed)]
+
+    @cached_property
+    def negating(self) -> set[int]:
+        """Those that are as good as `reliable`, where a witness leaves the negated atoms false."""
+        return {i for i in self._unfiltered if self.rules[i].negated and not self.rules[i].choices}
+
+    @cached_property
+    def choosing(self) -> set[int]:
+        """Those that then make one of their alternatives true."""
+        return {index for index in self._unfiltered if self.rules[index].choices}
 
     @cached_property
     def network(self) -> Network:
@@ -180,8 +194,8 @@ class Inquiry:
         """The steps after which a search that shows no sign of ending is given up."""
         return 40_000 + 4_000 * len(self.slice)
 
-    def network_of_reliable(self, rules: Sequence[int]) -> Network:
-        reliable = [index for index in rules if index in self.reliable]
+    def network_of_reliable(self, rules: Sequence[int], more: Collection[int] = ()) -> Network:
+        reliable = [index for index in rules if index in self.reliable or index in more]
         return self.network if reliable == self.slice else Network(self.program, reliable)
 
     @cached_property

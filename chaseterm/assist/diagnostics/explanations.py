@@ -71,6 +71,9 @@ _EXAMPLES = {
     methods.DRIFT: """
         % Never stops if `under` has a loop: the depth grows each time round.
         depth(?c, ?d + 1) :- under(?c, ?p), depth(?p, ?d) .""",
+    methods.ALL_BRANCHES: """
+        % Never stops: a mother is a Person, and so is a father.
+        Person(?x) -> mother(?x, ?m), Person(?m) | father(?x, ?f), Person(?f) .""",
     methods.RMFA: """
         % chaseterm: chase=restricted
         % Stops: the invented partner has a partner already.

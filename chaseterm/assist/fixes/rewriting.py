@@ -82,6 +82,9 @@ def rewrite(located: Located, *versions: Version) -> Rewrite | None:
     """The first version takes the rule's place, and the others follow it on lines of their own."""
     statement, document = located.statement, located.document
     assert statement.rule is not None
+    size = len(statement.rule.head)
+    if statement.rule.choices and any(len(v.head) != size or None in v.head for v in versions):
+        return None  # alternatives are told apart by their sizes
     rules = tuple(
         statement.rule._replace(body=tuple(body), head=tuple(filter(None, head)))
         for body, head in versions

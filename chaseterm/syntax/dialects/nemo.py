@@ -91,6 +91,7 @@ class Nemo(TurtleDialect):
         r"|(?<=[0-9])\.(?=[0-9])|[^.])*\.?"
     )
     long_delimiters = ('"""', "/*", "*/")
+    has_alternatives = True
     plain = PlainSyntax(
         name=_NAME,
         term=rf"[?!]{_BARE}|{_CONSTANT}|_",

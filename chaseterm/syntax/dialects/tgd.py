@@ -221,7 +221,7 @@ class Tgd(Dialect):
             listed("universal"),
             listed("existential"),
             quantifier,
-            [span_of(part) for part in rest if isinstance(part, str)],
+            [span_of(part) for part in rest if getattr(part, "type", None) == "OR"],
         )
         return self._rule(written, span, label)
 

@@ -88,7 +88,7 @@ def test_guards_must_be_unable_to_touch_the_derivation():
     certificate = walk(CHAIN, "R(a, b).")
     guarded = CHAIN[0]._replace(negated=(Atom("Stop", (Y,)),))
     replay([guarded, *read_rules("Other(x) -> Stop(x).")], certificate, "semi-oblivious")
-    with pytest.raises(InvalidCertificate, match="may have rows"):
-        replay([guarded, *read_rules("R(x, y) -> Stop(x).")], certificate, "semi-oblivious")
+    with pytest.raises(InvalidCertificate, match="negated atom"):
+        replay([guarded, *read_rules("R(x, y) -> Stop(y).")], certificate, "semi-oblivious")
     with pytest.raises(InvalidCertificate, match="filters"):
         replay([CHAIN[0]._replace(conditions=(UNKNOWN,))], certificate, "semi-oblivious")

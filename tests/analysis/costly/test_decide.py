@@ -158,9 +158,10 @@ def test_negation_that_can_touch_a_cycle_leaves_it_open(chase):
 
 
 @pytest.mark.usefixtures("impatient")
-def test_a_witness_may_not_need_a_row_of_a_negated_predicate():
+def test_a_witness_may_not_need_a_row_that_it_negates():
     assert ask(with_first(GUARDED, negated=(Atom("C", (Y,)),))).verdict == OPEN
-    assert ask(with_first("R(x, y), C(v) -> R(y, z).", negated=(Atom("C", (Y,)),))).verdict == OPEN
+    beside = with_first("R(x, y), C(v) -> R(y, z).", negated=(Atom("C", (Y,)),))
+    assert ask(beside).verdict == "does-not-terminate"
 
 
 @pytest.mark.usefixtures("impatient")
