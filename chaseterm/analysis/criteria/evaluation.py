@@ -27,6 +27,8 @@ def search(inquiry: Inquiry) -> Search:
     rules, egds, meter = inquiry.rules, inquiry.egds, inquiry.meter
     if inquiry.assumes == "any" or not (egds or any(not rule.is_pure for rule in rules)):
         return None
+    if egds and any(rule.choices for rule in rules):
+        return None  # all alternatives at once would merge more than a branch does
     # The inquiry's own world lacks what only an EGD, or a rule that computes, has to do with.
     program = Program([*rules, *(Rule(egd.body, ()) for egd in egds)], "semi-oblivious", meter)
     world = World(program, inquiry.start)

@@ -13,5 +13,5 @@ def search(inquiry: Inquiry) -> Search:
     found = yield from find_divergence(inquiry, inquiry.skolem_chase)
     if found is None:
         return None
-    survives = survived_by(inquiry, found.certificate)
+    survives = survived_by(inquiry, found)
     return inquiry.diverges(found, PUMP, inquiry.skolem.and_keener, survives)

@@ -44,7 +44,8 @@ def singularised(
         head = rule.head
         if is_oblivious and rule.existentials:
             head += (Atom(Helper(f"match {number}"), variables_of(rule.body)),)
-        yield rule._replace(body=_body(rule.body, preference), head=head)
+        # All alternatives at once, so the restricted chase may not count on a rule that had some.
+        yield rule._replace(body=_body(rule.body, preference), head=head, choices=())
     for egd in egds:
         # The condition keeps a proof from counting on it: the merge may come late, or never.
         head = tuple(Atom(_SAME, pair) for pair in egd.equalities)

@@ -32,6 +32,11 @@ def _is_restricted(proof: Diverges) -> bool:
     return any(variant.is_restricted for variant in proof.covers)
 
 
+def _has_cases(finding: Finding) -> bool:
+    certificate = isinstance(finding, DerivedFinding) and finding.divergence.certificate
+    return isinstance(certificate, Certificate) and certificate.cases is not None
+
+
 def _delicate_states(finding: Finding, positions: PositionGraph) -> set[int]:
     """Where a merge could keep a rule on the way from firing: by satisfying its head, filling a
     negated atom, or failing a comparison.
@@ -81,6 +86,8 @@ class Witnesses:
 
     def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
         """The finding with its separations. `read` is asked only if the rows' values matter."""
+        if _has_cases(self._finding):  # its cycle shows the nulls of only one
+            return None
         databases = self._databases()
         is_any = self._focus.setting.assumes == "any"
         stands_alone = is_any and not self._finding.known

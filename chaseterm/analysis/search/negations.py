@@ -5,7 +5,7 @@ from __future__ import annotations
 from chaseterm.analysis.certificates.negation import feeding, negated_rows, stay_absent
 from chaseterm.analysis.search.inquiry import Inquiry
 from chaseterm.model.gaps import GapKind
-from chaseterm.model.outcome import Certificate
+from chaseterm.model.outcome import Certificate, Divergence
 from chaseterm.model.proofs import SURVIVED_BY_DIVERGENCE
 from chaseterm.model.rules import Atom, Feature, Predicate, variables_of
 
@@ -39,9 +39,10 @@ def are_false(inquiry: Inquiry, certificate: Certificate) -> bool:
     return not variables_of(known) and stay_absent(inquiry.rules, certificate, sources, job, known)
 
 
-def survived_by(inquiry: Inquiry, certificate: Certificate) -> frozenset[GapKind]:
+def survived_by(inquiry: Inquiry, found: Divergence) -> frozenset[GapKind]:
     """For the oblivious and the semi-oblivious chase. More rules or rows may derive such atoms."""
-    survives = SURVIVED_BY_DIVERGENCE
+    certificate, survives = found.certificate, SURVIVED_BY_DIVERGENCE
+    assert isinstance(certificate, Certificate)
     if Feature.NEGATION in inquiry.features:
         survives -= {GapKind.PASSED_OVER_FILE}
     if _with_rows(inquiry, certificate):

@@ -64,7 +64,8 @@ def count_generations(culprit: Culprit) -> Iterator[Proposal]:
     """Only Nemo can tell a given value from an invented one."""
     located = culprit.located
     is_only_inventor = sum(step.special for step in culprit.cycle.steps) == 1
-    if located.document.dialect.engine == "nemo" and is_only_inventor and not culprit.rule.computed:
+    is_plain = not (culprit.rule.computed or culprit.rule.choices)
+    if located.document.dialect.engine == "nemo" and is_only_inventor and is_plain:
         value = spelling_of(located, culprit.variable)
         action = f"Count the generations of {value} {culprit.on_line(located)}"
         yield Proposal(

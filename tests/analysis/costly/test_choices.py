@@ -76,6 +76,18 @@ def test_an_equality_may_make_a_negated_atom_true():
     assert chaseterm.check(text, dialect="dlgp", assume="data").verdict != LOOPS
 
 
+def test_an_equality_that_only_one_branch_meets_settles_nothing():
+    for rules in (EITHER + "S(x, y) -> x = y .", EITHER + "R(x, y) -> x = y ."):
+        assert chaseterm.check(rules + "P(a) .", assume="data").verdict == OPEN
+
+
+def test_a_counter_beside_a_choice():
+    choice = "n(0) . a(?x) | b(?x) :- n(?x) ."
+    for test, verdict in (("?x > -1", LOOPS), ("?x != 7", STOPS), ("~a(?x)", OPEN)):
+        text = f"{choice} n(?x + 1) :- n(?x), {test} ."
+        assert chaseterm.check(text, dialect="nemo", assume="data").verdict == verdict
+
+
 def test_a_chase_that_is_endless_on_the_facts_is_so_on_some_database():
     rules = "R(x, y) -> S(y, z) . S(x, y), On(w) -> R(x, y) . R(x, y), Up(v) -> S(y, y) ."
     report = chaseterm.check(rules + "R(a, b) . On(c) .", chase="restricted", assume="any")
