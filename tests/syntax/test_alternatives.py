@@ -70,8 +70,8 @@ def test_a_text_with_negation_is_not_guessed_to_be_dlgp(negation):
         ("n(f:max(X, Y)) :- n(X), m(Y).", True),
         ("n(Y) :- n(X), f:sum(X, 1, Y).", False),
         ("n(Y) :- n(X), f:sum(Y, 1, X).", False),
-        ("n(f:sum(X, 1)) :- n(X), not f:isSmallerThan(X, 9).", False),
-        ("n(f:sum(X, 1)) :- n(X), f:isSmallerThan(X, 9, false).", False),
+        ("n(f:sum(X, 1)) :- n(X), not f:isSmallerThan(X, 0).", False),
+        ("n(f:sum(X, 1)) :- n(X), f:isSmallerThan(X, 0, false).", False),
         ("@computed g: <own.json>.\nn(g:max(X, Y)) :- n(X), m(Y).", False),
     ],
 )
