@@ -136,10 +136,14 @@ class Engine:
             if isinstance(finding, GraphFinding) and finding.kind != "latent"
         }
         finder = CycleFinder(positions, self._order)
-        marked = _inventors(found) if explained and not found.stops_otherwise else None
+        is_partial = explained and not found.stops_otherwise
+        blamed = [finding.rules for finding in found.findings if is_partial and finding.proof]
         suspects = (part for part in focus.reached if part not in explained)
+        marked = blamed[0] if len(blamed) == 1 else set[int]().union(*blamed)
         partly = (
-            c for c in focus.reached if marked and c in explained and c.inventors.keys() - marked
+            part
+            for part in focus.reached
+            if marked and part in explained and not all(map(marked.__contains__, part.inventors))
         )
         return Evidence(
             focus.setting,

@@ -13,7 +13,7 @@ STAFF = "Employee(?e) -> reportsTo(?e, ?m) .\nreportsTo(?e, ?m) -> Employee(?m) 
 JOINED = "A(?x), B(?x) -> R(?x, ?y), A(?y) .\nR(?x, ?y) -> B(?y) .\n"
 LOOP = "S(?x, ?y) -> S(?y, ?z) .\n"
 LATENT = "T(?x, ?x, ?y) -> T(?y, ?y, ?z) .\n"
-UNPROVEN = "p(?x + 1) :- p(?x), ?x < 9 .\n"
+UNPROVEN = "n(?x * 9) :- n(?x) .\n"
 TABLE = "CREATE TABLE staff (id int PRIMARY KEY, {}boss int NOT NULL REFERENCES staff (id));".format
 SETS = 'baseline = "b.json"\n[rule-sets.a]\nfiles = "a"\n[rule-sets.c]\nfiles = "c"\n'
 IGNORE = "% chaseterm: ignore[non-terminating-cycle]\n"
@@ -242,3 +242,15 @@ def test_a_hidden_cycle_is_given_a_place(check):
     more = {"a.tgd": IGNORE + LOOP + IGNORE + LATENT}
     done = check(more, "a.tgd", "--baseline", "b.json", "--format", "github")
     assert done.code == 1 and "at a.tgd:4," in done.out
+
+
+def test_a_file_of_version_1_still_knows_its_rules(check):
+    rules = 'n(?x + 1, "a") :- n(?x, ?t), ~stop(?x), strlen(?t) != 7 .\n'
+    entry = (
+        "n(?x1, ?x2), not stop(?x1), [!= [STRLEN ?x2] '7'], "
+        "?x3 = [+ ?x1 '1'] of (?x1) -> n(?x3, 'a')"
+    )
+    stored = {"chase": "restricted", "inventing": [entry], "carrying": []}
+    text = json.dumps({"version": 1, "rule_sets": {"default": stored}})
+    done = check({"a.rls": rules, "b.json": text}, "a.rls", "--baseline", "b.json")
+    assert done.code == 0 and "knows 1 rule on cycles" in done.out

@@ -32,7 +32,7 @@ def test_saved_forms_give_the_clean_verdict(tmp_path, form):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [(CLEAN.rstrip(". \n"), "expected `,` or `.`"), (CLEAN.replace("->", "–>"), "en dash")],
+    [(CLEAN.rstrip(". \n"), "expected `,`, `.` or `|`"), (CLEAN.replace("->", "–>"), "en dash")],
 )
 def test_other_forms_name_the_cause(tmp_path, text, cause):
     result = run("check", write(tmp_path, {"a.tgd": text}))

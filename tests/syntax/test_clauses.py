@@ -113,8 +113,8 @@ def test_what_is_not_modelled_blocks_the_verdict(dialect, text):
 @pytest.mark.parametrize(
     ("dialect", "text", "verdict"),
     [
-        ("nemo", "n(0) . n(?x + 1) :- n(?x) .", "unknown"),
-        ("nemo", "m(?z) :- n(?x), ?y = ?x + 1, ?z = ?y . n(?x) :- m(?x) .", "unknown"),
+        ("nemo", "n(0) . n(?x + 1) :- n(?x) .", "does-not-terminate"),
+        ("nemo", "m(?z) :- n(?x), ?y = ?x + 1, ?z = ?y . n(?x) :- m(?x) .", "does-not-terminate"),
         ("nemo", "m(?x + 1) :- n(?x) . n(?y) :- n(?x), e(?x, ?y) .", "terminates"),
         ("vadalog", "n(Y) :- n(X), Y = #f(X).", "unknown"),
         ("dlgp", "@top t\nr(X, Y) :- t(X).", "does-not-terminate"),

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from chaseterm.model.operators import as_written
 from chaseterm.model.rules import Atom, Constant, Expression, Operation, Predicate, Rule, Term
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -80,4 +81,5 @@ def _atom(atom: Atom) -> str:
 def _expression(expression: Expression) -> str:
     if not isinstance(expression, Operation):
         return _term(expression)
-    return f"[{' '.join([expression.operator, *map(_expression, expression.operands)])}]"
+    name = as_written(expression.operator).upper()  # the same once more is known of it
+    return f"[{' '.join([name, *map(_expression, expression.operands)])}]"

@@ -64,7 +64,7 @@ def test_what_stops_in_nemo_stops_on_its_own_facts():
         ("l(?x,?y) -> l(?y,?z) . l(?x,?y) -> l(?y,?x) .", STOPS),
         ("boss(?a,?b) -> boss(?b,?c) .", LOOPS),
         ("e(?y,!z) :- e(?x,?y), ~stop(?y) .", LOOPS),
-        ("e(?y,!z) :- e(?x,?y), ~stop(?y) . stop(?y) :- e(?x,?y), m(?x) .", "unknown"),
+        ("e(?y,!z) :- e(?x,?y), ~stop(?y) . stop(?y) :- e(?x,?y), m(?x) .", LOOPS),
     ],
 )
 def test_the_restricted_chase_through_the_library(rules, verdict):

@@ -144,15 +144,15 @@ def test_on_any_database_known_facts_may_start_the_cycle(facts, started):
 
 @pytest.mark.parametrize("chase", ["semi-oblivious", "restricted"])
 @pytest.mark.usefixtures("impatient")
-def test_negation_that_can_touch_a_cycle_leaves_it_open(chase):
+def test_a_negation_on_a_cycle_counts_only_where_its_rows_are_known(chase):
     def verdict(more="", start=ANY):
         rules = with_first(BOSS + more, negated=(Atom("Stop", (Y,)),))
         return ask(rules, chase, start).verdict
 
     assert verdict() == LOOPS
     assert verdict(start=on_facts("boss(a, b).")) == LOOPS
-    assert verdict(start=on_facts("boss(a, b). Stop(b).")) == OPEN
-    assert verdict(start=in_tables("boss(a, b). Stop(b).")) == OPEN
+    assert verdict(start=on_facts("boss(a, b). Stop(b).")) == "terminates"
+    assert verdict(start=in_tables("boss(a, b). Stop(b).")) == "terminates"
     assert verdict(start=on_facts("boss(a, b).", unknown=["Stop/1"])) == OPEN
     assert verdict(" boss(x, y), boss(y, z) -> Stop(z).") == OPEN
 
