@@ -136,14 +136,12 @@ class Engine:
             if isinstance(finding, GraphFinding) and finding.kind != "latent"
         }
         finder = CycleFinder(positions, self._order)
-        is_partial = explained and not found.stops_otherwise
-        blamed = [finding.rules for finding in found.findings if is_partial and finding.proof]
+        is_all_blamed = focus.is_linear and found.graph and found.graph is self.shapes.sketch
+        is_partial = explained and not (found.stops_otherwise or is_all_blamed)
+        marked = _inventors(found) if is_partial else None
         suspects = (part for part in focus.reached if part not in explained)
-        marked = blamed[0] if len(blamed) == 1 else set[int]().union(*blamed)
         partly = (
-            part
-            for part in focus.reached
-            if marked and part in explained and not all(map(marked.__contains__, part.inventors))
+            c for c in focus.reached if marked and c in explained and c.inventors.keys() - marked
         )
         return Evidence(
             focus.setting,

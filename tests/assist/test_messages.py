@@ -109,7 +109,7 @@ def test_likely_typos(text, lines):
         ("A(?x) -> B(?x .", "expected"),
         ("A(x) -> R(x) . A(x) -> R(x, x) .", "`R` has 2 arguments here"),
         ("A(x) -> Person(x) . Person(x) -> B(x) . B(x) -> Persn(x) .", "did you mean `Person`?"),
-        ("r(?y) :- n(?x), ~c(?y) .", "the verdict cannot be `terminates`: "),
+        ("r(?y) :- n(?x), ~c(?y) . @output r .", "the verdict cannot be `terminates`: "),
         ('p(X) :- q(X, "a").', "the dialect is a guess"),
     ],
 )

@@ -1,6 +1,6 @@
 """The size-change principle: what falls on every way round, and has a floor, bounds the depth.
 
-An endless chase has an endless chain of atoms, each derived from the one before, along which new
+An endless chase has an endless chain of atoms, each giving a value to the next, along which new
 values are made again and again. From some point on it keeps to one strongly connected set of
 passages, and takes each of them for ever. This rules out such sets.
 """
