@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from chaseterm.analysis.values.choices import SHORTER
 from chaseterm.analysis.values.forms import Form, Inequality
+from chaseterm.model.evaluation import NOT_KNOWN, apply, number_of
 from chaseterm.model.literals import is_number
 from chaseterm.model.operators import is_alike, is_pure, plain
 from chaseterm.model.rules import (
@@ -21,6 +22,7 @@ from chaseterm.model.rules import (
     Term,
     Variable,
     operations_in,
+    variables_in,
     variables_of,
 )
 
@@ -63,7 +65,9 @@ class Arithmetic:
                     self._definitions.setdefault(name, tree)
         self._numbers = set(_beside_numbers([*rule.conditions, *self._definitions.values()]))
         self._numbers.update(v for v, tree in self._definitions.items() if tree in self._numbers)
-        self._values: dict[Expression, Value] = {
+        trees = [*rule.conditions, *self._definitions.values()]
+        self._lengths_add = all(map(_stands_apart, _constants_in(trees)))
+        self._values: dict[Hashable, Value] = {
             v: Value(Form.of(v), Form.of(Length(v)), frozenset([v]), inputs=frozenset([v]))
             for v in self._body
         }
@@ -71,8 +75,11 @@ class Arithmetic:
         null = Value(opaque=frontier, inputs=frontier)
         self._values.update(dict.fromkeys(rule.existentials, null))
         self._constants: dict[Constant, Value] = {}
+        # A test of a variable that nothing gives a value, as in a negated atom, need not hold.
+        valued = self._body.union(self._definitions)
         for condition in rule.conditions:
-            self._assume(condition)
+            if valued.issuperset(variables_in(condition)):
+                self._assume(condition)
         self.head = [tuple(map(self.argument, atom.terms)) for atom in rule.head]
         self.body = [tuple(map(self.argument, atom.terms)) for atom in rule.body]
 
@@ -108,25 +115,27 @@ class Arithmetic:
     def _value(self, tree: Expression) -> Value:
         if isinstance(tree, Constant):
             return self._literal(tree)
-        if tree in self._values:
-            return self._values[tree]
+        # Constants are equal by their text alone, and here their kinds count too.
+        key = tree if isinstance(tree, Variable) else repr(tree)
+        if key in self._values:
+            return self._values[key]
         if isinstance(tree, Variable):
             definition = self._definitions.pop(tree, None)  # so that it cannot lead to itself
             value = self._unknown(self._body) if definition is None else self._value(definition)
-        elif is_pure(tree.operator) or tree.operator == SHORTER:
+        elif is_pure(tree.operator):
             operands = list(map(self._value, tree.operands))
             inputs = _NONE.union(*(operand.inputs for operand in operands))
             value = self._operation(tree, operands, inputs)._replace(inputs=inputs)
         else:
             value = self._unknown(self._body)
         # Two that look alike may differ if one of their operations is not understood.
-        if all(is_pure(found.operator) for found in operations_in(tree)):
-            self._values[tree] = value
+        if all(is_pure(o.operator) and o.operator != SHORTER for o in operations_in(tree)):
+            self._values[key] = value
         return value
 
     def _literal(self, constant: Constant) -> Value:
         text = constant.text
-        if is_number(constant):
+        if is_number(constant) and number_of(constant) is not None:
             return Value(Form(constant=Fraction(text)))
         # A combining mark adds nothing to a length.
         if constant.kind == "string" and text.isascii() and text.isprintable():
@@ -152,13 +161,27 @@ class Arithmetic:
                 return whole._replace(number=self._unknown(divisor.inputs).number)
             case "STRLEN", (text,):
                 return Value(text.length)
-            case "CONCAT", _ if not is_alike(tree.operator):
+            case "CONCAT", _ if self._lengths_add and not is_alike(tree.operator):
                 return Value(length=sum((operand.length for operand in operands), Form()))
             case _, (text, *_) if operator in _PARTS_OF_TEXT:
                 length = self._unknown(text.inputs).length
                 self.given.append(Inequality(text.length - length - _ONE * (operator == SHORTER)))
                 return Value(length=length)
         return self._unknown(inputs)
+
+
+def _constants_in(trees: Iterable[Expression]) -> Iterable[Constant]:
+    for tree in trees:
+        if isinstance(tree, Operation):
+            yield from _constants_in(tree.operands)
+        elif isinstance(tree, Constant):
+            yield tree
+
+
+def _stands_apart(constant: Constant) -> bool:
+    """Unlike a combining mark, which adds nothing to the length of the text before it."""
+    parts = Constant("a"), Constant(f"a{constant.text[:1]}")
+    return not constant.text or len({apply("STRLEN", [p]) for p in parts} - {NOT_KNOWN}) == 2
 
 
 def _beside_numbers(trees: Iterable[Expression]) -> Iterable[Expression]:

@@ -41,7 +41,7 @@ def _choices(operation: Operation, is_lone: bool) -> list[Choice]:
             return [(one, tuple(_at_least(other, one) for other in operands)) for one in operands]
         case "ABS", (number,):
             return [(one, (_at_least(one, _NOUGHT),)) for one in (number, Operation("-", operands))]
-        case "#MIN" | "#MAX", (value, *_) if is_lone:
+        case "#MIN" | "#MAX", (value,) if is_lone:
             return [(value, ())]
         case "SUBSTR", (text, Constant() as start, *_) if _is_past_first(start):
             is_empty = _at_least(_NOUGHT, Operation("STRLEN", (text,)))
@@ -57,7 +57,9 @@ def _replaced(rule: Rule, old: Operation, new: Expression, tests: tuple[Expressi
     def replace(tree: Expression) -> Expression:
         if not isinstance(tree, Operation):
             return tree
-        return new if tree == old else Operation(tree.operator, tuple(map(replace, tree.operands)))
+        if tree == old and repr(tree) == repr(old):  # `==` overlooks the kinds of constants
+            return new
+        return Operation(tree.operator, tuple(map(replace, tree.operands)))
 
     return rule._replace(
         computed=tuple(c._replace(expression=replace(c.expression)) for c in rule.computed),
