@@ -51,6 +51,14 @@ UNBOUNDED = [
     'w(CONCAT(?x, "a")) :- w(?x), STRLEN(?x) > 5 .',
     "n(?x + 1) :- n(?x), ~NUMGREATER(3, ?x) .",
     "n(?x + 1) :- n(?x), ?x < 9 . n(!y), r(?x, !y) :- n(?x) .",
+    "n(?x + 1) :- n(?x), ~q(?y), ?y > ?x, ?y < 10 .",
+    "n(?x + 1) :- n(?x), ~q(?z), ?y = ?z + 1, ?y > ?x, ?y < 10 .",
+    's(CONCAT(?x, "a")) :- s(?x), STRLEN(SUBSTR(?x, 2)) > STRLEN(SUBSTR(?x, 3)) .',
+    's(CONCAT(?x, "\u0301")) :- s(?x), STRLEN(?x) < 5 .',
+    'n(?x + 1) :- n(?x), INT(isString("1")) > INT(isString(1)) .',
+    "n(?x + 1) :- n(?x), 0.1 + 0.2 > 0.3 .",
+    "n(?x + 1) :- n(?x), ?x < 1.0e999999999 .",
+    "q(?n, ?y, !z) :- p(?n, ?y), ?n < 2.0 . p(?n + 1.0E-20, ?z) :- q(?n, ?y, ?z) .",
     "m(?x + 1) :- m(?x) . n(?x + 1) :- n(?x), m(?y), ?x < ?y .",
 ]
 
@@ -77,6 +85,7 @@ def test_what_only_looks_like_a_bound_is_none(text):
         ("n(Y) :- n(X), Y = X + 1, Y < 10.", True),
         ("low(Y, M) :- low(X, L), link(X, Y), M = mmin(L).", True),
         ("low(Y, M) :- low(X, L), link(X, Y, W), M = mmin(L + W).", False),
+        ("n(N) :- n(M), N = max(M, M + 1).", False),
         ('w(Y) :- w(X), Y = X + "a".', False),
         ("w(Z) :- w(X), v(Y, M), Z = X + Y, Z < M, Z > X.", False),
     ],

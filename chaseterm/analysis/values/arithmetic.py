@@ -65,8 +65,9 @@ class Arithmetic:
                     self._definitions.setdefault(name, tree)
         self._numbers = set(_beside_numbers([*rule.conditions, *self._definitions.values()]))
         self._numbers.update(v for v, tree in self._definitions.items() if tree in self._numbers)
-        trees = [*rule.conditions, *self._definitions.values()]
-        self._lengths_add = all(map(_stands_apart, _constants_in(trees)))
+        constants = list(_constants_in([*rule.conditions, *self._definitions.values()]))
+        self._lengths_add = all(map(_stands_apart, constants))
+        self.may_round = any(isinstance(number_of(constant), float) for constant in constants)
         self._values: dict[Hashable, Value] = {
             v: Value(Form.of(v), Form.of(Length(v)), frozenset([v]), inputs=frozenset([v]))
             for v in self._body
@@ -76,7 +77,10 @@ class Arithmetic:
         self._values.update(dict.fromkeys(rule.existentials, null))
         self._constants: dict[Constant, Value] = {}
         # A test of a variable that nothing gives a value, as in a negated atom, need not hold.
-        valued = self._body.union(self._definitions)
+        valued = set(self._body)
+        for _ in self._definitions:
+            defined = self._definitions.items()
+            valued.update([v for v, tree in defined if valued.issuperset(variables_in(tree))])
         for condition in rule.conditions:
             if valued.issuperset(variables_in(condition)):
                 self._assume(condition)
@@ -135,7 +139,8 @@ class Arithmetic:
 
     def _literal(self, constant: Constant) -> Value:
         text = constant.text
-        if is_number(constant) and number_of(constant) is not None:
+        number = number_of(constant) if is_number(constant) else None
+        if type(number) is int or (number is not None and _is_moderate(number)):
             return Value(Form(constant=Fraction(text)))
         # A combining mark adds nothing to a length.
         if constant.kind == "string" and text.isascii() and text.isprintable():
@@ -168,6 +173,11 @@ class Arithmetic:
                 self.given.append(Inequality(text.length - length - _ONE * (operator == SHORTER)))
                 return Value(length=length)
         return self._unknown(inputs)
+
+
+def _is_moderate(double: float) -> bool:
+    """Beside a very large double a step may be lost, and so may a very small step."""
+    return not double or 1e-6 <= abs(double) <= 1e9
 
 
 def _constants_in(trees: Iterable[Expression]) -> Iterable[Constant]:

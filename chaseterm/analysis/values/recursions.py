@@ -28,7 +28,7 @@ class Recursion:
     def _cases(self) -> list[Arithmetic]:
         cases = (case for rule in self.rules.values() for case in without_choices(rule))
         read = (Arithmetic(case, self._is_oblivious) for case in self._meter.each(cases, 300))
-        return [case for case in read if not is_contradictory(case.given, self._meter)]
+        return [c for c in read if c.may_round or not is_contradictory(c.given, self._meter)]
 
     @cached_property
     def columns(self) -> Columns:
