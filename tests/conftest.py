@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -11,6 +12,17 @@ def _fail_if_skipped(report):
         report.outcome = "failed"
         report.longrepr = f"a skip is a failure in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """For tests with open questions, whose searches would otherwise run to their full length."""
+    monkeypatch.setattr("chaseterm.analysis.search.inquiry.Inquiry.patience", 2_000)
+    monkeypatch.setattr("chaseterm.analysis.criteria.evaluation._STEPS_TO_COUNT", 0)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk all the tests again
 
 
 @pytest.hookimpl(tryfirst=True)

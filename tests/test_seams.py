@@ -73,7 +73,7 @@ def dotted_keys(table, prefix=""):
             yield f"{prefix}{key} = {json.dumps(value)}\n"
 
 
-def test_the_command(case, tmp_path):
+def test_the_command_and_the_editor(case, tmp_path, server):
     printed = run(*case["run"].split(), cwd=tmp_path)
     report = run(*case["run"].split(), "--format", "json", cwd=tmp_path)
     assert is_right(case, report.json["verdict"]), printed.out
@@ -81,15 +81,12 @@ def test_the_command(case, tmp_path):
     if case.get("right") in ("terminates", "does-not-terminate"):
         assert printed.code == report.code != 2
 
-
-def test_the_editor(case, tmp_path, server):
-    verdict = run(*case["run"].split(), "--format", "json", cwd=tmp_path).json["verdict"]
     settings, logged = configuration(case), server.log
     server.root = write(tmp_path, {"chaseterm.toml": "".join(dotted_keys(settings))})
     uri = server.open(next(name for name in case["files"] if name.startswith(settings["files"][0])))
     status, diagnostics = server.status(uri), server.diagnostics(uri)
     server.close(uri)
     assert is_right(case, status["verdict"]), status
-    assert status["verdict"] == verdict
+    assert status["verdict"] == report.json["verdict"]
     assert case.get("says", "") in json.dumps([status, diagnostics], ensure_ascii=False)
     assert server.log == logged

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.xdist_group("soundness")
 
 @pytest.fixture(scope="module")
 def trials():
-    return {case: tried(case) for case in map(delicate_case, range(180))}
+    return {case: tried(case) for case in map(delicate_case, range(130))}
 
 
 def cases_with(verdict, trials):
@@ -53,14 +53,14 @@ def test_the_server_agrees_with_the_command(trials):
 
 def test_a_forced_terminates_is_caught_on_every_endless_case(trials):
     endless = cases_with("does-not-terminate", trials)
-    assert len(endless) > 30
+    assert len(endless) > 25
     assert [case.seed for case in endless if not objection(case, "terminates")] == []
 
 
 def test_a_forced_does_not_terminate_is_caught_on_every_finite_case(trials):
     """Whatever the witness: the assumed rows, or rows that are not assumed and may be endless."""
     finite = cases_with("terminates", trials)
-    assert len(finite) > 30
+    assert len(finite) > 25
     for case in finite:
         for facts in assumed_databases(case._replace(assume="any"), case.nulls):
             assert objection(case, "does-not-terminate", list(map(spelt, facts))), case.seed

@@ -57,7 +57,6 @@ UNBOUNDED = [
     's(CONCAT(?x, "\u0301")) :- s(?x), STRLEN(?x) < 5 .',
     'n(?x + 1) :- n(?x), INT(isString("1")) > INT(isString(1)) .',
     "n(?x + 1) :- n(?x), 0.1 + 0.2 > 0.3 .",
-    "n(?x + 1) :- n(?x), ?x < 1.0e999999999 .",
     "q(?n, ?y, !z) :- p(?n, ?y), ?n < 2.0 . p(?n + 1.0E-20, ?z) :- q(?n, ?y, ?z) .",
     "m(?x + 1) :- m(?x) . n(?x + 1) :- n(?x), m(?y), ?x < ?y .",
 ]
@@ -92,6 +91,11 @@ def test_what_only_looks_like_a_bound_is_none(text):
 )
 def test_vadalog_may_add_and_compare_texts(text, stops):
     assert (checked(text, "vadalog").verdict == "terminates") == stops
+
+
+@pytest.mark.parametrize("bound", ["1.0e999999999", "9" * 5000], ids=["exponent", "digits"])
+def test_a_huge_number_is_not_worked_out(bound):
+    assert checked(f"n(?x + 1) :- n(?x), ?x < {bound} .").method == "bounded-values"
 
 
 def test_a_floor_is_the_least_value_on_a_fine_grid():

@@ -143,7 +143,10 @@ def test_materialisation_decides_on_request(text, verdict):
 
 
 @pytest.mark.parametrize(("module", "text", "verdict"), EXAMPLES, ids=NAMES)
-def test_the_command_and_the_editor_run_the_same_criteria(provers, module, text, verdict):
+def test_the_command_and_the_editor_run_the_same_criteria(
+    provers, monkeypatch, module, text, verdict
+):
+    monkeypatch.setattr("chaseterm.workspace.sizing.rough_yields", lambda *_: {})  # no blow-up
     report = chaseterm.check(text, budget=100)
     assert (report.verdict, module in provers) == (verdict, True), provers
     by_the_command = set(provers)
@@ -204,6 +207,7 @@ def test_no_row_is_called_dangerous_by_an_unfinished_graph():
     assert dangerous_patterns(rule_set.view.rules, oblivious=False) == ({}, False)
 
 
+@pytest.mark.usefixtures("impatient")
 def test_an_egd_blocks_what_rests_on_the_rows():
     text = DATA + wide(12, "?z", "?x0", fact=DISTINCT) + "E(x, y) -> x = y . E(c0, c1) ."
     assert "can merge" in chaseterm.check(text).reason

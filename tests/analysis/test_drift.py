@@ -160,6 +160,7 @@ def test_a_guessed_header_hides_no_loop(tmp_path):
     assert result.code == 1 and "has a loop of 2 rows" in result.out and "counts" not in result.out
 
 
+@pytest.mark.usefixtures("impatient")
 def test_rows_that_cannot_be_read_may_be_the_stop(hasty):
     rules = 'n(0). @import {} :- csv{{resource="https://example.org/s.csv"}} .'
     rules += "n(?x + 1) :- n(?x), ~stop(?x) . m(?x) :- other(?x) ."

@@ -27,7 +27,7 @@ TABLE = {"d/road.csv": "a,b,2\nb,a,3\n"}
 
 
 @pytest.fixture(autouse=True)
-def impatient(monkeypatch):
+def short_runs(monkeypatch):
     monkeypatch.setattr(evaluation, "_STEPS_TO_COUNT", 0)
     monkeypatch.setattr("chaseterm.cli.chase._FORECAST_ATOMS", 100)
 
@@ -72,6 +72,7 @@ def test_running_the_rows_proves_that_they_stop(text):
         'n(0) . n(?x + 1) :- n(?x), ?y = SIN(?x), ~stop(?y) . stop("a") .',
     ],
 )
+@pytest.mark.usefixtures("impatient")
 def test_what_is_in_doubt_does_not_stop_a_counter(text):
     assert chaseterm.check(text, assume="data", dialect="nemo").verdict != "terminates"
 

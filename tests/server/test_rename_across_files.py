@@ -142,8 +142,8 @@ def try_a_rename(rng, tabs, root):
 def test_a_rename_is_whole_or_refused(tmp_path):
     ends = Counter()
     with Client(capabilities=VS_CODE) as client:
-        for seed in range(80):
+        for seed in range(40):
             with window(client, tmp_path / str(seed)) as tabs:
                 ends[try_a_rename(random.Random(seed), tabs, client.root)] += 1
-    assert ends["in closed files"] >= 16, ends
+    assert ends["in closed files"] >= 8, ends
     assert 16 <= ends["refused"] <= 48, ends

@@ -75,6 +75,7 @@ def test_a_text_with_negation_is_not_guessed_to_be_dlgp(negation):
         ("@computed g: <own.json>.\nn(g:max(X, Y)) :- n(X), m(Y).", False),
     ],
 )
+@pytest.mark.usefixtures("impatient")
 def test_a_function_is_no_table(rule, stops):
     report = chaseterm.check(f"{FUNCTIONS}n(0). m(1).\n{rule}", dialect="dlgp", assume="data")
     assert (report.verdict == "terminates") == stops

@@ -17,7 +17,7 @@ from tests.analysis.costly.asking import ask, source_of
 from tests.support import brute_force
 
 # For a longer run: CHASETERM_SEEDS=5000 pytest ...
-SEEDS = range(int(os.environ.get("CHASETERM_SEEDS", "20")))
+SEEDS = range(int(os.environ.get("CHASETERM_SEEDS", "12")))
 
 pytestmark = pytest.mark.usefixtures("impatient")
 

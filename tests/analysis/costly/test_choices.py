@@ -81,6 +81,7 @@ def test_an_equality_that_only_one_branch_meets_settles_nothing():
         assert chaseterm.check(rules + "P(a) .", assume="data").verdict == OPEN
 
 
+@pytest.mark.usefixtures("impatient")
 def test_a_counter_beside_a_choice():
     choice = "n(0) . a(?x) | b(?x) :- n(?x) ."
     for test, verdict in (("?x > -1", LOOPS), ("?x != 7", STOPS), ("~a(?x)", OPEN)):
