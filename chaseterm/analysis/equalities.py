@@ -28,6 +28,7 @@ _CAN_MERGE = {
 _TELL_CONSTANTS_APART = {Feature.CONSTANT, Feature.CONDITION, Feature.COMPUTATION}
 # What can be done between two keys. The costly criteria have no such bound on rules.
 _QUICK_STEPS, _QUICK_RULES = 60_000, 3_000
+_FEWEST_STEPS = 10_000
 _FEW_RULES = 30
 
 
@@ -50,9 +51,21 @@ class Equalities:
 
     def judged(self, result: Result) -> Result:
         """With a gap in each proof that an EGD may undo."""
-        return result.meeting(self._before_stopping)._replace(
-            findings=list(map(self._judged, result.findings))
-        )
+        from chaseterm.analysis.chase.meter import Meter
+
+        meter, effort = self._meter or Meter(Job()), _QUICK_STEPS
+        count = sum(finding.proof is not None for finding in result.findings)
+        # In rounds, since one cycle that is cleared settles the verdict, and another may never be.
+        while True:
+            began, share = meter.steps, max(effort // max(count, 1), _FEWEST_STEPS)
+            findings = [
+                self._judged(finding, meter, share if meter.steps < began + effort else 0)
+                for finding in result.findings
+            ]
+            is_settled = any(f.proof and not is_blocked(f.proof) for f in findings)
+            if is_settled or effort >= self._steps or meter.steps - began < share:
+                return result.meeting(self._before_stopping)._replace(findings=findings)
+            effort *= 4
 
     def _before_stopping(self, proof: Proof) -> Iterator[Gap]:
         if not isinstance(proof, Stops) or proof.survives >= ABOUT_EGDS:
@@ -65,7 +78,7 @@ class Equalities:
             if self._focus.setting.assumes != "any":
                 yield _gap(GapKind.EGD_ON_ROWS, egd)
 
-    def _judged(self, finding: Finding) -> Finding:
+    def _judged(self, finding: Finding, meter: Meter, steps: int) -> Finding:
         if finding.proof is None:
             return finding
         proof = finding.proof
@@ -74,13 +87,11 @@ class Equalities:
         gaps = [gap for gap in self._near(proof) if gap.kind not in proof.survives]
         if not gaps:
             return finding
-        from chaseterm.analysis.chase.meter import Meter
         from chaseterm.analysis.keys.witnesses import Witnesses
 
-        meter = self._meter or Meter(Job())
         gap = gaps[0]
-        for part in _parts(finding):
-            witnesses = Witnesses(part, self._focus, self._egds, self._watched, meter, self._steps)
+        for part in _parts(finding) if steps else ():
+            witnesses = Witnesses(part, self._focus, self._egds, self._watched, meter, steps)
             if cleared := witnesses.cleared(self._read):
                 return cleared
             gap = _gap(gap.kind, witnesses.obstacle) if witnesses.obstacle else gap

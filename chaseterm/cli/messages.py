@@ -51,11 +51,17 @@ def listing_of(rule_set: RuleSet, diagnostics: Iterable[Diagnostic]) -> Listing:
         else:
             ranking = choice.rankings.get(tangle, Ranking())
             messages.append(_of_tangle(rule_set, tangle, ranking, own, shortest))
-    messages.sort(key=lambda m: (_SEVERITIES.index(m.diagnostic.severity), m.size > 0, -m.size))
+    messages.sort(key=_gravity)
     findings = rule_set.assessment().findings if choice.more and rule_set.baseline is None else ()
     unexplained = {choice.tangles[finding] for finding in findings}
     unexplained.difference_update(choice.tangles[own.finding] for own in choice.shown)
     return Listing(messages, [tangle.size for tangle in unexplained])
+
+
+def _gravity(message: Message) -> tuple[int, bool, bool, int]:
+    diagnostic, size = message.diagnostic, message.size
+    is_unproven = diagnostic.code == "unproven-cycle"
+    return _SEVERITIES.index(diagnostic.severity), size > 0, is_unproven, -size
 
 
 def _of_tangle(
