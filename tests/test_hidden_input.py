@@ -163,3 +163,21 @@ def test_links_to_folders_are_followed_once(tmp_path):
 def test_a_no_break_space_is_no_part_of_a_datatype():
     rules = 'r(Y,Z,"k"^^t\u00a0) :- r(X,Y,"k"^^t)\n'
     assert chaseterm.check(rules, dialect="vlog").verdict == "does-not-terminate"
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "s(a). r(X, Z), s(Z) :- s(X), not t(X).",
+        "@computed f: <stdfct>.\ns(0). q(5). s(V) :- s(X), f:sum(X, 1, V), not t(5).",
+    ],
+)
+def test_top_holds_where_it_is_only_negated(rules):
+    report = chaseterm.check(f"@top t\n{rules}", dialect="dlgp", assume="data", budget=0.5)
+    assert report.verdict != "does-not-terminate"
+    assert report.exit_code != 2
+
+
+def test_top_holds_of_a_constant_that_only_a_body_has():
+    text = "@top t\ns(0). r(X, Z), s(Z) :- s(X), t(5)."
+    assert chaseterm.check(text, dialect="dlgp", assume="data").verdict == "does-not-terminate"

@@ -61,7 +61,7 @@ class _Converter:
         self.constants: dict[str, Constant] = {}
         written = [syntax for located in self.statements for syntax in located.statement.atoms]
         self.used = list(dict.fromkeys(s.atom.predicate for s in written if s.role != "declared"))
-        self.read = {syntax.atom.predicate for syntax in written if syntax.role == "body"}
+        self.read = {s.atom.predicate for s in written if s.role in ("body", "negated")}
         self._keep_chase()
         self._keep_prefixes()
         known = {predicate.name for predicate in self.used}

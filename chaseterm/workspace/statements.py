@@ -10,8 +10,8 @@ from itertools import chain, count, groupby
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.facts import CompactFact
-from chaseterm.model.rules import Egd, Predicate, Rule
-from chaseterm.model.templates import CompactRule, compact
+from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule
+from chaseterm.model.templates import CompactRule, compact, expand, negated_predicates
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
 from chaseterm.syntax.document import Change, Located
@@ -40,7 +40,7 @@ class Statements:
         self._parts: dict[int, Statement] = {}  # each of those rules
         self._supposed: dict[int, list[int]] = {}  # a statement, and the rules in its place
         self.tops: frozenset[Predicate] = frozenset()  # those of `@top` that a body uses
-        self._top_rules: dict[tuple[Predicate, Predicate], int] = {}
+        self._top_rules: dict[tuple[Predicate, Predicate | Constant], int] = {}
         rules: dict[int, CompactRule] = {}
         egds: dict[int, Egd] = {}
         self._readings = joint_readings(files)
@@ -166,19 +166,32 @@ class Statements:
         self.tops = frozenset(tops)
         if not tops and not self._top_rules:
             return
-        wanted = {
+        wanted: set[tuple[Predicate, Predicate | Constant]] = {
             (top, predicate)
             for top in tops
             for predicate in self.predicates()
             if predicate.arity and predicate != top and self._is_written(predicate)
         }
+        wanted.update((top, constant) for top in tops for constant in self._constants_in(top))
         removed = [self._top_rules.pop(key) for key in self._top_rules.keys() - wanted]
         added = []
-        for top, predicate in sorted(wanted - self._top_rules.keys()):
+        for top, of in sorted(wanted - self._top_rules.keys(), key=str):
             span = self.contents.declaring[tops[top]].span
-            added.append(self._add_part(tops[top], implied_by(span, top_rule(top.name, predicate))))
-            self._top_rules[top, predicate] = added[-1][0]
+            rule = (
+                Rule((), (Atom(top.name, (of,)),))
+                if isinstance(of, Constant)
+                else top_rule(top.name, of)
+            )
+            added.append(self._add_part(tops[top], implied_by(span, rule)))
+            self._top_rules[top, of] = added[-1][0]
         self._replace_rules(removed, added, ())
+
+    def _constants_in(self, top: Predicate) -> Iterator[Constant]:
+        """Those that a body asks it of, which no row need hold."""
+        rules = map(self.engine.rules.__getitem__, self.engine.index.mentions.get(top, ()))
+        for rule in (expand(rule) for rule in rules if rule[0].has_constants or rule[0].negated):
+            terms = (atom.terms[0] for atom in rule.body + rule.negated if atom.predicate == top)
+            yield from (term for term in terms if isinstance(term, Constant))
 
     def _is_written(self, predicate: Predicate) -> bool:
         rules = self.engine.index.mentions.get(predicate, ())
@@ -187,6 +200,9 @@ class Statements:
     def _is_read(self, predicate: Predicate) -> bool:
         positions = self.engine.positions
         if predicate in positions.states and positions.readers(positions.states[predicate]):
+            return True
+        rules = map(self.engine.rules.__getitem__, self.engine.index.mentions.get(predicate, ()))
+        if any(predicate in negated_predicates(rule) for rule in rules):
             return True
         egds = map(self.engine.egds.get, self.contents.mentions.get(predicate, ()))
         return any(atom.predicate == predicate for egd in egds if egd for atom in egd.body)

@@ -81,6 +81,11 @@ def test_an_import_that_cannot_be_written_is_reported(converted):
     assert "a.rls:1:1: cannot write a data import as dlgp" in err
 
 
+def test_a_negated_top_becomes_rules(converted):
+    _, out, _ = converted("a.dlgp", "@top t\np(X) :- s(X), not t(X).", "nemo")
+    assert any(line.startswith("t(") and ":- s(" in line for line in out.splitlines())
+
+
 def test_top_becomes_rules(converted):
     _, out, _ = converted("a.dlgp", "@top t\nr(X, Y) :- t(X).", "tgd")
     assert chaseterm.check(out).verdict == "does-not-terminate"
