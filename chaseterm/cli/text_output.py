@@ -149,7 +149,9 @@ def _verdict_line(report: Report, named: bool) -> str:
     elif report.verdict != "unknown":
         details.append(f"method: {report.method}")
     verdict = _paint(report.verdict, report.verdict)
-    return f"{name}{verdict}: {printable(report.summary)} ({'; '.join(details)})"
+    # On the same line, since scripts take the verdict from the first line or from the last.
+    why = f"; why: {printable(report.why)}" if report.why else ""
+    return f"{name}{verdict}: {printable(report.summary)} ({'; '.join(details)}){why}"
 
 
 def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | None) -> None:
@@ -165,8 +167,6 @@ def print_checked(checked: Checked, named: bool, certificate: dict[str, Any] | N
         print("\n".join(map(printable, _certificate_lines(certificate))), end="\n\n")
     for note in report.notes:
         print(f"{_paint('note', 'information')}: {printable(note)}")
-    if report.why:  # above, so that the verdict stays the last line
-        print(f"{_paint('why it stops', 'information')}: {printable(report.why)}")
     print(_verdict_line(report, named))
     for key, value in vars(report.stats).items() if report.stats else ():
         print(f"  {key:<21}{_figure(key, value)}")

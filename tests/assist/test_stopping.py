@@ -86,7 +86,8 @@ def test_the_command_and_the_editor_say_the_same(tmp_path):
     why = chaseterm.check(text).why
     assert ", for one," in why
     write(tmp_path, {"a.tgd": text})
-    assert run("check", "a.tgd", cwd=tmp_path).out.startswith(f"why it stops: {why}\nterminates")
+    (line,) = run("check", "a.tgd", cwd=tmp_path).out.splitlines()
+    assert line.startswith("terminates") and line.endswith(f"; why: {why}")
     with Client(tmp_path) as client:
         status = client.status(client.open("a.tgd", text), verdict="terminates")
     assert status["why"] == f"L{why[1:]}."
