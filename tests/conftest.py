@@ -21,6 +21,13 @@ def impatient(monkeypatch):
     monkeypatch.setattr("chaseterm.analysis.criteria.evaluation._STEPS_TO_COUNT", 0)
 
 
+@pytest.fixture
+def without_asides(monkeypatch):
+    """For tests of many rule sets that look neither for a blow-up nor at another chase."""
+    monkeypatch.setattr("chaseterm.analysis.engine.ASIDE_RULES", 0)
+    monkeypatch.setattr("chaseterm.workspace.sizing.rough_yields", lambda *_: {})
+
+
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would walk all the tests again
 

@@ -8,8 +8,8 @@ from tests.support.environment import cases, corpus
 pytestmark = pytest.mark.shared
 
 
-def test_linear_cases_get_their_verdict_and_blamed_lines(monkeypatch):
-    monkeypatch.setattr("chaseterm.analysis.engine.ASIDE_RULES", 0)  # no remark is looked at
+@pytest.mark.usefixtures("without_asides")
+def test_linear_cases_get_their_verdict_and_blamed_lines():
     for case in cases("linear.jsonl"):
         facts = case["facts"]
         report = chaseterm.check(

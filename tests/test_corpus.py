@@ -9,7 +9,7 @@ import chaseterm
 from chaseterm.syntax.detection import is_rule_file
 from tests.support.environment import corpus, corpus_text
 
-pytestmark = pytest.mark.shared
+pytestmark = [pytest.mark.shared, pytest.mark.usefixtures("without_asides")]
 
 RULE_DIALECTS = ["chasebench", "dlgp", "nemo", "rulewerk", "vadalog", "vlog", "paper"]
 

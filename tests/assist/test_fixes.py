@@ -81,6 +81,7 @@ def test_every_offered_fix_does_what_it_says(max_body):
 
 
 @pytest.mark.shared
+@pytest.mark.usefixtures("without_asides")
 def test_each_endless_linear_case_gets_a_fix_that_keeps_its_rules():
     endless = [case for case in cases("linear.jsonl") if case["blamed_lines"]]
     for case in endless:

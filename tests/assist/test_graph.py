@@ -177,6 +177,7 @@ def follows(rule, step):
 
 
 @pytest.mark.shared
+@pytest.mark.usefixtures("without_asides")
 def test_every_endless_case_has_a_closed_cycle_and_a_derivation():
     endless = 0
     for case in cases("linear.jsonl")[::3]:

@@ -118,6 +118,7 @@ def test_a_message_leads_with_its_conclusion(text, start):
 
 
 @pytest.mark.shared
+@pytest.mark.usefixtures("without_asides")
 def test_the_corpus_has_no_likely_typos():
     rows = csv.DictReader(corpus("MANIFEST.tsv").read_text().splitlines(), delimiter="\t")
     small = [row["path"] for row in rows if row["rules"] and 0 < int(row["rules"]) <= 1000]
