@@ -5,7 +5,7 @@ from itertools import product
 
 from tests.soundness.logic import Value, strata, substituted, terms_of
 
-# No finite chase of the generated cases comes near either. If one did, a test would fail.
+# Few finite chases of the generated cases come near either. One that does can be given more steps.
 MAX_DEPTH, MAX_STEPS = 20, 30_000
 # Firings in a fair order. Then the newest goes first, so that an endless chase soon gets deep.
 _FAIR_FIRINGS = 30
@@ -32,7 +32,7 @@ def branches(rules, rng):
         yield lambda number: rng.randrange(len(rules[number].choices))
 
 
-def finishes(rules, facts, variant, rng, choose=None):
+def finishes(rules, facts, variant, rng, choose=None, steps=MAX_STEPS):
     """Whether one run reaches its fixpoint. The rules without existentials go first.
 
     Engines differ on whether a negation of a table needs a later stratum, and on whether an EGD
@@ -40,7 +40,7 @@ def finishes(rules, facts, variant, rng, choose=None):
     """
     levels = strata(rules, least_with_negation=rng.randrange(2))
     order = rng.sample(range(len(rules)), len(rules))
-    run = _Run(rng.sample(list(facts), len(facts)), variant, choose)
+    run = _Run(rng.sample(list(facts), len(facts)), variant, choose, steps)
     run.merges_late = any(rule.equated for rule in rules) and rng.random() < 0.5
     try:
         for level in sorted(set(levels)):
@@ -66,9 +66,9 @@ def _unified(atom, row, binding):
 
 
 class _Run:
-    def __init__(self, facts, variant, choose):
+    def __init__(self, facts, variant, choose, steps):
         self.facts, self.variant, self.choose = dict.fromkeys(facts), variant, choose
-        self.fired, self.depths, self.steps = set(), [], 0
+        self.fired, self.depths, self.steps_left = set(), [], steps
         self.merges_late = False
 
     def saturate(self, rules):
@@ -89,8 +89,8 @@ class _Run:
             self._add(fact)
 
     def _step(self):
-        self.steps += 1
-        if self.steps > MAX_STEPS:
+        self.steps_left -= 1
+        if self.steps_left < 0:
             raise _Unfinished
 
     def _matches(self, atoms, binding):

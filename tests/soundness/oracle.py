@@ -5,7 +5,7 @@ import re
 from itertools import count, product
 
 from tests.soundness.logic import SQL_NULL, Atom, Value, substituted, terms_of
-from tests.soundness.naive_chase import branches, finishes
+from tests.soundness.naive_chase import MAX_STEPS, branches, finishes
 
 _STAR = Value("other", "*")
 _MOST_ROWS = 30  # of one predicate in a critical instance
@@ -14,10 +14,12 @@ _MOST_ROWS = 30  # of one predicate in a critical instance
 def objection(case, verdict, witness=()):
     """Why the verdict is wrong, or None. The witness is as a report has it."""
     rng = random.Random(case.seed)
+    steps = MAX_STEPS * (100 if verdict == "terminates" else 1)  # wide rows make long finite chases
 
     def is_endless(facts):
         """In a branch that would refute `terminates`, or in all, as the other verdict claims."""
-        ends = (finishes(case.rules, facts, case.chase, rng, b) for b in branches(case.rules, rng))
+        ways = branches(case.rules, rng)
+        ends = (finishes(case.rules, facts, case.chase, rng, way, steps) for way in ways)
         return not all(ends) if verdict == "terminates" else not any(ends)
 
     if verdict == "terminates":
