@@ -14,7 +14,7 @@ from chaseterm.analysis.graph.shape_graph import ShapeGraph
 from chaseterm.analysis.graph.simplification import precondition
 from chaseterm.analysis.graph.support import Support
 from chaseterm.model.answers import Assumption, Chase, Order, Verdict
-from chaseterm.model.gaps import PLACE, Gap
+from chaseterm.model.gaps import Gap
 from chaseterm.model.outcome import Certificate, Divergence, DriftCertificate, Growth
 from chaseterm.model.proofs import Diverges, Stops
 from chaseterm.model.rules import Atom, Predicate, Rule
@@ -217,15 +217,11 @@ class Assessment(NamedTuple):
     stops: Stops | None  # the proof, if the verdict is `terminates`
     obstacle: int | None = None  # the statement that the reason names
 
-    def placed(self, place_of: Callable[[int], str]) -> Assessment:
+    def placed(self, with_place: Callable[[str, int], str]) -> Assessment:
         """With each reason saying where its obstacle is."""
 
         def reason(of: Assessment | Finding) -> str:
-            return (
-                of.reason
-                if of.obstacle is None
-                else of.reason.replace(PLACE, place_of(of.obstacle))
-            )
+            return of.reason if of.obstacle is None else with_place(of.reason, of.obstacle)
 
         findings = [f if f.obstacle is None else f.but(reason=reason(f)) for f in self.findings]
         return self._replace(reason=reason(self), findings=findings)

@@ -67,6 +67,6 @@ def with_hidden_cycles(report: Report, rule_set: RuleSet) -> Report:
 
 
 def _lines(rule_set: RuleSet, ids: Collection[int]) -> tuple[Blame, ...]:
-    written = {rule_set.statements.implied.get(id_, id_) for id_ in ids}
+    written = {rule_set.statements.whole_of(id_) for id_ in ids}
     files = rule_set.files if written else ()
     return tuple(Blame(f.name, line) for f in files for line in f.document.first_lines(written))

@@ -33,6 +33,7 @@ from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.sizing import blow_up_task, measure_now
 
 PathLike = str | os.PathLike[str]
+_MOST_LEFT_OUT = 20
 
 
 class Checked(NamedTuple):
@@ -210,7 +211,7 @@ def _report(
     assessment, statements = rule_set.assessment(), rule_set.statements
     blamed, witness = assessment.blamed, None
     if statements.implied:
-        blamed = {statements.implied.get(id_, id_) for id_ in blamed}
+        blamed = {statements.whole_of(id_) for id_ in blamed}
     if (proof := first_proof(rule_set)) and proof.witness:
         witness = public.Witness(tuple(_fact_texts(proof.witness)))
     bad = rule_set.has_bad_input()
@@ -233,7 +234,16 @@ def _report(
         witness=witness,
         diagnostics=tuple(map(_published, diagnostics)),
         stats=None if loading is None else _stats(rule_set, loading),
+        notes=left_out_notes(rule_set),
     )
+
+
+def left_out_notes(rule_set: RuleSet) -> tuple[str, ...]:
+    if not (names := rule_set.options.left_out):
+        return ()
+    subject = "an ontology is" if len(names) == 1 else f"{len(names):,} ontologies are"
+    listed = phrases.listing(names, _MOST_LEFT_OUT)
+    return (f"beside rule files, {subject} checked only if named, and so not {listed}",)
 
 
 def _position(place: Place, end: bool = False) -> tuple[int, int]:

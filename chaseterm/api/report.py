@@ -130,7 +130,7 @@ class Report:
     stats: Stats | None = None
     size: Count | None = None  # of the chase, if a maximum was set
     baseline: Baseline | None = None
-    notes: tuple[str, ...] = ()  # about the baseline, and cycles that a comment hides
+    notes: tuple[str, ...] = ()  # about the baseline, hidden cycles and ontologies left out
 
     def to_json(self) -> str:
         """One line, as `chaseterm check --format json` prints it."""

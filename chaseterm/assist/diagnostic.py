@@ -68,7 +68,8 @@ class Diagnostic(NamedTuple):
     def message(self) -> str:
         # The conclusion comes first, because a list of problems shows only how each begins.
         is_told = not self.label or (self.place, self.label) in self.related[:1]
-        first = self.headline if is_told else f"{self.headline}: this rule {self.label}"
+        noun = "axiom" if self.place.document.dialect.has_axioms else "rule"
+        first = self.headline if is_told else f"{self.headline}: this {noun} {self.label}"
         return "\n".join(filter(None, (first, *self.notes, self.cause)))
 
 

@@ -36,6 +36,8 @@ def why_it_stops(rule_set: RuleSet) -> str | None:
         return "it" if id_ == brake.inventor else line(id_)
 
     match brake.cause:
+        case brakes.Mismatch() | brakes.Unreached() if document.dialect.has_axioms:
+            cause = "no invented individual ever meets all that it takes to go round"
         case _ if assessment.method == methods.SINGULARISATION.name:  # a merge can pass any brake
             cause = "that comes to an end, whatever the EGDs merge"
         case brakes.NoRows(rule, predicate):

@@ -12,13 +12,14 @@ from chaseterm.analysis.chase import run_chase
 from chaseterm.analysis.chase.clash import Clash
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.chase.stuck import Stuck
+from chaseterm.analysis.chase.unifying import run_unifying
 from chaseterm.analysis.firings import constants_in
 from chaseterm.analysis.search.world import rows_of
 from chaseterm.analysis.size.chasing import chased
 from chaseterm.analysis.size.given import Given
 from chaseterm.analysis.size.measuring import count
 from chaseterm.analysis.size.sizes import Size, Subject
-from chaseterm.assist.phrases import plural
+from chaseterm.assist.phrases import plural, value_text
 from chaseterm.assist.sizes import amount
 from chaseterm.cli.common import add_rule_set_arguments, sound_rule_sets
 from chaseterm.cli.progress import print_above_bar, terminal_job
@@ -81,13 +82,21 @@ def run(args: argparse.Namespace) -> int:
                 print_above_bar(f"warning: {forecast}, so it will stop at --max-atoms")
             job.progress("Chasing")
             try:
-                result = run_chase(rules, facts, rule_set.chase, most, job, egds=egds)
+                if rule_set.has_axioms:
+                    result, names = run_unifying(rules, facts, rule_set.chase, most, job, egds)
+                else:
+                    result, names = (
+                        run_chase(rules, facts, rule_set.chase, most, job, egds=egds),
+                        {},
+                    )
             except Stuck as stuck:
                 raise _placed(stuck.message, rule_set, list(compact)[stuck.rule]) from None
             except Clash as clash:
                 egd = list(statements.engine.egds)[clash.rule - len(rules)]
                 raise _placed(clash.message, rule_set, egd) from None
         _print(result.facts, facts, constants_in(compact.values()), typed)
+        for lost, kept in names.items():
+            print(f"{value_text(lost)} is the same as {value_text(kept)}", file=sys.stderr)
         if not facts:
             print("there are no facts to start from: add some, or give --data", file=sys.stderr)
         ending = "reached a fixpoint" if result.finished else "was stopped by --max-atoms"

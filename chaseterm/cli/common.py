@@ -7,6 +7,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable, Iterator
 
+from chaseterm.api.checking import left_out_notes
 from chaseterm.model.choices import SETTINGS, Choices
 from chaseterm.model.jobs import Job
 from chaseterm.syntax.dialects import DIALECT_NAMES
@@ -84,8 +85,11 @@ def sound_rule_sets(args: argparse.Namespace, job: Job) -> Iterator[RuleSet]:
 
 def warn_of_unread_files(rule_set: RuleSet) -> None:
     """For commands with no verdict to carry these gaps."""
-    for gap in rule_set.options.gaps:
-        print(f"warning: {gap.reason}", file=sys.stderr)
+    unread = (problem.message for _, problem in rule_set.members.problems)
+    for reason in (*(gap.reason for gap in rule_set.options.gaps), *unread):
+        print(f"warning: {reason}", file=sys.stderr)
+    for note in left_out_notes(rule_set):
+        print(f"note: {note}", file=sys.stderr)
 
 
 def worst(codes: Iterable[int]) -> int:

@@ -15,6 +15,7 @@ from chaseterm.cli.diff import print_diff
 from chaseterm.cli.fix_output import edit_lines
 from chaseterm.cli.progress import terminal_job
 from chaseterm.cli.streams import write_as_saved
+from chaseterm.cli.text_output import printable
 from chaseterm.model.answers import Verdict
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.files import RuleFile, identity_of
@@ -79,7 +80,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _account(outcome: _Outcome, is_void: bool, is_preview: bool) -> list[str]:
     if outcome.has_failed:
-        return [f"nothing was changed: {outcome.remark}"]
+        listed = (f"  {printable(axiom)}" for axiom in outcome.repair.by_hand)
+        return [f"nothing was changed: {outcome.remark}", *listed]
     if is_void and outcome.repair.edits:
         return ["nothing was changed: another rule set could not be finished"]
     return [*edit_lines(outcome.repair, is_preview), outcome.remark]
@@ -112,7 +114,9 @@ def _fix(
             first = drafts.get(_key(file), _Draft(file, original, original))
             drafts[_key(file)] = first._replace(text=done.texts.get(file, original))
     is_safe = set(kinds) <= set(SAFE_KINDS)
-    has_failed = not (is_safe or done.is_finished) and bool(done.edits or done.spent)
+    has_failed = not (is_safe or done.is_finished) and bool(
+        done.edits or done.spent or done.by_hand
+    )
     is_left = rule_set.assessment().findings and after.verdict != "terminates"
     remark = _why_left(rule_set, done, is_safe, unsafe) if is_left or has_failed else ""
     return _Outcome(before, after, done, remark, has_failed)
@@ -151,7 +155,11 @@ def _follow(drafts: _Drafts, rule_set: RuleSet, job: Job) -> None:
 def _why_left(rule_set: RuleSet, done: Repair, is_safe: bool, unsafe: bool) -> str:
     if done.spent:
         return f"no more fixes were tried: {done.spent}" if is_safe else done.spent
-    if not any(file.document.dialect.editable for file in rule_set.files):
+    if done.by_hand:
+        return (
+            "change these axioms by hand, as none is one stretch of text, and then run `fix` again"
+        )
+    if not any(dialect.editable or dialect.has_axioms for dialect in rule_set.members.dialects):
         return "files of this dialect are never rewritten; `chaseterm check` shows the cycles"
     if done.is_finished:
         return "the cycles that are left are latent or have an `ignore` comment"

@@ -9,7 +9,7 @@ from chaseterm.assist.cycle_choice import Shown, choose_cycles
 from chaseterm.assist.diagnostic import Diagnostic, Place, Related
 from chaseterm.assist.phrases import freeing, listing, plural
 from chaseterm.assist.tangles import Ranking, Tangle, caveat
-from chaseterm.syntax.document import Document
+from chaseterm.syntax.document import Document, Located
 from chaseterm.workspace.rule_set import RuleSet
 
 _SEVERITIES = "error", "warning", "information"
@@ -81,10 +81,7 @@ def _of_tangle(
     if has_all and 1 < inventors <= _MOST_NAMED:
         extent += f" ({_lines([own.place for own in explained], shortest.place.document)})"
     causes = tuple(
-        Related(
-            Place.within(rule_set.statements.locate(cause.rule)),
-            freeing(so_far, cause, tangle.size),
-        )
+        _about(rule_set.statements.locate(cause.rule), freeing(so_far, cause, tangle.size))
         for so_far, cause in zip(_SO_FAR, ranking.causes, strict=False)
     )
     if causes:
@@ -94,6 +91,12 @@ def _of_tangle(
         extent += f"; {why}, so start with this cycle"
     left = tangle.size - max((cause.freed for cause in ranking.causes), default=0)
     return Message(shortest, tangle.size, extent, causes, left)
+
+
+def _about(located: Located, remark: str) -> Related:
+    """The first line of an axiom may say next to nothing."""
+    original = located.statement.original
+    return Related(Place.within(located), f"{original.formula}: {remark}" if original else remark)
 
 
 def _lines(places: list[Place], here: Document) -> str:

@@ -109,7 +109,10 @@ def _fix_title(rule_set: RuleSet, diagnostic: Diagnostic, job: Job) -> str | Non
         fix = next(cycle_fixes(rule_set, diagnostic.statement, job=job), None)
     except BudgetSpent:
         return None
-    return f"{fix.title[0].lower()}{fix.title[1:-1]}; checked: the cycle is gone)" if fix else None
+    if fix is None:
+        return None
+    title = fix.title[0].lower() + fix.title[1:]
+    return f"{title[:-1]}; checked: the cycle is gone)" if fix.edits else title
 
 
 def _paragraphs(rule_set: RuleSet, checked: Checked) -> Iterator[str]:

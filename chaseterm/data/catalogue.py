@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from chaseterm.data.options import TableMapping
@@ -54,6 +54,13 @@ def slips(name: str) -> Iterator[str]:
                 yield f"{before}({''.join(sorted(after[:2]))}){after[2:]}"
 
 
+def _local_names(names: Collection[str]) -> dict[str, str]:
+    """For each IRI, its last part, unless another name has that too in any case."""
+    last = {name: re.split("[/#]", name)[-1] for name in names if "/" in name or "#" in name}
+    uses = Counter(last.get(name, name).casefold() for name in names) if last else Counter()
+    return {name: own for name, own in last.items() if own and uses[own.casefold()] == 1}
+
+
 def mapping_key(name: str) -> str:
     return f"data.predicates.{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else json.dumps(name)}"
 
@@ -63,6 +70,7 @@ class Catalogue:
         self.entries = entries
         self._folds_case = folds_case
         self._in_use: Collection[Predicate] = ()
+        self._local_names: dict[str, str] = {}
         self._owned: set[Entry] = set()
         self._unused_mappings: list[str] = []
         self._by_slip: dict[str, Entry | str] | None = None
@@ -96,18 +104,22 @@ class Catalogue:
         """A table that one of these predicates or mappings owns is no near match for another."""
         names = (*(other.name for other in in_use), *(m.table for m in mapped.values() if m.table))
         self._in_use, self._by_slip = in_use, None
+        self._local_names = _local_names({other.name for other in in_use})
+        names += tuple(self._local_names.values())
         self._owned = {table for name in names for table in self._tables_named(name)}
         self._unused_mappings = sorted(mapped.keys() - {other.name for other in in_use})
 
     def find(self, predicate: Predicate) -> Entry | None:
         name, arity = predicate
-        entry = self.named(name, arity)
+        is_local = name in self._local_names and not self._tables_named(name)
+        own = self._local_names[name] if is_local else name
+        entry = self.named(own, arity)
         if entry is not None:
-            differs_by_case = entry.name != name and entry.name.casefold() == name.casefold()
+            differs_by_case = entry.name != own and entry.name.casefold() == own.casefold()
             if not (differs_by_case and Predicate(entry.name, arity) in self._in_use):
                 return entry
             raise DataError(_near_match(name, entry))
-        for entry in self._named.get(name, ()):
+        for entry in self._named.get(own, ()):
             if entry.arity is not None and Predicate(name, entry.arity) not in self._in_use:
                 return entry  # the caller reports the clash of arities
         for entry in self._alike.get(_likeness(name), ()) if self._alike else ():

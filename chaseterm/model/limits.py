@@ -9,6 +9,10 @@ class Limits(NamedTuple):
     file_bytes: int = 1 << 30  # of a rule file, after unpacking
     statement_length: int = 1 << 20
     nesting: int = 100  # of brackets in one statement
+    # In an ontology:
+    list_length: int = 100_000
+    entity_text: int = 10_000_000  # that XML's entities add, beyond ten times the file's length
+    unfolding: int = 100_000  # nodes and atoms, beyond one for each character
     arity: int = 2_000
     include_depth: int = 64
     shapes: int = 200_000  # derived while deciding linear rules

@@ -4,20 +4,31 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
 from chaseterm.model.choices import Choices
 from chaseterm.model.errors import InputError
-from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, Variable
+from chaseterm.model.operators import as_written
+from chaseterm.model.rules import (
+    Atom,
+    Constant,
+    Egd,
+    Helper,
+    Operation,
+    Predicate,
+    Rule,
+    Term,
+    Variable,
+)
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.dialect import CannotPrint, Dialect, default_chase, default_order, match_end
 from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.reading import raise_first_error
 from chaseterm.syntax.renaming import predicate_names, variable_names
-from chaseterm.syntax.statements import Span, Statement, top_rule
+from chaseterm.syntax.statements import Span, Statement, implied_by, top_rule
 
 _COMMENT_MARKS = re.compile(r"^(?:%+!?|#+|//+|--+|/\*+) ?|\s*\*/$")
 _BLANK_LINE = re.compile(r"\n[ \t\r]*\n|\r[ \t]*\r")
@@ -47,7 +58,15 @@ def _error(located: Located, span: Span, message: str) -> InputError:
 def _narrowed(document: Document) -> Iterator[Located]:
     for located in document.statements():
         yield located
-        yield from (located._replace(statement=part, text="") for part in located.statement.parts)
+        parts, (_, span, *_), original = (
+            located.statement.parts,
+            located.statement,
+            located.statement.original,
+        )
+        for body in (original and original.constraints()) or ():
+            atoms = implied_by(span, body).atoms
+            parts += (Statement("constraint", span, atoms=atoms, premise=body, original=original),)
+        yield from (located._replace(statement=part, text="") for part in parts)
 
 
 class _Converter:
@@ -57,6 +76,7 @@ class _Converter:
         self.header: list[str] = []  # Rulewerk wants prefixes first, and sources next
         self.lines: list[str] = []
         self.notes: list[str] = []
+        self.left_out: dict[str, dict[int, Located]] = {}  # axioms, by what is in the way
         self.scope: dict[str, str] = {}
         self.constants: dict[str, Constant] = {}
         written = [syntax for located in self.statements for syntax in located.statement.atoms]
@@ -97,6 +117,9 @@ class _Converter:
     def run(self) -> Converted:
         for located in self.statements:
             statement = located.statement
+            if located.document.dialect.has_axioms:
+                self.lines += self._axiom(located)
+                continue
             for problem in statement.problems:
                 if problem.gap:
                     raise _error(located, problem.span, f"cannot convert this: {problem.message}")
@@ -106,7 +129,34 @@ class _Converter:
             except CannotPrint as error:
                 message = f"cannot write {error} as {self.target.name}"
                 raise _error(located, statement.span, message) from None
+        for why, places in self.left_out.items():
+            first, count = next(iter(places.values())), len(places)
+            which = "this axiom is" if count == 1 else f"this axiom and {count - 1:,} more are"
+            message = f"{why}, so {which} left out, in whole or in part"
+            self.notes.append(str(_error(first, first.statement.span, message)))
         return Converted("\n".join([*self.header, *self.lines]).strip("\n") + "\n", self.notes)
+
+    def _axiom(self, located: Located) -> Iterator[str]:
+        """Nearly every ontology says something that the target cannot, so that is no error."""
+        statement, lacks = located.statement, []
+        if settings := " ".join(map("=".join, statement.settings)):
+            self.header += self._comment(f"chaseterm: {settings}")
+        if located.text and (original := statement.original):
+            yield from ("", *self._comment(f"axiom: {original.formula}"))
+            lacks += ["there are too many constraints"] if original.constraints() is None else []
+        lacks += [problem.message for problem in statement.problems]
+        try:
+            guarded = statement.rule or statement.premise or Rule((), ())
+            for test in guarded.conditions[:1]:
+                what = as_written(test.operator) if isinstance(test, Operation) else ""
+                raise CannotPrint(what if " " in what else "a built-in of SWRL")
+            yield from list(self._clause(located))
+        except CannotPrint as error:
+            lacks.append(f"cannot write {error} as {self.target.name}")
+        for why in lacks:
+            self.left_out.setdefault(why, {}).setdefault(located.id, located)
+            yield from self._comment(f"left out: {why}")
+        yield from self._top(dict(statement.declares))
 
     def _comment(self, text: str) -> list[str]:
         return [f"{self.target.comment_mark} {line}".rstrip() for line in text.splitlines() or [""]]
@@ -141,8 +191,8 @@ class _Converter:
             raise CannotPrint("a computed value")
         elif statement.kind != "directive":
             yield from self._clause(located)
-        elif top := dict(statement.declares).get("top"):
-            yield from self._top(Predicate(top, 1))
+        elif "top" in (declared := dict(statement.declares)):
+            yield from self._top(declared)
         elif statement.atoms and not (statement.imports or statement.tables):
             yield from self._as_comment(located)
         try:
@@ -150,12 +200,16 @@ class _Converter:
         except CannotPrint as error:
             yield from self._as_comment(located, f"cannot write {error} as {self.target.name}")
 
-    def _top(self, top: Predicate) -> Iterator[str]:
+    def _top(self, declared: Mapping[str, str]) -> Iterator[str]:
         """As the rules that it stands for, which any dialect can say."""
+        top = Predicate(declared.get("top", ""), 1)
         for predicate in self.used if top in self.read else ():
-            if predicate.arity and predicate != top:
-                rule = top_rule(self.names[top], predicate._replace(name=self.names[predicate]))
-                yield self.target.print_rule(rule, self.scope)
+            if predicate.arity and predicate != top and not isinstance(predicate.name, Helper):
+                sides = top_rule(top.name, predicate, declared)[:2]
+                body, head = (
+                    tuple(a._replace(name=self.names[a.predicate]) for a in s) for s in sides
+                )
+                yield self.target.print_rule(Rule(body, head), self.scope)
 
     def _import(self, located: Located, source: DataImport) -> str:
         fitting = [

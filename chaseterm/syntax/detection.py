@@ -12,6 +12,7 @@ from chaseterm.model.facts import CompactFact
 from chaseterm.model.gaps import GapKind
 from chaseterm.model.limits import Limits
 from chaseterm.model.templates import CompactRule, compact
+from chaseterm.syntax import ontologies
 from chaseterm.syntax.bulk import BulkReader, Entry
 from chaseterm.syntax.dialects import DIALECTS, dialect_named, owners_of
 from chaseterm.syntax.foreign import language_of, shares_suffix
@@ -50,6 +51,8 @@ def detect_dialect(name: str, text: str) -> Detected:
     if owner := sole_owner(suffix := suffix_of(name)):
         return Detected(owner)
     owners = owners_of(suffix)
+    if not owners and ontologies.is_ontology(name, text):
+        return Detected(ontologies.DIALECT)
     if len(owners) > 1 and len(text) > TOP:
         text = _without_bulk_of_facts(text)
     sample = Sample(name, text, is_owned=bool(owners))
@@ -80,7 +83,7 @@ def _without_bulk_of_facts(text: str) -> str:
 
 def _fits(sample: Sample, owners: list[str]) -> dict[str, Fit]:
     fits = {}
-    for name in owners or DIALECTS:
+    for name in owners or (name for name in DIALECTS if name != ontologies.DIALECT):
         if fit := dialect_named(name).fit(sample):
             fits[name] = fit
         if fit >= Fit.MARKED:
@@ -128,7 +131,7 @@ def is_rule_file(name: str, top: str) -> bool:
     if not re.search(r"\)\s*[-.:<=←→⟶⇒➔➜]|:-|@facts", top) or is_query_file(name, top):
         return False
     dialect = detect_dialect(name, top).dialect
-    if dialect not in DIALECTS or dialect == "sql":
+    if dialect not in DIALECTS or dialect in ("sql", ontologies.DIALECT):
         return False
     return (has_likely_suffix(name) and looks_like_rules(top)) or _opens_cleanly(dialect, top)
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import PurePath
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from chaseterm.model.answers import Chase, EngineName, Order
+from chaseterm.model.jobs import Job
+from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom, Term
 from chaseterm.model.source import DataImport
 from chaseterm.syntax.printing import CannotPrint as CannotPrint
@@ -16,7 +19,16 @@ from chaseterm.syntax.printing import Printer
 from chaseterm.syntax.printing import Scope as Scope
 from chaseterm.syntax.printing import local_name as local_name
 from chaseterm.syntax.sample import Fit, Sample
-from chaseterm.syntax.statements import AtomSyntax, RawAtom, Role, Span, Statement, Word
+from chaseterm.syntax.statements import (
+    Amendment,
+    AtomSyntax,
+    Patch,
+    RawAtom,
+    Role,
+    Span,
+    Statement,
+    Word,
+)
 from chaseterm.syntax.tokens import Tokens
 
 if TYPE_CHECKING:
@@ -61,6 +73,19 @@ class ScannedFile(NamedTuple):
     scanned: Any  # what `Dialect.scan` made of its text
 
 
+class WholeReading(NamedTuple):
+    pieces: Pieces
+    scope: Scope = MappingProxyType({})
+
+
+class Mention(NamedTuple):
+    """A name in the text of a dialect with axioms."""
+
+    span: Span  # from the start of the file
+    name: str
+    defines: bool
+
+
 class Dialect(Printer):
     """A reader. It gives `grammar`, `chunk` and `read_tree`; or `read_whole`; or `scan` and
     `read_together`.
@@ -79,6 +104,7 @@ class Dialect(Printer):
     # Whether the engine tells `a` from `"a"` and `7` from `"7"`, which the model does not.
     typed_constants = False
     holds_rules = True  # False for a dialect of queries
+    has_axioms = False  # its statements have an `original`, and messages speak of that
     companion: str | None = None  # a file beside the rules that declares their data
     schema_folder: str | None = None  # a folder, beside that of the rules, that names columns
 
@@ -101,12 +127,26 @@ class Dialect(Printer):
         """For a dialect whose statements depend on each other, so each edit reads them anew."""
         return None
 
-    def scan(self, text: str) -> object:
+    def scan(self, name: str, text: str, limits: Limits, job: Job | None) -> object:
         """For one whose files depend on each other too: the work that needs only this text."""
         return None
 
-    def read_together(self, files: Sequence[ScannedFile]) -> list[Pieces]:
+    def read_together(self, files: Sequence[ScannedFile]) -> list[WholeReading]:
         """The statements of each of a rule set's files in this dialect."""
+        raise NotImplementedError
+
+    def own_names(self, scanned: Any) -> Sequence[str]:
+        """Those by which another file can include it."""
+        return ()
+
+    def mention_at(self, scanned: Any, offset: int) -> Mention | None:
+        return None
+
+    def mentions_of(self, scanned: Any, name: str) -> Iterator[Mention]:
+        return iter(())
+
+    def patches(self, scanned: Any, amendments: Sequence[Amendment]) -> list[Patch]:
+        """Makes them all at once, since neighbours can share a comma. In order, and apart."""
         raise NotImplementedError
 
     def read_companion(self, text: str) -> list[DataImport]:

@@ -14,7 +14,7 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.blocks import Block, BlockText
 from chaseterm.syntax.bulk import BulkReader, Entry, entry_of, shared_reader
-from chaseterm.syntax.dialect import Dialect, Pieces, ScannedFile, Scope, match_end
+from chaseterm.syntax.dialect import Dialect, ScannedFile, Scope, WholeReading, match_end
 from chaseterm.syntax.statements import Span, Statement
 
 BLOCK_SIZE = 1 << 14
@@ -65,7 +65,8 @@ class Located(NamedTuple):
 class WholeBlock(Block):
     """One reading of a text that is read whole."""
 
-    def __init__(self, text: str, pieces: Pieces) -> None:
+    def __init__(self, text: str, reading: WholeReading) -> None:
+        pieces, self.scope = reading
         self.statements = [statement for _, statement in pieces]
         lengths, entries = [length for length, _ in pieces], list(map(entry_of, self.statements))
         super().__init__(text, lengths, _Identities.take(len(pieces)), entries)
@@ -86,14 +87,16 @@ class Document:
 
     @property
     def scope(self) -> Scope:
-        return self._reader.scope
+        shown = self.text.blocks[0]
+        return shown.scope if isinstance(shown, WholeBlock) else self._reader.scope
 
     def load(self, text: str, job: Job | None = None) -> None:
         """Reads the whole text. Every statement gets a new id."""
         self.is_ascii = text.isascii()
-        self.scanned = self.dialect.scan(text)
+        self.scanned = self.dialect.scan(self.name, text, self.limits, job)
         if self.scanned is None:
-            whole = self.dialect.read_whole(text)
+            pieces = self.dialect.read_whole(text)
+            whole = None if pieces is None else WholeReading(pieces)
         else:
             (whole,) = self.dialect.read_together([ScannedFile(self.name, None, self.scanned)])
         self._incremental = whole is None
@@ -145,12 +148,12 @@ class Document:
             if Statement in block.types:
                 self.others.update(_in_full(zip(block.ids, block.entries, strict=True)))
 
-    def add_reading(self, pieces: Pieces) -> Block:
+    def add_reading(self, reading: WholeReading) -> Block:
         """What the text means beside the other files of one rule set. Another set may differ.
 
         Its statements are found by id for as long as the caller keeps the block.
         """
-        block = WholeBlock(self.full_text(), pieces)
+        block = WholeBlock(self.full_text(), reading)
         self._joint = [*(kept for kept in self._joint if kept()), weakref.ref(block)]
         self.show(block)
         return block
@@ -171,7 +174,7 @@ class Document:
 
     def _rescope(self) -> bool:
         scope = {key: value for other in self.others.values() for key, value in other.declares}
-        if scope == self.scope:
+        if scope == self._reader.scope:
             return False
         self._reader = self._reader_for(self.dialect, scope, self.limits)
         return True

@@ -48,11 +48,14 @@ LANGUAGES = (
         suffixes=(".n3",),
         hint=r"\S",
     ),
+    Language("OWL's Manchester syntax", r"^(?:Ontology|Prefix):\s", "(?!)", (".omn",), r"\S"),
+    Language("JSON-LD", "(?!)", "(?!)", (".jsonld", ".owl", ".rdf"), r'\A\s*(?:\[\s*)?\{\s*"'),
+    # This one is read. It stands here so that the marks above go before its own.
     Language(
-        "OWL or RDF",
-        r"<rdf:RDF\b|<Ontology\s|^(?:Ontology|Prefix)(?:\(\s*(?:iri|\w*:=)|:\s)",
+        "owl",
+        r"<rdf:RDF\b|<Ontology\s|^(?:Ontology|Prefix)\(\s*(?:iri|\w*:=)",
         rule="(?!)",
-        suffixes=(".ttl", ".nt", ".owl", ".rdf", ".ofn", ".omn", ".owx", ".obo"),
+        suffixes=(".ttl", ".nt", ".owl", ".rdf", ".ofn", ".owx", ".obo"),
         hint=r"\A(?![\s\S]*\)\s*(?::-|->))\s*\S",
     ),
     Language(

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, count
 
-from chaseterm.model.rules import Atom, Predicate, Term, Variable, variables_of
+from chaseterm.model.rules import Atom, Helper, Predicate, Term, Variable, variables_of
 from chaseterm.syntax.dialect import CannotPrint, Dialect, Scope, local_name
 from chaseterm.syntax.statements import Wildcard
 
@@ -34,7 +34,7 @@ def predicate_names(
     predicates: Iterable[Predicate], target: Dialect, scope: Scope
 ) -> dict[Predicate, str]:
     def allowed(name: str) -> bool:
-        return _prints(lambda: target.print_name(name, scope))
+        return not isinstance(name, Helper) and _prints(lambda: target.print_name(name, scope))
 
     names: dict[Predicate, str] = {}
     taken: set[str] = set()
@@ -46,7 +46,8 @@ def predicate_names(
             taken.add(predicate.name)
     for predicate in predicates:
         if predicate not in names:
-            spellings = _respellings(local_name(predicate.name), "p")
+            is_helper = isinstance(predicate.name, Helper)
+            spellings = _respellings("nested" if is_helper else local_name(predicate.name), "p")
             names[predicate] = next(s for s in spellings if s not in taken and allowed(s))
             taken.add(names[predicate])
     return names

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 from chaseterm.model.answers import Severity
 from chaseterm.model.gaps import GapKind
@@ -26,6 +26,9 @@ class Span(NamedTuple):
 
     def touches(self, offset: int) -> bool:
         return self.start <= offset <= self.end
+
+
+Patch = tuple[Span, str]  # and what takes its place
 
 
 class Wildcard(Variable):
@@ -59,6 +62,11 @@ def syntax_error(span: Span, message: str) -> Problem:
 
 def unsupported(span: Span, what: str) -> Problem:
     return Problem("unsupported-construct", "warning", span, what, GapKind.UNSUPPORTED_CONSTRUCT)
+
+
+def passed_over(span: Span, what: str) -> Problem:
+    """For rules that are not read, and could only add to the chase."""
+    return Problem("unsupported-construct", "warning", span, what, GapKind.PASSED_OVER_FILE)
 
 
 def choices_of(bars: Sequence[Span], head: Sequence[Span]) -> tuple[int, ...]:
@@ -96,6 +104,35 @@ class AtomSyntax(NamedTuple):
 class Include(NamedTuple):
     path: str  # relative to the including file
     span: Span
+    by_name: bool = False  # it is no path, but what the other file calls itself
+
+
+class Amendment(NamedTuple):
+    """A change to an axiom, which its dialect's `patches` can write."""
+
+    kind: Literal["weaken-equivalence", "remove-axiom"]
+    action: str  # as an order
+    loss: str  # a clause
+    rules: tuple[Rule, ...]  # those of the statement's that are left
+    change: Any
+
+
+class Original(Protocol):
+    """What the author wrote, where that is an axiom and no rule."""
+
+    @property
+    def sentence(self) -> str:
+        """What this one of its rules says."""
+
+    @property
+    def formula(self) -> str:
+        """All of it, on one line."""
+
+    def constraints(self) -> list[Rule] | None:
+        """The bodies that it forbids, which no verdict needs. None: there are too many."""
+
+    def amendments(self) -> Iterator[Amendment]:
+        """The mildest first. There are none unless it is one stretch of text."""
 
 
 class Statement(NamedTuple):
@@ -121,7 +158,10 @@ class Statement(NamedTuple):
     ignored: frozenset[str] = frozenset()
     note: str = ""  # what a message about a cycle through this rule should add
     premise: Rule | None = None  # the body of an EGD or a constraint, as a rule without a head
-    parts: tuple[Statement, ...] = ()  # its further rules, each narrowed to a statement of its own
+    parts: tuple[
+        Statement, ...
+    ] = ()  # its further rules, EGDs or facts, as statements of their own
+    original: Original | None = None
     runs_on: bool = False  # broken in such a way that it may have swallowed the next statement
 
     def atoms_in(self, role: Role) -> list[AtomSyntax]:
@@ -161,10 +201,13 @@ def declared(name: str, span: Span) -> AtomSyntax:
     return AtomSyntax("declared", Atom(name, ()), span, span, ())
 
 
-def top_rule(top: str, predicate: Predicate) -> Rule:
-    """One of the rules that `@top` stands for."""
+def top_rule(top: str, predicate: Predicate, declared: Collection[str]) -> Rule:
+    """One of the rules that `@top` stands for. Its statement may declare that a predicate has
+    literals in its second column, of which it is not true.
+    """
     terms = tuple(Variable(f"X{n + 1}") for n in range(predicate.arity))
-    return Rule((Atom(predicate.name, terms),), tuple(Atom(top, (term,)) for term in terms))
+    members = terms[:1] if f"literals:{predicate.name}" in declared else terms
+    return Rule((Atom(predicate.name, terms),), tuple(Atom(top, (term,)) for term in members))
 
 
 def implied_by(span: Span, rule: Rule) -> Statement:

@@ -13,11 +13,12 @@ from chaseterm.model.encoding import Encoding, decode, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
+from chaseterm.syntax import ontologies
 from chaseterm.syntax.blocks import BlockText
 from chaseterm.syntax.detection import Detected, detect_dialect
 from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.document import Change, Document
-from chaseterm.syntax.sample import TOP
+from chaseterm.syntax.sample import TOP, suffix_of
 from chaseterm.workspace.draft import Draft, Edit
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 _PIECE = 1 << 16
 _GZIP_MARK = b"\x1f\x8b"
 _PACKING_RATIO = 20  # high for text, which errs towards reading it in the background
+_ONTOLOGY_WEIGHT = 16  # since each key has it read anew
 
 
 class Stamp(NamedTuple):
@@ -221,6 +223,13 @@ class RuleFile:
         if self.is_read or self.draft or self.stamp is None:
             return len(self.text)
         return self.stamp.size * (_PACKING_RATIO if self.name.lower().endswith(".gz") else 1)
+
+    @property
+    def weight(self) -> int:
+        """How long it takes to follow an edit or to read it, in characters of plain rules."""
+        name = self.path.name if self.path else self.name
+        is_ontology = self.document.dialect.has_axioms or suffix_of(name) in ontologies.SUFFIXES
+        return self.size * (_ONTOLOGY_WEIGHT if is_ontology else 1)
 
     def is_read_as_under(self, forced: str | None) -> bool:
         """Whether that `dialect` setting would leave its reading as it is."""

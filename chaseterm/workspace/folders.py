@@ -16,6 +16,7 @@ from chaseterm.model.encoding import Encoding, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
+from chaseterm.syntax import ontologies
 from chaseterm.syntax.detection import (
     has_likely_suffix,
     is_query_file,
@@ -38,6 +39,7 @@ _SURELY_WHOLE = TOP // 8  # a shorter top was not cut, whatever its encoding
 _OVERLAP = 1 << 10
 _LIMITS = Limits()
 _UNNAMED_SQL = "it is SQL, whose foreign keys are rules"
+_ONTOLOGY = "it is an ontology"  # which is named, and is no gap
 _PROGRAM = "it is named like a migration, and is not SQL"
 _MIGRATION_PROGRAM = re.compile(r"(?:V?\d|R__).*\.(?:java|kt|go|py|rb|php|js|ts|sh|xml|ya?ml)")
 _SETTLED_BY = "leave it out with `exclude` in chaseterm.toml, or name the files to check"
@@ -53,22 +55,35 @@ class Entry(NamedTuple):
 
 def gaps_of(entries: Iterable[Entry], name_of: Callable[[Path], str]) -> tuple[Gap, ...]:
     """One for each doubt, unless its file is a rule file too, by being named."""
-    listed = list(entries)
-    doubted = {identity_of(entry.path): entry for entry in listed if entry.doubt}
-    read = {identity_of(entry.path) for entry in listed if doubted and not entry.doubt}
     return tuple(
         Gap(kind, f"`{name_of(path)}` is not checked ({doubt}): {_SETTLED_BY}", name_of(path))
-        for identity, (path, doubt, kind) in doubted.items()
-        if identity not in read
+        for path, doubt, kind in _unread([e for e in entries if e.doubt != _ONTOLOGY])
     )
 
 
+def ontologies_left_out(
+    entries: Iterable[Entry], name_of: Callable[[Path], str]
+) -> tuple[str, ...]:
+    listed = [entry for entry in entries if entry.doubt in ("", _ONTOLOGY)]
+    return tuple(name_of(entry.path) for entry in _unread(listed))
+
+
+def _unread(entries: Sequence[Entry]) -> list[Entry]:
+    doubted = {identity_of(entry.path): entry for entry in entries if entry.doubt}
+    read = {identity_of(entry.path) for entry in entries if doubted and not entry.doubt}
+    return [entry for identity, entry in doubted.items() if identity not in read]
+
+
 def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
-    """A folder with no other rule files stands for its SQL files, if they make tables."""
-    schemas, programs, has_rules = [], [], False
+    """A folder with no other rule files stands for its SQL files, if they make tables, or else for
+    its ontologies.
+    """
+    schemas, programs, graphs, has_rules = [], [], [], False
     for entry in _walk(glob, exclude):
         if entry.doubt == _UNNAMED_SQL:
             schemas.append(entry.path)
+        elif entry.doubt == _ONTOLOGY:
+            graphs.append(entry.path)
         elif entry.doubt == _PROGRAM:
             programs.append(entry)
         else:
@@ -80,6 +95,28 @@ def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
         yield from (Entry(path) for path in schemas if not path.exists() or path.is_file())
         folders = {path.parent for path in schemas}
         yield from (entry for entry in programs if entry.path.parent in folders)
+        has_rules = True
+    left_out = [Entry(path, _ONTOLOGY) for path in graphs if _has_axioms(path)]
+    yield from left_out if has_rules or not left_out else filter(None, map(_as_ontology, graphs))
+
+
+def _has_axioms(path: Path) -> bool:
+    with suppress(InputError):
+        return ontologies.has_axioms(path.name, read_top(path))
+    return True
+
+
+def _as_ontology(path: Path) -> Entry | None:
+    """Beside ontologies, plain RDF is their data."""
+    with suppress(InputError):
+        top = read_top(path)
+        if not ontologies.is_ontology(path.name, top) and (language := language_of(path.name, top)):
+            is_meant = suffix_of(path.name) in (
+                *ontologies.OWN_SUFFIXES,
+                *ontologies.UNREAD_SUFFIXES,
+            )
+            return Entry(path, _foreign_doubt(language.name)) if is_meant else None
+    return Entry(path)
 
 
 def _makes_tables(path: Path) -> bool:
@@ -132,8 +169,11 @@ def _walk(glob: Glob, exclude: Sequence[Glob]) -> Iterator[Entry]:
                 folders.append((path, after, inside))
             elif (is_program or _is_schema(name)) and not is_named:
                 yield Entry(path, _PROGRAM if is_program else _UNNAMED_SQL)
-            elif entry := Entry(path) if is_named else _look_into(path):
+            elif (entry := Entry(path) if is_named else _look_into(path)) and not entry.doubt:
                 yield entry
+            else:
+                yield from filter(None, [entry])
+                yield from [Entry(path, _ONTOLOGY)] if _is_graph(name) else []
         waiting += reversed(folders)
 
 
@@ -147,6 +187,8 @@ def selects(glob: Glob, path: Path, exclude: Sequence[Glob] = ()) -> bool:
     if _is_schema(path.name):
         read = (entry.path for entry in walk(glob, exclude) if not entry.doubt)
         return _is_schema(next(read, Path()).name)
+    if _is_graph(path.name) and Entry(path) in walk(glob, exclude):
+        return True
     return _is_worth_a_look(path.name) and _look_into(path) == Entry(path)
 
 
@@ -167,6 +209,10 @@ def _has_rule_name(name: str) -> bool:
 
 def _is_schema(name: str) -> bool:
     return base_name(name).endswith(_SCHEMA_SUFFIXES)
+
+
+def _is_graph(name: str) -> bool:
+    return suffix_of(name) in (*ontologies.SUFFIXES, *ontologies.UNREAD_SUFFIXES)
 
 
 def _look_into(path: Path) -> Entry | None:

@@ -1,4 +1,4 @@
-"""Reads together those files of a rule set whose meaning depends on each other, as in SQL."""
+"""Reads together the files of a rule set whose meaning depends on each other, as in SQL or OWL."""
 
 from __future__ import annotations
 
@@ -25,6 +25,6 @@ def joint_readings(files: Sequence[RuleFile]) -> dict[RuleFile, Block]:
             ScannedFile(file.name, file.path and Path(os.path.abspath(file.path)), document.scanned)
             for file, document in group.items()
         ]
-        for file, pieces in zip(group, dialect.read_together(scanned), strict=True):
-            readings[file] = group[file].add_reading(pieces)
+        for file, reading in zip(group, dialect.read_together(scanned), strict=True):
+            readings[file] = group[file].add_reading(reading)
     return readings

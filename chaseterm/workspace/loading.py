@@ -20,7 +20,7 @@ from chaseterm.syntax.sample import suffix_of
 from chaseterm.workspace.config import RuleSetConfig, nearest_config
 from chaseterm.workspace.data_link import open_connection
 from chaseterm.workspace.files import RuleFile, unpack
-from chaseterm.workspace.folders import Entry, gaps_of, walk
+from chaseterm.workspace.folders import Entry, gaps_of, ontologies_left_out, walk
 from chaseterm.workspace.globs import Glob, as_a_shell_expands, has_wildcard, is_excluded
 from chaseterm.workspace.options import Connection, Options
 from chaseterm.workspace.plans import configured_plan, nothing_found
@@ -53,8 +53,9 @@ def rule_set_of_text(text: str, options: Options) -> RuleSet:
 def load_paths(paths: Sequence[str], options: Options, job: Job | None = None) -> RuleSet:
     """The paths as one rule set, under the configuration nearest to the first."""
     store = FileStore(once=True)
-    named, gaps = _expand(paths, store)
-    options = _configured(options, named, store).with_gaps(gaps)
+    named, entries = _expand(paths, store)
+    options = _configured(options, named, store).with_gaps(gaps_of(entries, str))
+    options = options._replace(left_out=ontologies_left_out(entries, str))
     files = [_open(name, path, options, store, job) for name, path in named.items()]
     return RuleSet(" ".join(file.name for file in files[:1]), files, options, store)
 
@@ -124,8 +125,8 @@ def _is_database(name: str) -> bool:
     return "://" in name or suffix_of(name) in _DATABASE_SUFFIXES
 
 
-def _expand(paths: Sequence[str], store: FileStore) -> tuple[dict[str, Path], Sequence[Gap]]:
-    """The files by name, each once, and what the folders among the paths hold besides."""
+def _expand(paths: Sequence[str], store: FileStore) -> tuple[dict[str, Path], list[Entry]]:
+    """The files by name, each once, and all that the paths stand for."""
     entries: list[Entry] = []
     named: dict[str, tuple[str, Path]] = {}
     for given in (name for path in paths for name in _matches(path)):
@@ -134,9 +135,8 @@ def _expand(paths: Sequence[str], store: FileStore) -> tuple[dict[str, Path], Se
         entries += found
         for path in (entry.path for entry in found if not entry.doubt):
             named.setdefault(store.identity_of(path), (str(path) if is_folder else given, path))
-    gaps = gaps_of(entries, str)
-    _refuse_faults(gaps)
-    return dict(named.values()), gaps
+    _refuse_faults(gaps_of(entries, str))
+    return dict(named.values()), entries
 
 
 def _matches(given: str) -> list[str]:

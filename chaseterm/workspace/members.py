@@ -14,18 +14,19 @@ from chaseterm.syntax.dialects import dialect_named
 from chaseterm.syntax.statements import syntax_error
 from chaseterm.workspace.contents import is_declaring
 from chaseterm.workspace.files import RuleFile, read_text
-from chaseterm.workspace.includes import follow_includes
+from chaseterm.workspace.includes import Included
 from chaseterm.workspace.store import FileStore
 
 
 class Members:
     def __init__(self, roots: Sequence[RuleFile], store: FileStore, limits: Limits) -> None:
-        # Each problem comes with its statement's id.
-        self.files, self.problems, sought = follow_includes(roots, store, limits)
+        included = Included(roots, store, limits)
+        self.files, self.problems, sought = included.files, included.problems, included.sought
+        self.targets = included.targets
         self.dialects = {file.document.dialect for file in self.files}
         self.file_set = frozenset(self.files)
         self.by_name = {file.name: file for file in reversed(self.files)}
-        # What else they rest on: companions, and includes that are missing or have two paths.
+        # What else they rest on: companions, and what was looked at for an include.
         self.other_paths = sought and sought - {file.path for file in self.files}
         self.settings: dict[str, str] = {}  # from `chaseterm:` comments
         self.imports: list[tuple[DataImport, Path]] = []  # each with its file's folder
@@ -74,10 +75,6 @@ class Members:
             for file in self.files
             if file.error
         ]
-
-    @property
-    def has_missing_files(self) -> bool:
-        return bool(self.problems) or any(file.error for file in self.files)
 
 
 def _text_of(path: Path) -> str:

@@ -42,6 +42,7 @@ class Options(NamedTuple):
     materialise: bool = False
     stays_open: bool = False  # so that a message should say when its data was read
     gaps: tuple[Gap, ...] = ()  # why the files may not be those that the user means
+    left_out: tuple[str, ...] = ()  # the ontologies in folders of rule files
     trusted: bool = True  # a configured source may be connected, and read the environment
     working_folder: Path = Path()  # an editor's is the workspace folder
     root: Path | None = None  # of the configuration

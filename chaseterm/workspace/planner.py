@@ -8,8 +8,9 @@ from pathlib import Path
 
 from chaseterm.model.errors import InputError
 from chaseterm.model.gaps import Gap, GapKind
+from chaseterm.syntax import ontologies
 from chaseterm.syntax.detection import is_rule_file
-from chaseterm.syntax.sample import scenario_of
+from chaseterm.syntax.sample import scenario_of, suffix_of
 from chaseterm.workspace.config import Config, find_config, nearest_config
 from chaseterm.workspace.files import RuleFile, read_top, stamp_of
 from chaseterm.workspace.on_disk import Saved, digest_of, read_saved
@@ -38,8 +39,9 @@ class Planner:
         try:
             config = nearest_config(path.parent, self._store)
         except InputError:
-            return self._may_be_configured(path)
-        return bool(config and config.sets_for(path)) or scenario_of(path.name) is not None
+            return self._may_be_configured(path) or _is_ontology(path)
+        is_configured = bool(config and config.sets_for(path))
+        return is_configured or scenario_of(path.name) is not None or _is_ontology(path)
 
     def _may_be_configured(self, path: Path) -> bool:
         """By a configuration that has an error. If so, the file is told of that error."""
@@ -127,3 +129,11 @@ class Planner:
             self.config_errors[find_config(path.parent, self._store) or path] = error
             fault = Gap(GapKind.BAD_INPUT, f"the configuration cannot be used: {error}")
             return None, options.with_gaps([fault])
+
+
+def _is_ontology(path: Path) -> bool:
+    """Turtle and RDF/XML are mostly data, so they must say that they are one."""
+    if (suffix := suffix_of(path.name)) in ontologies.SUFFIXES:
+        with suppress(InputError):
+            return suffix in ontologies.OWN_SUFFIXES or ontologies.declares_ontology(read_top(path))
+    return False

@@ -10,7 +10,7 @@ from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.syntax.sample import scenario_of
 from chaseterm.workspace.config import Config, RuleSetConfig
 from chaseterm.workspace.files import identity_of
-from chaseterm.workspace.folders import Entry, gaps_of, selects, walk
+from chaseterm.workspace.folders import Entry, gaps_of, ontologies_left_out, selects, walk
 from chaseterm.workspace.globs import Glob
 from chaseterm.workspace.options import Options
 
@@ -80,4 +80,5 @@ def _plan(name: str, entries: Sequence[Entry], options: Options, name_of: Namer)
     for path in (entry.path for entry in entries if not entry.doubt):
         paths.setdefault(identity_of(path), path)
     options = options.with_gaps(gaps_of(entries, name_of))
+    options = options._replace(left_out=ontologies_left_out(entries, name_of))
     return Plan(name, tuple(paths.values()), options, is_open_ended=True)

@@ -35,14 +35,17 @@ from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.tasks import Task
-from chaseterm.workspace.unlisted import Unlisted, strays_among
+from chaseterm.workspace.unlisted import Unlisted, unlisted_in
 
 if TYPE_CHECKING:  # a check without one starts sooner
     from chaseterm.workspace.baselines import Records
 
 Kept = TypeVar("Kept")
 
-_UNSUPPORTED = "a construct is not supported"
+_IN_GENERAL = {
+    GapKind.BAD_INPUT: "a statement has an error",
+    GapKind.UNSUPPORTED_CONSTRUCT: "a construct is not supported",
+}
 # Lazy files with more characters than this are left to tasks. Opening one costs as much as 2,000.
 _QUICK, _A_FILE = 200_000, 2_000
 
@@ -78,6 +81,10 @@ class RuleSet:
 
     def holds(self, file: RuleFile) -> bool:
         return file in self.members.file_set
+
+    @property
+    def has_axioms(self) -> bool:
+        return any(dialect.has_axioms for dialect in self.members.dialects)
 
     @property
     def links(self) -> list[DataLink]:
@@ -121,7 +128,7 @@ class RuleSet:
         """For when a file has been read anew, or is to be."""
         while True:  # a file's includes show once it is read
             self.members = Members(self.roots, self._store, self.options.limits)
-            is_large = self._store.lazy and sum(f.size + _A_FILE for f in self.files) > _QUICK
+            is_large = self._store.lazy and sum(f.weight + _A_FILE for f in self.files) > _QUICK
             unread = [file for file in self.files if not file.is_read]
             if is_large or not unread:
                 break
@@ -223,9 +230,6 @@ class RuleSet:
         troubled = self.statements.contents.troubled.items()
         return [(id_, p) for id_, s in troubled for p in s.problems] + self.members.problems
 
-    def has_missing_files(self) -> bool:
-        return self.members.has_missing_files
-
     def columns_of(self, predicate: Predicate) -> tuple[str, ...]:
         """Their names, if a schema or the data has any."""
         declared = (t for s in self.statements.contents.declaring.values() for t in s.tables)
@@ -245,10 +249,9 @@ class RuleSet:
             return
         yield from self.options.gaps
         yield from self.members.gaps
-        for kind in {problem.gap: None for _, problem in self.problems()}:
+        for kind, problem in {problem.gap: problem for _, problem in self.problems()}.items():
             if kind is not None:
-                is_fault = kind in FAULTS
-                yield Gap(kind, "a statement has an error" if is_fault else _UNSUPPORTED)
+                yield Gap(kind, _IN_GENERAL.get(kind, problem.message))
         strict = any(file.document.dialect.two_arities == "error" for file in self.files)
         if strict and self.statements.arities.several:
             yield Gap(GapKind.BAD_INPUT, "a predicate is used with two arities")
@@ -266,10 +269,8 @@ class RuleSet:
         return any(gap.kind in FAULTS for gap in self._gaps())
 
     def unlisted(self) -> Unlisted:
-        """`@top` also holds of the values of tables that no rule mentions, and so none reads."""
-        has_unread_tables = self.assumes == "sources" or (self.assumes == "data" and self.links)
-        tops = self.statements.tops if has_unread_tables else frozenset()
-        return Unlisted(tops, strays_among(self.statements, (found for found, _ in self.imports)))
+        has_tables = self.assumes == "sources" or (self.assumes == "data" and bool(self.links))
+        return unlisted_in(self.statements, (found for found, _ in self.imports), has_tables)
 
     def rows_version(self) -> object:
         facts = self.statements.contents.facts
@@ -306,12 +307,8 @@ class RuleSet:
             assessment = evidence.assessment()
             guess = self._rival_reading().gap(assessment.verdict)
             assessment = evidence.assessment(guess) if guess else assessment
-            self._assessment = assessment.placed(self._place_of)
+            self._assessment = assessment.placed(self.statements.with_place)
         return self._assessment
-
-    def _place_of(self, id_: int) -> str:
-        located = self.statements.locate(id_)
-        return f"line {located.line}" + f" of {located.document.name}" * (len(self.files) > 1)
 
     def _rival_reading(self) -> RivalReading:
         basis = self.revision, self.options, self.rows_version()

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
@@ -19,6 +18,7 @@ from chaseterm.model.source import DataSource
 from chaseterm.model.templates import head_predicates
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.tasks import Task
+from chaseterm.workspace.unlisted import unlisted_in
 
 if TYPE_CHECKING:  # most checks end with the screening, and start sooner without
     from chaseterm.analysis.size.blowing_up import BlowUp
@@ -146,8 +146,8 @@ class Sizer:
         self._facts = rule_set.statements.contents.facts.of()
         self._links = rule_set.rows.assumed_links("data")
         self._tables = {predicate for link in self._links for predicate in link.tables}
-        tops = rule_set.statements.tops if self._links else frozenset()
-        self._unlisted = replace(rule_set.unlisted(), tops=tops)
+        imports = (found for found, _ in rule_set.imports)
+        self._unlisted = unlisted_in(rule_set.statements, imports, bool(self._links))
 
     @property
     def subject(self) -> Subject:

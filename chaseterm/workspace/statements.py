@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,7 +11,8 @@ from itertools import chain, count, groupby
 from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.facts import CompactFact
-from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule
+from chaseterm.model.gaps import PLACE
+from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
 from chaseterm.model.templates import CompactRule, compact, expand, negated_predicates
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.bulk import Entry
@@ -36,8 +38,9 @@ class Statements:
         self.files = files
         self.contents = Contents()
         self.recent: deque[int] = deque(maxlen=8)  # the rules last typed
-        self.implied: dict[int, int] = {}  # a statement's further rule, and the statement
-        self._parts: dict[int, Statement] = {}  # each of those rules
+        self.implied: dict[int, int] = {}  # a statement's further part, and the statement
+        self._parts: dict[int, Statement] = {}  # each of those parts
+        self._written_parts: dict[int, list[int]] = {}  # by statement
         self._supposed: dict[int, list[int]] = {}  # a statement, and the rules in its place
         self.tops: frozenset[Predicate] = frozenset()  # those of `@top` that a body uses
         self._top_rules: dict[tuple[Predicate, Predicate | Constant], int] = {}
@@ -84,9 +87,22 @@ class Statements:
             if type(entry) is not tuple:
                 self.contents.add(id_, entry)
             if isinstance(entry, Statement):
-                rules.update(self._add_part(id_, part) for part in entry.parts)
-                if entry.egd:
-                    egds[id_] = entry.egd._replace(statement=id_)
+                rules.update(self._take_in(id_, entry, egds))
+
+    def _take_in(
+        self, id_: int, statement: Statement, egds: dict[int, Egd]
+    ) -> list[tuple[int, CompactRule]]:
+        """Notes its EGD and its parts, and gives the rules among those."""
+        if statement.egd:
+            egds[id_] = statement.egd._replace(statement=id_)
+        rules = []
+        for part in statement.parts:
+            own = self._name_part(id_, part)
+            self._written_parts.setdefault(id_, []).append(own)
+            self.contents.add(own, part._replace(problems=(), tables=()))
+            rules += [(own, compact(part.rule, keep_kinds=True))] if part.rule else []
+            rules += self._take_in(own, part, egds)
+        return rules
 
     @property
     def rule_count(self) -> int:
@@ -103,30 +119,26 @@ class Statements:
                 added.append((id_, rule))
                 self.recent.append(id_)
             if isinstance(entry, Statement):
-                added += [self._add_part(id_, part) for part in entry.parts]
-                if entry.egd:
-                    engine.egds[id_] = entry.egd._replace(statement=id_)
+                added += self._take_in(id_, entry, engine.egds)
         unused: set[Predicate] = set()
         for id_, entry in change.removed:
             self.contents.remove(id_, entry)
             self._typed.pop(id_, None)
             engine.egds.pop(id_, None)
             unused |= mentioned(entry)
-            if isinstance(entry, Statement) and entry.parts:
-                removed += [part for part, whole in self.implied.items() if whole == id_]
+            removed += self._written_parts.pop(id_, ())
         self._replace_rules(removed, added, unused)
         self._imply_top_rules()
 
     def suppose(self, versions: Mapping[int, Sequence[Rule] | None]) -> None:
-        """Analyses these in the place of each statement's one rule. None puts that rule back."""
+        """Analyses these in the place of each statement's rules. None puts those back."""
         removed: list[int] = []
         added: list[tuple[int, CompactRule]] = []
         for id_, rules in versions.items():
-            statement = self.locate(id_).statement
-            assert statement.rule is not None
-            removed += self._supposed.pop(id_, [id_])
+            statement, written = self.locate(id_).statement, self.rules_in(id_)
+            removed += self._supposed.pop(id_, written)
             if rules is None:
-                added.append((id_, compact(statement.rule)))
+                added += [(own, compact(rule)) for own, rule in written.items()]
             else:
                 parts = [self._add_part(id_, statement._replace(rule=rule)) for rule in rules]
                 self._supposed[id_] = [part for part, _ in parts]
@@ -134,15 +146,28 @@ class Statements:
         self._replace_rules(removed, added, ())
         self._imply_top_rules()
 
+    def rules_in(self, id_: int) -> dict[int, Rule]:
+        """Those that a statement has as it is written, by id."""
+        parts = {own: self._parts[own] for own in self._written_parts.get(id_, ())}
+        every = {id_: self.locate(id_).statement, **parts}
+        return {own: statement.rule for own, statement in every.items() if statement.rule}
+
+    def whole_of(self, id_: int) -> int:
+        """The statement that a rule comes from."""
+        return self.implied.get(id_, id_)
+
     def stands_in(self, id_: int) -> bool:
         """Whether a rule is only supposed."""
-        return id_ in self._supposed.get(self.implied.get(id_, id_), ())
+        return id_ in self._supposed.get(self.whole_of(id_), ())
 
     def _add_part(self, whole: int, part: Statement) -> tuple[int, CompactRule]:
         assert part.rule is not None
+        return self._name_part(whole, part), compact(part.rule, keep_kinds=True)
+
+    def _name_part(self, whole: int, part: Statement) -> int:
         id_ = next(spare_ids)
         self.implied[id_], self._parts[id_] = whole, part
-        return id_, compact(part.rule, keep_kinds=True)
+        return id_
 
     def _replace_rules(
         self, removed: list[int], added: list[tuple[int, CompactRule]], unused: Iterable[Predicate]
@@ -153,7 +178,8 @@ class Statements:
             if not self.has(predicate):
                 self.arities.discard(predicate)
         for id_ in self._parts.keys() & removed:
-            del self.implied[id_], self._parts[id_]
+            if id_ not in self._written_parts.get(self.implied[id_], ()):  # which may come back
+                del self.implied[id_], self._parts[id_]
 
     def _imply_top_rules(self) -> None:
         """`@top p` makes `p` true of every value. That matters once a body uses `p`."""
@@ -166,21 +192,23 @@ class Statements:
         self.tops = frozenset(tops)
         if not tops and not self._top_rules:
             return
+        own = set(self._top_rules.values())
         wanted: set[tuple[Predicate, Predicate | Constant]] = {
             (top, predicate)
             for top in tops
             for predicate in self.predicates()
-            if predicate.arity and predicate != top and self._is_written(predicate)
+            if predicate.arity and predicate != top and self._is_written(predicate, own)
         }
         wanted.update((top, constant) for top in tops for constant in self._constants_in(top))
         removed = [self._top_rules.pop(key) for key in self._top_rules.keys() - wanted]
         added = []
+        declared = {top: dict(self.contents.declaring[id_].declares) for top, id_ in tops.items()}
         for top, of in sorted(wanted - self._top_rules.keys(), key=str):
             span = self.contents.declaring[tops[top]].span
             rule = (
                 Rule((), (Atom(top.name, (of,)),))
                 if isinstance(of, Constant)
-                else top_rule(top.name, of)
+                else top_rule(top.name, of, declared[top])
             )
             added.append(self._add_part(tops[top], implied_by(span, rule)))
             self._top_rules[top, of] = added[-1][0]
@@ -193,9 +221,11 @@ class Statements:
             terms = (atom.terms[0] for atom in rule.body + rule.negated if atom.predicate == top)
             yield from (term for term in terms if isinstance(term, Constant))
 
-    def _is_written(self, predicate: Predicate) -> bool:
+    def _is_written(self, predicate: Predicate, top_rules: set[int]) -> bool:
+        """A helper only ever holds the values of other predicates."""
         rules = self.engine.index.mentions.get(predicate, ())
-        return bool(self.uses(predicate)) or any(map(self.stands_in, rules))
+        is_used = predicate in self.contents.mentions or not top_rules.issuperset(rules)
+        return is_used and not isinstance(predicate.name, Helper)
 
     def _is_read(self, predicate: Predicate) -> bool:
         positions = self.engine.positions
@@ -235,7 +265,7 @@ class Statements:
         return None
 
     def file_of(self, id_: int) -> RuleFile:
-        place = 0 if len(self.files) == 1 else self._place_of(self.implied.get(id_, id_))
+        place = 0 if len(self.files) == 1 else self._place_of(self.whole_of(id_))
         if place is None:
             raise KeyError(id_)
         return self.files[place]
@@ -243,7 +273,8 @@ class Statements:
     def order(self, id_: int) -> tuple[int, int, str]:
         """Sorts statements as they are written."""
         if id_ in self.implied:
-            return (*self.order(self.implied[id_])[:2], self.engine.rules[id_][1])
+            first = self._parts[id_].atoms[:1]
+            return (*self.order(self.implied[id_])[:2], first[0].atom.name if first else "")
         place = self._place_of(id_)
         if place is None:
             return len(self.files), id_, ""
@@ -251,5 +282,14 @@ class Statements:
 
     def locate(self, id_: int) -> Located:
         """A statement's further rule comes as that statement, narrowed to the rule."""
-        located = self.file_of(id_).document.locate(self.implied.get(id_, id_))
+        located = self.file_of(id_).document.locate(self.whole_of(id_))
         return located._replace(statement=self._parts[id_]) if id_ in self._parts else located
+
+    def with_place(self, reason: str, id_: int) -> str:
+        """Puts the statement's line into a reason. An axiom is named, and not its rules' parts."""
+        located = self.locate(id_)
+        place = f"line {located.line}" + f" of {located.document.name}" * (len(self.files) > 1)
+        if original := located.statement.original:
+            named = f"the axiom `{original.formula}` on {place}"
+            reason = re.sub(rf"\bthe (?:(?!the )[\w-]+ )+on {PLACE}", lambda _: named, reason)
+        return reason.replace(PLACE, place)

@@ -208,7 +208,12 @@ def _has_mark(path: Path) -> bool:
 
 def _includes_of(file: RuleFile) -> list[Path]:
     statements = (e for e in file.document.others.values() if isinstance(e, Statement))
-    named = (include.path for statement in statements for include in statement.includes)
+    named = (
+        include.path
+        for statement in statements
+        for include in statement.includes
+        if not include.by_name
+    )
     folder = file.path.parent if file.path else Path()
     return [Path(os.path.normpath(folder / name)) for name in named if not is_network_path(name)]
 

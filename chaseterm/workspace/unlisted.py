@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 
 from chaseterm.model.rules import Predicate
 from chaseterm.model.source import DataImport
+from chaseterm.syntax.printing import local_name
 from chaseterm.workspace.statements import Statements
 
 _Stray = tuple[str, int | None]  # an import need not state its arity
@@ -15,7 +16,7 @@ _Stray = tuple[str, int | None]  # an import need not state its arity
 
 @dataclass(frozen=True)
 class Unlisted:
-    tops: frozenset[Predicate]  # true of values that no rule reads
+    tops: frozenset[Predicate]  # true of values that no rule reads, or of all that have a name
     strays: frozenset[_Stray]  # these have facts or an import, and no rule mentions them
 
     def __bool__(self) -> bool:
@@ -28,7 +29,7 @@ class Unlisted:
     def doubt_about(self, predicate: Predicate) -> str:
         name, arity = predicate
         if predicate in self.tops:
-            return f"`{name}` is true of the values of every table, by `@top`"
+            return f"`{local_name(name)}` is true of the values of every table"
         if not self.strays:
             return ""
         from chaseterm.data.catalogue import slips
@@ -43,7 +44,21 @@ class Unlisted:
         )
 
 
-def strays_among(statements: Statements, imports: Iterable[DataImport]) -> frozenset[_Stray]:
+def unlisted_in(
+    statements: Statements, imports: Iterable[DataImport], has_tables: bool
+) -> Unlisted:
+    """`@top` also holds of the values of tables that no rule mentions, and so none reads. An
+    ontology lists only its own individuals as named.
+    """
+    tops = set(statements.tops if has_tables else ())
+    declared = (pair for own in statements.contents.declaring.values() for pair in own.declares)
+    for named in (Predicate(name, 1) for key, name in declared if key == "named"):
+        if has_tables or not all(file.document.dialect.has_axioms for file in statements.files):
+            tops.add(named)
+    return Unlisted(frozenset(tops), _strays_among(statements, imports))
+
+
+def _strays_among(statements: Statements, imports: Iterable[DataImport]) -> frozenset[_Stray]:
     in_rules = statements.engine.positions.states
     strays: set[_Stray] = {p for p in statements.contents.facts.predicates if p not in in_rules}
     for name, arity, *_ in imports:

@@ -126,6 +126,14 @@ SAMPLES = {
         "DO $$ BEGIN ALTER TABLE b ADD FOREIGN KEY (x) REFERENCES a; END $$;",
         "INSERT INTO a VALUES (1, NULL, 'it''s');",
     ],
+    "owl": [
+        "@prefix : <urn:s#> . PREFIX owl: <http://www.w3.org/2002/07/owl#>",
+        "@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> . # why; not.",
+        ":a rdfs:subClassOf :b, [ owl:onProperty :r ; owl:someValuesFrom :a ] ;\n  a owl:Class .",
+        ":c owl:equivalentClass [ owl:unionOf ( :a _:not ) ] . _:not owl:complementOf :b .",
+        ":r a owl:FunctionalProperty ; rdfs:label '''it's\n\u00e9'''@en .",
+        ":ann :r [ a :b ] ; :age 7.50, '7'^^<urn:t> .",
+    ],
 }
 
 

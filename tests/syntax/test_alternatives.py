@@ -99,9 +99,9 @@ def test_errors(dialect, text, error):
 
 def test_conversion_keeps_a_choice_or_refuses_it(tmp_path):
     write(tmp_path, {"a.tgd": TREE})
-    for dialect in ("dlgp", "nemo"):
+    for dialect in ("dlgp", "tgd"):
         converted = run("convert", "a.tgd", "--to", dialect, cwd=tmp_path).out
         assert meaning(converted, dialect) == meaning(TREE)
-    for dialect in ("chasebench", "paper", "rulewerk", "vadalog", "vlog"):
+    for dialect in ("chasebench", "nemo", "paper", "rulewerk", "vadalog", "vlog"):
         refusal = run("convert", "a.tgd", "--to", dialect, cwd=tmp_path).err
         assert f"cannot write disjunction as {dialect}" in refusal

@@ -66,9 +66,7 @@ def errors_in(path, text, **options):
     return [found.message for found in report.diagnostics if found.severity == "error"]
 
 
-@pytest.mark.parametrize(
-    ("language", "name", "text"), [*RULES, ("SPARQL", *NO_RULES[-1]), ("OWL", *NO_RULES[-2])]
-)
+@pytest.mark.parametrize(("language", "name", "text"), [*RULES, ("SPARQL", *NO_RULES[-1])])
 def test_a_file_that_is_named_gets_one_error(language, name, text, tmp_path):
     (error,) = errors_in(tmp_path / name, f"{text}\n" * 3)
     assert language in error

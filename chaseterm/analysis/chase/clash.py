@@ -12,4 +12,5 @@ class Clash(InputError):
     def __init__(self, one: Constant, other: Constant, rule: int) -> None:
         pair = f'"{one.text}" and "{other.text}"'
         super().__init__(f"the chase fails: an EGD equates the constants {pair}")
-        self.rule = rule
+        self.pair, self.rule = (one, other), rule
+        self.others: list[Clash] = []  # that were demanded at the same time

@@ -190,6 +190,7 @@ class Run:
     def _merge(self, pairs: list[Fact]) -> None:
         given, meter = self.program.terms.given, self.program.meter
         merged: Classes[int] = Classes()
+        clashes: list[Clash] = []
 
         def rewrite(values: Values) -> Values:
             return tuple(map(merged.find, values))
@@ -207,8 +208,11 @@ class Run:
             if isinstance(one, Constant) and isinstance(other, Constant):
                 demand = self.facts[pair]
                 assert demand, "only an EGD derives it"
-                raise Clash(one, other, demand.rule)
+                clashes.append(Clash(one, other, demand.rule))
             merged.unite(lost, kept)
+        if clashes:
+            clashes[0].others = clashes[1:]
+            raise clashes[0]
         facts: dict[Fact, Trigger | None] = {}
         for fact, trigger in meter.each(self.facts.items(), 8):
             facts.setdefault((fact[0], *rewrite(fact[1:])), trigger and renamed(trigger))

@@ -31,7 +31,7 @@ class ToldStep(NamedTuple):
 
 class Story(NamedTuple):
     steps: tuple[ToldStep, ...]
-    notes: tuple[str, ...]  # how it starts, and then those that its rules bring with them
+    notes: tuple[str, ...]  # its axioms, how it starts, and those that its rules bring with them
     trace: str
     names: tuple[tuple[str, str], ...]  # its predicates, and how it spells them
     verb: str  # for what the first step does
@@ -65,7 +65,7 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
     homes = dict.fromkeys([atom.name for atom in (*facts, *chain)], rules[0].document)
     homes |= {head.atom.name: rule.document for rule, (_, head) in zip(rules, atoms, strict=True)}
     names = told_apart({name: short_name(name, document) for name, document in homes.items()})
-    told, notes = [], []
+    told, notes = list[ToldStep](), []
     value = first_verb = ""
     for place, (step, located, (body, head)) in enumerate(zip(kept, rules, atoms, strict=True)):
         arriving = _term_text(located, body, step.body_position)
@@ -84,13 +84,26 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             target = f"argument {step.head_position + 1} of {name}" if wide else name
             alias = "" if leaving == value else f" (here {leaving})"
             text = f"passes that {value}{alias} on to {target}"
-        if len(steps) == 1:
+        if located.document.dialect.has_axioms:
+            original = located.statement.original
+            text = (
+                original.sentence if original else f"every individual is in {names[head.atom.name]}"
+            )
+            if told and (told[-1].document, told[-1].text) == (located.document, text):
+                continue  # the rules of one axiom
+        elif len(steps) == 1:
             text += f", and reads that {leaving} as its next {arriving}"
         if skipped and place == _MOST_STEPS - 1:
             text = f"{text}, after {plural(skipped, 'step')} not shown"
         told.append(ToldStep(step.rule, located.document, head.span, text))
         notes += [located.statement.note, located.document.dialect.cycle_note]
-    every_note = *_how_it_starts(rule_set, shown, names), *filter(None, dict.fromkeys(notes))
+    formulas = dict.fromkeys(own.formula for rule in rules if (own := rule.statement.original))
+    axioms = [f"axiom: {formula}" for formula in formulas]
+    every_note = (
+        *axioms,
+        *_how_it_starts(rule_set, shown, names),
+        *filter(None, dict.fromkeys(notes)),
+    )
     trace = " → ".join([*(atom_text(atom, names) for atom in chain), "…"]) if chain else ""
     return Story(tuple(told), every_note, trace, tuple(names.items()), first_verb)
 

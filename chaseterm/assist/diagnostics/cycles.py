@@ -68,17 +68,23 @@ class _Teller:
     def _walk(self, shown: Shown, story: Story) -> tuple[Related, ...]:
         walk = self._walks.get(id(shown.cycle))
         if walk is None:
-            implied, steps = self._rule_set.statements.implied, []
+            whole_of, steps = self._rule_set.statements.whole_of, []
             for rule, document, (start, end), text in story.steps:
                 if rule not in self._starts:
-                    self._starts[rule] = document.start_of(implied.get(rule, rule))
+                    self._starts[rule] = document.start_of(whole_of(rule))
                 offset = self._starts[rule]
                 steps.append(Related(Place(document, Span(offset + start, offset + end)), text))
-            if len(steps) > 1:
-                last, text = steps[-1]
-                again = "can fire" if shown.finding.kind == "unproven" else "fires"
-                first = steps[0].place.seen_from(last.document)
-                steps[-1] = Related(last, f"{text}, so {first} {again} again")
+            last, text = steps[-1]
+            if len(steps) > 1 or last.document.dialect.has_axioms:
+                verbs = (
+                    ("can apply", "applies")
+                    if last.document.dialect.has_axioms
+                    else ("can fire", "fires")
+                )
+                first = steps[0].place.seen_from(last.document) if len(steps) > 1 else "this"
+                steps[-1] = Related(
+                    last, f"{text}, so {first} {verbs[shown.finding.kind != 'unproven']} again"
+                )
             walk = self._walks[id(shown.cycle)] = tuple(steps)
         return walk
 
@@ -158,7 +164,7 @@ def cycle_diagnostics(
     wordings: dict[Finding, Wording] = {}
     if all(shown.finding.kind != kind for shown in choice.shown):
         return
-    causes = _causes(rule_set, choice)
+    causes, places = _causes(rule_set, choice), set[Place]()
     for rank, shown in enumerate(choice.causes_first(), 1):
         finding = shown.finding
         if finding.kind != kind:
@@ -166,7 +172,10 @@ def cycle_diagnostics(
         if finding not in wordings:
             wordings[finding] = word(rule_set, finding)
         diagnostic = teller.diagnostic(shown, wordings[finding], rank, causes.get(shown.rule, ""))
-        yield diagnostic
+        # The rules of one axiom share a place. To a baseline, one may be new and another known.
+        if diagnostic.place not in places or not (diagnostic.minor or rule_set.baseline is None):
+            yield diagnostic
+        places.add(diagnostic.place)
         if rank == 1 and choice.more:
             more = f"{choice.more:,} more {'rule is' if choice.more == 1 else 'rules are'}"
             first = "the rules to change first lead, and then the shortest cycles found"

@@ -30,7 +30,7 @@ def from_gap(rule_set: RuleSet, gap: Gap, code: str, severity: Severity) -> Diag
 
 
 def _headline(problem: Problem) -> str:
-    if problem.gap is not GapKind.UNSUPPORTED_CONSTRUCT:
+    if problem.gap not in (GapKind.UNSUPPORTED_CONSTRUCT, GapKind.PASSED_OVER_FILE):
         return problem.message
     return f"the verdict cannot be `terminates`: {problem.message}"
 

@@ -28,6 +28,8 @@ def statement_under(document: Document, offset: int) -> Located | None:
 
 
 def symbol_at(document: Document, offset: int) -> Symbol | None:
+    if document.dialect.has_axioms:  # its atoms are not in its text
+        return None
     for located in reversed(list(document.statements(offset - 1, offset))):
         inside = offset - located.start
         for variable, span in located.statement.loose_variables:

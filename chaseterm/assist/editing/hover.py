@@ -9,6 +9,7 @@ from typing import NamedTuple
 from chaseterm.analysis.excerpts import Position
 from chaseterm.assist import phrases, sizes
 from chaseterm.assist.diagnostic import Place
+from chaseterm.assist.editing.axiom_hover import about_name
 from chaseterm.assist.editing.cursor import Symbol, statement_under, symbol_at
 from chaseterm.assist.editing.markdown import code, escape, prose
 from chaseterm.assist.editing.predicate_shapes import ShapeInfo, shapes_of
@@ -29,12 +30,16 @@ class Hover(NamedTuple):
 
 
 def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
+    mention = document.dialect.mention_at(document.scanned, offset)
+    if mention and (parts := list(about_name(rule_set, document, mention.name))):
+        return _with_verdict(rule_set, Place(document, mention.span), parts)
     symbol = symbol_at(document, offset)
     if symbol is None:
         located = statement_under(document, offset)
+        if located and (original := located.statement.original):
+            return Hover(Place.within(located), code(original.formula))
         firings = located and _firings(rule_set, located)
         return Hover(Place.within(located), firings) if located and firings else None
-    assessment = rule_set.assessment()
     if symbol.variable:
         parts = list(_variable(rule_set, symbol))
     elif symbol.atom and symbol.atom.role != "declared":
@@ -42,12 +47,16 @@ def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
     else:
         return None
     parts += filter(None, [_firings(rule_set, symbol.located)])
+    return _with_verdict(rule_set, Place.within(symbol.located, symbol.span), parts)
+
+
+def _with_verdict(rule_set: RuleSet, place: Place, parts: list[str]) -> Hover:
+    assessment = rule_set.assessment()
     verdict = escape(phrases.sentence(phrases.summary(assessment)))
     method = assessment.meaning if assessment.verdict != "unknown" else ""
     if why := why_it_stops(rule_set):
         method = prose(phrases.sentence(why))
-    parts += ["---", f"{verdict} {method}".strip()]
-    return Hover(Place.within(symbol.located, symbol.span), "\n\n".join(parts))
+    return Hover(place, "\n\n".join([*parts, "---", f"{verdict} {method}".strip()]))
 
 
 def _firings(rule_set: RuleSet, located: Located) -> str | None:

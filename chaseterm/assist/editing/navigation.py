@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -80,6 +79,8 @@ def _variable_uses(symbol: Symbol) -> list[Highlight]:
 
 
 def _predicate_at(document: Document, offset: int) -> tuple[str, int | None] | None:
+    if mention := document.dialect.mention_at(document.scanned, offset):
+        return mention.name, None
     symbol = symbol_at(document, offset)
     if symbol and symbol.atom:
         return symbol.atom.atom.name, arity_of(symbol.atom, symbol.located.statement)
@@ -101,9 +102,8 @@ def _everywhere(rule_set: RuleSet, document: Document, offset: int) -> Iterator[
 def _included(rule_set: RuleSet, document: Document, offset: int) -> Document | None:
     located = statement_under(document, offset)
     for include in located.statement.includes if located else ():
-        if located and include.span.touches(offset - located.start) and "\0" not in include.path:
-            own = rule_set.statements.file_of(located.id).path
-            wanted = os.path.realpath(own.parent / include.path if own else include.path)
-            files = (f for f in rule_set.files if f.path and os.path.realpath(f.path) == wanted)
-            return next((file.document for file in files), None)
+        if located and include.span.touches(offset - located.start):
+            own = rule_set.statements.file_of(located.id)
+            target = rule_set.members.targets.get((own, include.path))
+            return target.document if target else None
     return None

@@ -60,6 +60,13 @@ def occurrences(
     document: Document, name: str, arity: int | None, blocks: Iterable[Block] | None = None
 ) -> Iterator[Occurrence]:
     """In the order of the text. With no arity, those of every arity."""
+    if document.dialect.has_axioms:
+        for span, _, defines in document.dialect.mentions_of(document.scanned, name):
+            if located := document.statement_at(span.start):
+                yield Occurrence(
+                    located, span.shifted(-located.start), "head" if defines else "body", None
+                )
+        return
     for block in document.text.blocks if blocks is None else blocks:
         for index in _candidates(block, name):
             for found in occurrences_in(document.locate(block.ids[index]), name):

@@ -12,9 +12,9 @@ from chaseterm.analysis.view import first_constant_is_costly
 from chaseterm.assist.cycle_choice import FindingIndex, explain_rule
 from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.assist.diagnostics.likely_typo import correction, typos_of
-from chaseterm.assist.fixes import bounding, equivalent, removing, renaming, substituting
+from chaseterm.assist.fixes import amending, bounding, equivalent, removing, renaming, substituting
 from chaseterm.assist.fixes.constraints import respects_constraints
-from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal
+from chaseterm.assist.fixes.proposal import Culprit, Fix, Proposal, edits_of
 from chaseterm.assist.fixes.trial import Trial
 from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.jobs import Job
@@ -90,10 +90,11 @@ def _checked(culprit: Culprit, unsafe: bool, job: Job, trial: Trial) -> Iterator
         ):
             kinds.add(proposal.kind)
             meaning = "keeps the meaning" if proposal.safe else "changes the meaning"
-            edits = tuple(rewrite.edit() for rewrite in rewrites)
             kind = proposal.kind.partition(":")[0]
             mends = _MENDED_BY_TYPO if kind == "typo" else CYCLE_CODES
-            yield Fix(kind, f"{proposal.action} ({meaning})", proposal.safe, edits, mends)
+            yield Fix(
+                kind, f"{proposal.action} ({meaning})", proposal.safe, edits_of(rewrites), mends
+            )
 
 
 def cycle_fixes(
@@ -106,7 +107,9 @@ def cycle_fixes(
     job = job or Job()
     job.check()
     culprit = culprit_of(rule_set, id_)
-    return _checked(culprit, unsafe, job, Trial(rule_set)) if culprit else iter(())
+    if culprit:
+        return _checked(culprit, unsafe, job, Trial(rule_set))
+    return amending.axiom_fixes(rule_set, id_, job) if unsafe and rule_set.has_axioms else iter(())
 
 
 def size_fixes(rule_set: RuleSet, id_: int, job: Job) -> list[Fix]:
@@ -128,13 +131,14 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     fixes = [fix for located in touched for fix in _slips(rule_set, located)]
     fixes += size_fixes(rule_set, touched[-1].id, Job()) if touched else []
     index = FindingIndex(rule_set.assessment().findings)
-    on_cycles = sorted(
-        (located.id for located in touched if index.all(located.id)),
-        key=lambda id_: not index.invents(id_),
-    )
+    ids = (id_ for located in touched for id_ in rule_set.statements.rules_in(located.id))
+    on_cycles = sorted(filter(index.all, ids), key=lambda id_: not index.invents(id_))
     culprits: dict[int, Culprit] = {}
-    for culprit in filter(None, (culprit_of(rule_set, id_) for id_ in on_cycles[:_MOST_CULPRITS])):
-        culprits.setdefault(culprit.located.id, culprit)
+    for id_ in on_cycles[:_MOST_CULPRITS]:
+        if culprit := culprit_of(rule_set, id_):
+            culprits.setdefault(culprit.located.id, culprit)
+        elif rule_set.has_axioms:
+            fixes += amending.axiom_fixes(rule_set, id_, Job())
     if culprits:
         trial = Trial(rule_set)
         fixes += (
@@ -151,7 +155,7 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
 def _slips(rule_set: RuleSet, located: Located) -> Iterator[Fix]:
     """Fixes that are not about a cycle: a missing full stop, and a misspelt predicate."""
     document, statement = located.document, located.statement
-    if statement.kind == "broken":
+    if statement.kind == "broken" and document.dialect.editable:
         end = statement.problems[0].span.end
         mended = parse_statement(
             document.dialect, f"{located.text[:end]} .", document.scope, document.limits

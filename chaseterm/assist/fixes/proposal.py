@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from chaseterm.analysis.view import Cycle
@@ -10,6 +10,7 @@ from chaseterm.assist.diagnostic import Place, TextEdit
 from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.model.rules import Rule, Variable
 from chaseterm.syntax.document import Document, Located
+from chaseterm.syntax.statements import Amendment
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import Statements
 
@@ -20,6 +21,7 @@ class Rewrite(NamedTuple):
     located: Located
     text: str
     rules: tuple[Rule, ...]  # what the text must read as
+    amendment: Amendment | None = None  # for an axiom, in place of the text
 
     def edit(self) -> TextEdit:
         """Leaves out what stays the same at both ends."""
@@ -31,6 +33,19 @@ class Rewrite(NamedTuple):
         tail -= bool(tail) and old[len(old) - tail] == "\n"
         span = self.located.statement.span._replace(start=start, end=len(old) - tail)
         return TextEdit(Place.within(self.located, span), new[start : len(new) - tail])
+
+
+def edits_of(rewrites: Iterable[Rewrite]) -> tuple[TextEdit, ...]:
+    edits, amended = [], dict[Document, list[Amendment]]()
+    for rewrite in rewrites:
+        if rewrite.amendment:
+            amended.setdefault(rewrite.located.document, []).append(rewrite.amendment)
+        else:
+            edits.append(rewrite.edit())
+    for document, amendments in amended.items():
+        patches = document.dialect.patches(document.scanned, amendments)
+        edits += [TextEdit(Place(document, span), text) for span, text in patches]
+    return tuple(edits)
 
 
 class Proposal(NamedTuple):

@@ -12,12 +12,11 @@ from chaseterm.model.templates import CompactRule, compact, expand
 from chaseterm.syntax.bulk import BulkReader
 from chaseterm.syntax.dialect import CannotPrint
 from chaseterm.syntax.document import Document, Located
-from chaseterm.syntax.statements import AtomSyntax, Span, Statement
+from chaseterm.syntax.statements import AtomSyntax, Patch, Span, Statement
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import rule_of
 
 _LINE_BREAK = re.compile(r"\r\n?|\n")
-Patch = tuple[Span, str]
 
 
 class Version(NamedTuple):

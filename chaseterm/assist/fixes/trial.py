@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 
 from chaseterm.analysis.findings import Assessment, Finding
-from chaseterm.assist.fixes.proposal import Proposal
+from chaseterm.assist.fixes.proposal import Proposal, Rewrite
 from chaseterm.assist.fixes.rewriting import read_back
 from chaseterm.model.methods import BUDGET
 from chaseterm.workspace.rule_set import RuleSet
@@ -30,7 +30,7 @@ class Trial:
         no cycle is new.
         """
         rewrites = list(filter(None, proposal.rewrites))
-        readings = list(map(read_back, rewrites))
+        readings = [[] if rewrite.amendment else read_back(rewrite) for rewrite in rewrites]
         if len(rewrites) < len(proposal.rewrites) or None in readings:
             return False
         origins, added = {}, []
@@ -38,7 +38,8 @@ class Trial:
             for rule in rules or ():
                 added.append((next(spare_ids), rule))
                 origins[added[-1][0]] = rewrite.located.id
-        removed, size = [rewrite.located.id for rewrite in rewrites], len(self._rule_set.view.rules)
+        removed = [id_ for rewrite in rewrites for id_ in self._replaced_by(rewrite)]
+        size = len(self._rule_set.view.rules)
         for seconds in (0, _SECONDS + _SECONDS_A_RULE * size)[: 1 + (size <= _MOST_RULES)]:
             with self._rule_set.trial(removed, added, seconds) as after:
                 left = self._left(after, _heirs([culprit], origins), _heirs(beside, origins))
@@ -48,6 +49,12 @@ class Trial:
                 return not kinds
         self.has_given_up |= is_cut_short
         return False
+
+    def _replaced_by(self, rewrite: Rewrite) -> list[int]:
+        if rewrite.amendment is None:
+            return [rewrite.located.id]
+        written = self._rule_set.statements.rules_in(rewrite.located.id)
+        return [id_ for id_, rule in written.items() if rule not in rewrite.rules]
 
     def _left(self, after: Assessment, heirs: set[int], beside: set[int]) -> Iterator[Finding]:
         # With joins a cycle may be marked on any one of its inventors.

@@ -27,7 +27,10 @@ class Site(NamedTuple):
     @property
     def text(self) -> str:
         located = self.document.locate(self.statement)
-        text = " ".join(located.spelling(located.statement.span).split())
+        original = located.statement.original
+        text = " ".join(
+            (original.formula if original else located.spelling(located.statement.span)).split()
+        )
         return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
@@ -36,7 +39,7 @@ def sites_of(
 ) -> dict[int, Site]:
     """Labels name the file only where the rules are in several, or not in the reader's."""
     statements = rule_set.statements
-    written = {rule: statements.implied.get(rule, rule) for rule in rules}
+    written = {rule: statements.whole_of(rule) for rule in rules}
     by_document: dict[Document, set[int]] = {}
     for id_ in written.values():
         by_document.setdefault(statements.file_of(id_).document, set()).add(id_)

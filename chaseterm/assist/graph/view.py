@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import NamedTuple
 
 from chaseterm.assist import phrases
@@ -44,14 +45,19 @@ def _statement_meant(document: Document, offset: int) -> Located | None:
 
 def cycle_at(rule_set: RuleSet, document: Document, offset: int) -> Shown | None:
     """The cycle of the rule at the offset; or else that of the nearest rule with a diagnostic."""
-    listed = choose_cycles(rule_set).shown
+    listed, statements = choose_cycles(rule_set).shown, rule_set.statements
     if located := _statement_meant(document, offset):
-        own = next((shown for shown in listed if shown.rule == located.id), None)
-        if own := own or explain_rule(rule_set, located.id):
+        ids = statements.rules_in(located.id)
+        on_show = (shown for shown in listed if shown.rule in ids)
+        if own := next(
+            filter(None, chain(on_show, (explain_rule(rule_set, i) for i in ids))), None
+        ):
             return own
-    here = [shown for shown in listed if shown.rule in document]
+    here = [shown for shown in listed if statements.whole_of(shown.rule) in document]
     if here:
-        return min(here, key=lambda shown: abs(document.start_of(shown.rule) - offset))
+        return min(
+            here, key=lambda own: abs(document.start_of(statements.whole_of(own.rule)) - offset)
+        )
     return listed[0] if listed else None
 
 

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 
 from chaseterm.analysis.cuts import TangleGraph, tangles
-from chaseterm.assist.fixes.proposal import is_rewritable
+from chaseterm.assist.fixes.amending import amendments_against
+from chaseterm.assist.fixes.proposal import Rewrite, is_rewritable
 from chaseterm.assist.fixes.renaming import renamed, with_new_values
 from chaseterm.assist.fixes.rewriting import Version, commented_out, fresh_name, rewrite
 from chaseterm.assist.phrases import listing, short_name
+from chaseterm.assist.repair.kinds import AXIOM_KINDS, BY_HAND
 from chaseterm.assist.repair.plan import Plan, Step, Trouble
 from chaseterm.model.rules import Rule
 from chaseterm.model.templates import compact
@@ -29,8 +31,9 @@ def cut_cycles(plan: Plan, kind: str) -> None:
 
 
 def _cut_once(plan: Plan, kind: str, troubles: Sequence[Trouble]) -> bool:
-    inventors = inventors_of(troubles)
-    may_go = cache(lambda id_: (kind != "comment-out" or id_ in inventors) and _may_go(plan, id_))
+    inventors, statements = inventors_of(troubles), plan.rule_set.statements
+    takes_any = kind in ("fresh-predicate", "fewest")
+    may_go = cache(lambda id_: (takes_any or id_ in inventors) and _may_go(plan, kind, id_))
     steps: dict[int, Step] = {}
     is_exact = is_least = all(trouble.is_proven for trouble in troubles)
     for tangle in tangles_of(plan, troubles):
@@ -38,8 +41,10 @@ def _cut_once(plan: Plan, kind: str, troubles: Sequence[Trouble]) -> bool:
         chosen = tangle.cut(may_go, partial(_harm, tangle))
         for done, id_ in enumerate(chosen):
             plan.job.progress(f"Planning edits to {len(chosen):,} rules", done / len(chosen))
-            located = plan.rule_set.statements.locate(plan.written(id_))
-            if kind != "fresh-predicate":
+            located = statements.locate(statements.whole_of(id_))
+            if located.statement.original:
+                steps[located.id], is_exact = _amending(plan, kind, id_, located), False
+            elif kind != "fresh-predicate":
                 action = f"Comment out the rule on line {located.line}"
                 steps[located.id] = Step(kind, action, [commented_out(located)])
             elif step := _least_renaming(plan, tangle, id_, located):
@@ -66,12 +71,31 @@ def tangles_of(plan: Plan, troubles: Sequence[Trouble]) -> Iterator[TangleGraph]
     return tangles(rules, inventors_of(troubles), rule_set.chase == "oblivious", plan.job)
 
 
-def _may_go(plan: Plan, id_: int) -> bool:
-    written, statements = plan.written(id_), plan.rule_set.statements
-    is_planned = written in plan.step_of and statements.stands_in(id_)
-    return is_planned or (
-        written not in statements.contents.ignored and is_rewritable(statements, id_)
-    )
+def _may_go(plan: Plan, kind: str, id_: int) -> bool:
+    statements = plan.rule_set.statements
+    whole = statements.whole_of(id_)
+    if whole in statements.contents.ignored:
+        return False
+    if not statements.file_of(id_).document.dialect.has_axioms:
+        is_planned = whole in plan.step_of and statements.stands_in(id_)
+        return kind not in (*AXIOM_KINDS, BY_HAND) and (
+            is_planned or is_rewritable(statements, id_)
+        )
+    if kind == BY_HAND:
+        return statements.locate(id_).statement.original is not None
+    return _for_axioms(kind) in amendments_against(statements, id_)
+
+
+def _for_axioms(kind: str) -> str:
+    return "remove-axiom" if kind == "fewest" else kind
+
+
+def _amending(plan: Plan, kind: str, id_: int, located: Located) -> Step:
+    if kind == BY_HAND and (original := located.statement.original):
+        return Step(kind, f"line {located.line}: {original.formula}", [Rewrite(located, "", ())])
+    rewrite = amendments_against(plan.rule_set.statements, id_)[_for_axioms(kind)]
+    assert rewrite.amendment is not None
+    return Step(kind, f"{rewrite.amendment.action} on line {located.line}", [rewrite])
 
 
 def _harm(tangle: TangleGraph, id_: int) -> int:

@@ -22,6 +22,8 @@ def loss_of(step: Step) -> str:
     """A clause, or nothing."""
     if step.kind in SAFE_KINDS:
         return ""
+    if amendment := step.rewrites[0].amendment:
+        return amendment.loss
     if step.kind in _CUT_SHORT:
         return _CUT_SHORT[step.kind]
     located, rule = step.rewrites[0].located, step.rewrites[0].located.statement.rule
@@ -44,7 +46,7 @@ def losers(step: Step) -> list[str]:
 def _lost(step: Step) -> list[Atom]:
     return [
         atom
-        for located, _, versions in step.rewrites
+        for located, _, versions, _ in step.rewrites
         for atom in (located.statement.rule.head if located.statement.rule else ())
         if not any(atom in version.head for version in versions)
     ]

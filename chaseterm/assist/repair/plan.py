@@ -55,10 +55,6 @@ class Plan:
         """From the first that was taken."""
         return list({step.ids[0]: step for step in self.step_of.values()}.values())
 
-    def written(self, id_: int) -> int:
-        """The statement that a rule comes from."""
-        return self.rule_set.statements.implied.get(id_, id_)
-
     def take(self, steps: Collection[Step]) -> None:
         self.drop([self.step_of[i] for step in steps for i in step.ids if i in self.step_of])
         versions: dict[int, Sequence[Rule] | None] = {}
@@ -103,5 +99,6 @@ class Plan:
 
     def _trouble(self, finding: Finding) -> Trouble:
         ignored, code = self.rule_set.statements.contents.ignored, CODES[finding.kind]
-        shown = (i for i in finding.inventors if code not in ignored.get(self.written(i), ()))
+        whole_of = self.rule_set.statements.whole_of
+        shown = (id_ for id_ in finding.inventors if code not in ignored.get(whole_of(id_), ()))
         return Trouble(frozenset(finding.rules), frozenset(shown), finding.kind == "proven")

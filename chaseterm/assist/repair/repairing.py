@@ -9,8 +9,16 @@ from typing import NamedTuple
 
 from chaseterm.assist.editing.rewriting import by_file, edited_text, keep_dialect
 from chaseterm.assist.fixes.constraints import respects_constraints
+from chaseterm.assist.fixes.proposal import edits_of
 from chaseterm.assist.repair.cutting import cut_cycles
-from chaseterm.assist.repair.kinds import CUTTING_KINDS, KINDS, MERGING_KINDS, SAFE_KINDS
+from chaseterm.assist.repair.kinds import (
+    AXIOM_KINDS,
+    BY_HAND,
+    CUTTING_KINDS,
+    KINDS,
+    MERGING_KINDS,
+    SAFE_KINDS,
+)
 from chaseterm.assist.repair.losses import losers, loss_of
 from chaseterm.assist.repair.plan import Plan, Step
 from chaseterm.assist.repair.pruning import prune
@@ -39,6 +47,7 @@ class Repair(NamedTuple):
     is_least: bool
     has_skipped: bool  # some safe fixes were not looked for
     spent: str  # why it stopped early
+    by_hand: Sequence[str] = ()  # axioms that must change and cannot be edited. Then nothing is
 
 
 def repair(rule_set: RuleSet, kinds: Sequence[str], job: Job) -> Repair:
@@ -70,8 +79,13 @@ def _planned(rule_set: RuleSet, kinds: Sequence[str], job: Job) -> Repair:
     except BudgetSpent as error:
         spent = str(error)
     steps = sorted(plan.steps, key=lambda step: rule_set.statements.order(step.ids[0]))
+    if by_hand := [_edit(step) for step in steps if step.kind == BY_HAND]:
+        plan.drop(steps)
+        return Repair(
+            (), {}, False, "", False, False, spent, [f"{e.file}, {e.action}" for e in by_hand]
+        )
     edits = list(map(_edit, steps))
-    changes = (rewrite.edit() for step in steps for rewrite in step.rewrites)
+    changes = edits_of(rewrite for step in steps for rewrite in step.rewrites)
     texts = {f: edited_text(f, own) for f, own in by_file(changes, rule_set.files).items()}
     for file, text in texts.items():
         keep_dialect(file, text)
@@ -92,10 +106,13 @@ def _plan(plan: Plan, kinds: Sequence[str]) -> bool:
     effort = _EFFORT_ASIDE if tuple(kinds) == KINDS else math.inf
     # A safe fix costs two more checks of the whole set: to go on, and to see that it is needed.
     for_safe = effort - 2 * len(plan.rule_set.view.rules)
-    for _, stage in groupby(kinds, lambda kind: kind in SAFE_KINDS or kind):
+    usable = (kind for kind in kinds if _applies(kind, plan.rule_set))
+    for _, stage in groupby(usable, lambda kind: kind in SAFE_KINDS or kind):
         together = list(stage)
         if together[0] in CUTTING_KINDS:
             cut_cycles(plan, together[0])
+            if together[0] == "remove-axiom":
+                cut_cycles(plan, BY_HAND)
         else:
             try_fixes(plan, together, for_safe if together[0] in SAFE_KINDS else effort)
     if plan.troubles():
@@ -105,6 +122,11 @@ def _plan(plan: Plan, kinds: Sequence[str]) -> bool:
         return True
     plan.drop(plan.steps)
     return _plan(plan, [kind for kind in kinds if kind not in MERGING_KINDS])
+
+
+def _applies(kind: str, rule_set: RuleSet) -> bool:
+    has_rules = any(dialect.editable for dialect in rule_set.members.dialects)
+    return kind == "fewest" or (rule_set.has_axioms if kind in AXIOM_KINDS else has_rules)
 
 
 def _is_satisfiable(plan: Plan) -> bool:

@@ -21,6 +21,7 @@ DIALECTS: dict[str, tuple[str, ...]] = {
     "vlog": (".dlog",),
     "paper": (),
     "sql": (".sql", ".ddl"),
+    "owl": (),  # its suffixes also stand for data, and for what is not read: see `ontologies`
 }
 DIALECT_NAMES = tuple(DIALECTS)
 

@@ -91,7 +91,6 @@ class Nemo(TurtleDialect):
         r"|(?<=[0-9])\.(?=[0-9])|[^.])*\.?"
     )
     long_delimiters = ('"""', "/*", "*/")
-    has_alternatives = True
     plain = PlainSyntax(
         name=_NAME,
         term=rf"[?!]{_BARE}|{_CONSTANT}|_",

@@ -7,9 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+from chaseterm.model.jobs import Job
+from chaseterm.model.limits import Limits
 from chaseterm.model.rules import Atom, Predicate, Rule, Variable
 from chaseterm.model.source import Table
-from chaseterm.syntax.dialect import Dialect, Pieces, ScannedFile
+from chaseterm.syntax.dialect import Dialect, Pieces, ScannedFile, WholeReading
 from chaseterm.syntax.dialects.sql.migrations import turns_of
 from chaseterm.syntax.dialects.sql.replay import replay
 from chaseterm.syntax.dialects.sql.schema import Schema
@@ -37,10 +39,10 @@ class Sql(Dialect):
         is_own = sample.has(r"(?i)\b(?:create|alter)\s+(?:\w+\s+){0,2}table\s")
         return Fit.MARKED if is_own else Fit.NONE
 
-    def scan(self, text: str) -> Script:
+    def scan(self, name: str, text: str, limits: Limits, job: Job | None) -> Script:
         return Script(text)
 
-    def read_together(self, files: Sequence[ScannedFile]) -> list[Pieces]:
+    def read_together(self, files: Sequence[ScannedFile]) -> list[WholeReading]:
         turns = turns_of([file.path for file in files])
         origins = [
             turn and Origin(file.name, turn) for file, turn in zip(files, turns, strict=True)
@@ -52,7 +54,7 @@ class Sql(Dialect):
             found[origin].append(statement)
         for origin in filter(None, origins):
             found[origin] += map(_problem, dict.fromkeys(origin.problems))
-        return [self._pieces(script.text, found[origin]) for origin, script in scripts]
+        return [WholeReading(self._pieces(own.text, found[origin])) for origin, own in scripts]
 
     def _pieces(self, text: str, statements: list[Statement]) -> Pieces:
         pieces: Pieces = []
