@@ -9,7 +9,7 @@ from chaseterm.analysis.causes import Cause
 from chaseterm.analysis.findings import Assessment
 from chaseterm.model.rules import Atom, Constant, Term
 from chaseterm.model.shapes import Shape, value_name
-from chaseterm.syntax.document import Document
+from chaseterm.syntax.document import Document, Located
 from chaseterm.syntax.strings import quote
 
 _EVERY = {"any": "every database", "sources": "every source database", "data": "your data"}
@@ -81,6 +81,12 @@ def age_text(read_at: float) -> str:
 
 def short_name(name: str, document: Document) -> str:
     return document.dialect.short_name(name, document.scope)
+
+
+def quotation(located: Located) -> str:
+    """The statement on one line. An axiom's own text may be mostly markup."""
+    original, span = located.statement.original, located.statement.span
+    return " ".join((original.formula if original else located.spelling(span)).split())
 
 
 def _row(name: str, terms: Sequence[str]) -> str:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from chaseterm.cli.common import refuse_bad_input
 from chaseterm.model.errors import InputError
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Predicate
+from chaseterm.model.rules import Helper, Predicate
 from chaseterm.model.source import DataSource, Found
 from chaseterm.model.values import Spellings
 from chaseterm.workspace.config import find_config, load_config
@@ -39,7 +39,9 @@ def scope_of(args: argparse.Namespace, job: Job) -> Scope:
         atoms = (atom for t in templates for atom in (*t.body, *t.head, *t.negated))
         constants = {term for atom in atoms for term in atom if isinstance(term, str)}
         rules.rows.share_values()
-        predicates = sorted(rules.statements.rule_predicates())
+        predicates = sorted(
+            p for p in rules.statements.rule_predicates() if not isinstance(p.name, Helper)
+        )
         return Scope(rules.options.data, predicates, constants, rules.rows.spellings)
 
 

@@ -97,7 +97,7 @@ def _growth(rule_set: RuleSet, size: Size) -> Iterator[str]:
         located = rule_set.statements.locate(link.rule)
         short = PurePath(located.document.name).name
         place = f"{short if names[short] == 1 else located.document.name}:{located.line}"
-        text = shorten(located.spelling(located.statement.span), _RULE_WIDTH, placeholder=" …")
+        text = shorten(phrases.quotation(located), _RULE_WIDTH, placeholder=" …")
         rows.append((sizes.amount(link.firings), link.multiplier, f"{place}  {text}"))
     if len(links) == 1:
         yield from _table(("firings", "the rule that fires most"), rows[0][::2])

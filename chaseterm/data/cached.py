@@ -16,7 +16,7 @@ from chaseterm.model.bounds import NOTHING
 from chaseterm.model.errors import DataError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Predicate
+from chaseterm.model.rules import Atom, Helper, Predicate
 from chaseterm.model.shapes import Shape, pattern_of_atom
 from chaseterm.model.source import Counted, Found, Table, TableRow, Walk
 from chaseterm.model.values import Spellings
@@ -290,7 +290,7 @@ class CachedSource:
     def _open(self, predicate: Predicate, job: Job) -> Relation | None:
         name, arity = predicate
         mapping = self.options.predicates.get(name, _UNMAPPED)
-        if mapping.empty:
+        if mapping.empty or isinstance(name, Helper):
             return None
         catalogue = self._catalogue or self._current_catalogue(job)
         if mapping != _UNMAPPED and not self.store.has_applied(name, mapping):

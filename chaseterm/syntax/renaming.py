@@ -67,7 +67,9 @@ def variable_names(
     for variable in variables:
         anonymous = isinstance(variable, Wildcard)
         if not allowed(variable) or (anonymous and variable in in_head):
-            spellings = map(Variable, _respellings("" if anonymous else variable.name, "X"))
+            spellings = map(
+                Variable, _respellings("" if anonymous else local_name(variable.name), "X")
+            )
             fresh = next(v for v in spellings if v not in taken and allowed(v))
             renamed[variable] = fresh
             taken.add(fresh)

@@ -191,6 +191,9 @@ class Sizer:
         return given
 
     def size(self, job: Job) -> Size:
+        return self._measured(job).without_helpers()
+
+    def _measured(self, job: Job) -> Size:
         from chaseterm.analysis.size.measuring import measure
 
         setting, assessment = self._setting, self._assessment

@@ -102,6 +102,28 @@ def real_file(settings):
     return [Table(("file", *_COLUMNS, "scans", *JUDGED), rows, figures)]
 
 
+_RDFLIB = """
+import sys, time, rdflib
+started = time.perf_counter()
+rdflib.Graph().parse(sys.argv[1], format="xml")
+print(time.perf_counter() - started)
+"""
+
+
+def ontology(settings):
+    path = kept_path(settings.cache, "pato-base.owl")
+    path.write_text(corpus_text("owl", "pato-base.owl.gz"), encoding="utf-8")
+    checks, parses = [], []
+    for _ in range(settings.repeats):
+        checks.append(run_process([*CHASETERM, "check", path], settings.tree))
+        parses.append(float(run_process([sys.executable, "-c", _RDFLIB, path]).output))
+        expect(checks[-1].code, 1, "the exit code")
+    check, ratio = min(checks), min(checks).seconds / min(parses)
+    row = check.seconds, min(parses), *Marks(None, 0.7, 0.3).judge(ratio)
+    figure = Figure("pato-base.owl, 3 MB", check.seconds, ratio, "parses by rdflib", check.peak)
+    return [Table(("check, s", "rdflib, s", "parses", *JUDGED), [row], [figure])]
+
+
 def real_repair(settings):
     path, text = (
         kept_path(settings.cache, "G-fixed.dlp"),

@@ -19,6 +19,7 @@ GROUPS = {
         "memory": cold_check.peak_memory,
         "growth": cold_check.growth,
         "real-file": cold_check.real_file,
+        "ontology": cold_check.ontology,
         "small-file": cold_check.small_file,
         "many-files": many.many_files,
         "many-facts": many.many_facts,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from chaseterm.model.bounds import Bounds, disjoint_union
 from chaseterm.model.proofs import Variant
-from chaseterm.model.rules import Egd, Predicate
+from chaseterm.model.rules import Egd, Helper, Predicate
 from chaseterm.model.templates import CompactRule, predicates_of
 
 
@@ -30,6 +30,10 @@ class Size(NamedTuple):
     @property
     def total(self) -> Bounds:
         return disjoint_union(self.predicates.values())
+
+    def without_helpers(self) -> Size:
+        own = self.predicates.items()
+        return self._replace(predicates={p: b for p, b in own if not isinstance(p.name, Helper)})
 
     def noting(self, *notes: str) -> Size:
         return self._replace(notes=[*dict.fromkeys([*self.notes, *notes])])

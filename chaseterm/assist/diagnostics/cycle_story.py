@@ -86,11 +86,10 @@ def tell(rule_set: RuleSet, shown: Shown) -> Story:
             text = f"passes that {value}{alias} on to {target}"
         if located.document.dialect.has_axioms:
             original = located.statement.original
-            text = (
-                original.sentence if original else f"every individual is in {names[head.atom.name]}"
-            )
-            if told and (told[-1].document, told[-1].text) == (located.document, text):
-                continue  # the rules of one axiom
+            text = original.sentence if original else text
+            # One axiom can have several rules, and nobody wrote those for `owl:Thing`.
+            if told and (original is None or told[-1].text == text):
+                continue
         elif len(steps) == 1:
             text += f", and reads that {leaving} as its next {arriving}"
         if skipped and place == _MOST_STEPS - 1:

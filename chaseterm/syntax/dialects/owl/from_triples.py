@@ -131,7 +131,8 @@ class _Reader:
             return self._typing(index, subject, value)
         if name in self._forms:
             is_expression = name == OWL + "inverseOf" and isinstance(subject, int)
-            if is_expression or subject in self._annotations:
+            is_datatype = subject in ontology.declared["Datatype"]
+            if is_expression or is_datatype or subject in self._annotations:
                 return None
             return self._forms[name](subject, value)
         if name in DEFINING and isinstance(subject, str):  # as OWL 1 defined classes

@@ -214,6 +214,9 @@ class Obo:
         if line.tag not in ("is_a", "relationship", "equivalent_to", "disjoint_from"):
             return None
         other = self._operand(line, 2 if line.tag == "relationship" else 1)
+        annotations = self._ontology.declared["AnnotationProperty"]
+        if isinstance(other, owl.Restriction) and other.role.name in annotations:
+            return None
         own: Class = name
         if {"gci_relation", "gci_filler"} <= (said := line.qualifiers).keys():
             role, filler = Role(self._iri(said["gci_relation"])), self._iri(said["gci_filler"])

@@ -12,7 +12,7 @@ from chaseterm.syntax.dialects.owl import manchester
 from chaseterm.syntax.dialects.owl.english import English
 from chaseterm.syntax.dialects.owl.ontology import Ontology, Written
 from chaseterm.syntax.dialects.owl.translation import Translator
-from chaseterm.syntax.dialects.owl.vocabulary import STANDARD_PREFIXES
+from chaseterm.syntax.dialects.owl.vocabulary import OWL, STANDARD_PREFIXES
 from chaseterm.syntax.printing import Scope, local_name
 from chaseterm.syntax.statements import Amendment, Patch
 
@@ -31,7 +31,8 @@ def shown_name(iri: str, scope: Scope) -> str:
 
 
 def scope_of(ontologies: Sequence[Ontology], helpers: Mapping[str, owl.Class]) -> Scope:
-    scope = {f"prefix:{p}": iri for own in ontologies[::-1] for p, iri in own.prefixes.items()}
+    scope = {"prefix:owl": OWL}
+    scope |= {f"prefix:{p}": iri for own in ontologies[::-1] for p, iri in own.prefixes.items()}
     labels = sorted((label, iri) for own in ontologies for iri, label in own.labels.items())
     for (rank, text), iri in reversed(labels):
         # A label in another language is better only than a name that is a number.
@@ -67,7 +68,12 @@ class OwlOriginal(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        return _clipped(English(self.context.name).sentence(self.part), _LONGEST_TEXT)
+        sentence = _clipped(English(self.context.name).sentence(self.part), _LONGEST_TEXT)
+        if isinstance(self.part, owl.SubClass) and self.context.translator.is_refuted_by_invention(
+            self.part.sub
+        ):
+            return f"{sentence}, or else a new individual tells it apart"
+        return sentence
 
     @property
     def formula(self) -> str:

@@ -12,7 +12,7 @@ from chaseterm.syntax.dialects.owl import axioms as owl
 from chaseterm.syntax.dialects.owl import manchester, swrl
 from chaseterm.syntax.dialects.owl.axioms import Axiom, Class, HasValue, Not, Restriction, Role
 from chaseterm.syntax.dialects.owl.clauses import Claim, Clause, Clauses, Draft, X
-from chaseterm.syntax.dialects.owl.normal_form import Normaliser, only_denies
+from chaseterm.syntax.dialects.owl.normal_form import Normaliser, invents, only_denies
 from chaseterm.syntax.dialects.owl.vocabulary import DIFFERENT, NAMED, SAME, THING
 
 _OTHER = Variable("w")
@@ -55,6 +55,11 @@ class Translator:
             case owl.Domain(role) | owl.Range(role) | owl.Assertion(_, HasValue(role)):
                 return role.name in self._annotations
         return False
+
+    def is_refuted_by_invention(self, own: Class) -> bool:
+        """As `only` is, on the left of an inclusion."""
+        self.refill()
+        return invents(self._normaliser.normal(own, False))
 
     def clauses(self, axiom: Axiom, constraints: bool = False) -> Iterator[tuple[Axiom, Clause]]:
         """The constraints, or all the others, each with its part of the axiom."""

@@ -183,28 +183,41 @@ class Turtle:
         return None if owner is None or owner.parent else owner
 
     def without(self, stretches: Sequence[Piece | Equivalence]) -> list[Patch]:
-        gone = {s.piece if isinstance(s, Equivalence) else s for s in stretches}
+        asked = {s.piece if isinstance(s, Equivalence) else s for s in stretches}
+        gone = set(asked)
         for _ in ("verbs", "statements"):
             parents = {piece.parent for piece in gone if piece.parent}
             gone.update(parent for parent in parents if gone.issuperset(parent.parts))
-        spans = [Span(piece.start, piece.end) for piece in gone if piece.parent is None]
         kept = {piece.parent for piece in gone if piece.parent} - gone
-        within = [(span, "") for parent in kept for span in self._cuts(parent.parts, gone)]
-        return layout.removals(self._text, spans) + within
+        patches = [(span, "") for parent in kept for span in self._separators(parent.parts, gone)]
+        for piece in (piece for piece in gone if piece.parent not in gone):
+            span, line_break = Span(piece.start, piece.end), layout.line_break_of(self._text)
+            comments = "".join(own + line_break for own in self._comments(piece, asked))
+            is_alone = piece.parent is None and not comments
+            patches.append(layout.removal(self._text, span) if is_alone else (span, comments))
+        return patches
 
-    def _cuts(self, parts: Sequence[Piece], gone: set[Piece]) -> Iterator[Span]:
-        """Each goes with the `,` or `;` after it; those after the last that stays, with the one
-        before. Comments stay.
+    def _separators(self, parts: Sequence[Piece], gone: set[Piece]) -> Iterator[Span]:
+        """Each part goes with the `,` or `;` after it; those after the last that stays, with the
+        one before.
         """
         last = max(place for place, part in enumerate(parts) if part not in gone)
-        for place, part in enumerate(parts):
-            if part in gone:
-                yield Span(part.start, part.end)
-                before, after = parts[place - (place > last) :][:2]
-                between = self._text[before.end : after.start]
-                pattern = r"#.*|([,;])" if "#" in between else r"(?s)(.+)"
-                marks = (found for found in re.finditer(pattern, between) if found[1])
-                yield from (Span(*mark.span()).shifted(before.end) for mark in marks)
+        for place in (place for place, part in enumerate(parts) if part in gone):
+            before, after = parts[place - (place > last) :][:2]
+            between = self._text[before.end : after.start]
+            pattern = r"#[^\r\n]*|([,;])" if "#" in between else r"(?s)(.+)"
+            marks = (found for found in re.finditer(pattern, between) if found[1])
+            yield from (Span(*mark.span()).shifted(before.end) for mark in marks)
+
+    def _comments(self, piece: Piece, axioms: set[Piece]) -> Iterator[str]:
+        """Those that stand between the axioms in it."""
+        if piece not in axioms:
+            start = piece.opening
+            for part in piece.parts:
+                yield from re.findall(r"#[^\r\n]*", self._text[start : part.start])
+                yield from self._comments(part, axioms)
+                start = max(start, part.end)
+            yield from re.findall(r"#[^\r\n]*", self._text[start : piece.end])
 
     def weakened(self, stretch: Piece | Equivalence, sub: Class) -> tuple[list[Patch], bool] | None:
         if not isinstance(stretch, Equivalence):
