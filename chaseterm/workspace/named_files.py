@@ -17,7 +17,7 @@ from chaseterm.model.paths import is_network_path
 from chaseterm.syntax.dialects.owl.catalog import Catalog, read_catalog
 from chaseterm.syntax.dialects.owl.reading import names_in
 from chaseterm.syntax.dialects.owl.vocabulary import OWL, RDF, RDFS, SWRL, SWRL_BUILT_INS, XSD
-from chaseterm.syntax.ontologies import SUFFIXES, declares_ontology
+from chaseterm.syntax.ontologies import SUFFIXES, declares_ontology, syntax_of
 from chaseterm.syntax.sample import base_name, suffix_of
 from chaseterm.workspace.files import identity_of, read_text, read_top
 from chaseterm.workspace.globs import is_skipped
@@ -104,7 +104,10 @@ def _catalog_at(path: Path) -> Catalog:
 def _names_at(path: Path) -> frozenset[str]:
     def texts() -> Iterator[str]:
         top = read_top(path)
-        yield from (top[: top.rfind("\n", 0, size) + 1] for size in (_HEADER, len(top)))
+        if syntax_of(top) == "OBO":  # whose header comes first
+            yield top.partition("\n[")[0]
+            return
+        yield from (top[:_HEADER], top)
         if declares_ontology(text := read_text(path, path.name, _SEARCHED)[0]):
             yield text
 

@@ -26,9 +26,13 @@ class Join:
 
     The input is a tuple that fits `given`. A match is the values of the first `width` variables.
     Matches that differ in no `wanted` variable may be left out.
+
+    After a match or a dead end, it goes back to the last step that could change that. Otherwise a
+    body with ten independent branches would be tried in every combination. A set of steps is a
+    number, with a bit for each.
     """
 
-    __slots__ = ("_left", "_literals", "_result", "_right", "_steps", "predicates")
+    __slots__ = ("_left", "_literals", "_result", "_right", "_steps", "_wanted", "predicates")
 
     def __init__(
         self,
@@ -49,7 +53,8 @@ class Join:
         self._right = picker([place for _, place in tests])
         length += len(given)
 
-        self._steps: list[tuple[Access | None, Picker]] = []
+        self._steps: list[tuple[Access | None, Picker, int]] = []  # each with those that it reads
+        binders: dict[int, int] = {}
         remaining = list(patterns)
         uses = Counter(entry for pattern in patterns for entry in set(pattern))
         while remaining:
@@ -57,8 +62,9 @@ class Join:
             pattern = min(remaining, key=lambda p: _cost(p, places))
             remaining.remove(pattern)
             uses.subtract(set(pattern))
+            read = sum({binders.get(entry, 0) for entry in pattern})
             if all(entry in places for entry in pattern):
-                self._steps.append((None, picker([places[entry] for entry in pattern])))
+                self._steps.append((None, picker([places[entry] for entry in pattern]), read))
                 continue
             bound = tuple(c for c, entry in enumerate(pattern) if c and entry in places)
             free: dict[int, int] = {}
@@ -70,9 +76,11 @@ class Join:
             kept = tuple(c for entry, c in free.items() if uses[entry] or ~entry in wanted)
             signature = (pattern[0], len(pattern) - 1, bound, equal, kept)
             access = accesses.get(signature) or accesses.setdefault(signature, Access(*signature))
-            self._steps.append((access, picker([places[pattern[c]] for c in bound])))
+            binders.update(dict.fromkeys(free, 2 << len(self._steps)))
+            self._steps.append((access, picker([places[pattern[c]] for c in bound]), read))
             places.update((entry, length + column) for entry, column in free.items())
             length += len(pattern)
+        self._wanted = sum({step for entry, step in binders.items() if ~entry in wanted})
         self._result = picker([places[~variable] for variable in range(width)])
 
     def matches(self, store: Store, given: Values = ()) -> Iterator[Values]:
@@ -82,10 +90,10 @@ class Join:
         steps, last = self._steps, len(self._steps)
         spend = store.meter.spend
         stack: list[tuple[Values, Iterator[Fact], int]] = []
-        level = 0
+        level, causes = 0, {}  # for each open step, those on which its outcome so far depends
         while True:
             while level < last:
-                access, key = steps[level]
+                access, key, matter = steps[level]
                 level += 1
                 if access is None:
                     fact = key(row)
@@ -95,16 +103,20 @@ class Join:
                     index = store.indexes.get(access) or store.build_index(access)
                     if bucket := index.buckets.get(key(row)):
                         stack.append((row, iter(bucket), level))
+                        causes[level], matter = matter, 1 << level
                 break
             else:
                 yield self._result(row)
+                matter = self._wanted
             while stack:
                 row, candidates, level = stack[-1]
-                found = next(candidates, None)
-                if found is not None:
-                    row += found
-                    spend(1)
-                    break
+                if matter >> level & 1:
+                    matter = causes[level] = causes[level] | matter
+                    found = next(candidates, None)
+                    if found is not None:
+                        row += found
+                        spend(1)
+                        break
                 stack.pop()
             else:
                 return

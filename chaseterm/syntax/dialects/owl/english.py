@@ -59,7 +59,7 @@ class English:
         has_preposition = _ENDS_IN_PREPOSITION.search(words)
         if first == "has" and rest and not has_preposition:
             return rest, f"has as {rest}"
-        if re.search("[^s]s$", first):
+        if any(re.search("[^s]s$", word) for word in words.split()[: 1 + bool(has_preposition)]):
             return "", words
         return ("", f"is {words}") if has_preposition else (words, f"has as {words}")
 
