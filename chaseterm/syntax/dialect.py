@@ -131,7 +131,7 @@ class Dialect(Printer):
         """For one whose files depend on each other too: the work that needs only this text."""
         return None
 
-    def read_together(self, files: Sequence[ScannedFile]) -> list[WholeReading]:
+    def read_together(self, files: Sequence[ScannedFile], job: Job | None) -> list[WholeReading]:
         """The statements of each of a rule set's files in this dialect."""
         raise NotImplementedError
 

@@ -98,7 +98,7 @@ class Document:
             pieces = self.dialect.read_whole(text)
             whole = None if pieces is None else WholeReading(pieces)
         else:
-            (whole,) = self.dialect.read_together([ScannedFile(self.name, None, self.scanned)])
+            (whole,) = self.dialect.read_together([ScannedFile(self.name, None, self.scanned)], job)
         self._incremental = whole is None
         self._reader_for = shared_reader if len(text) < BLOCK_SIZE else BulkReader
         self._reader = self._reader_for(self.dialect, {}, self.limits)

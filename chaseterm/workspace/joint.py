@@ -6,13 +6,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from chaseterm.model.jobs import Job
 from chaseterm.syntax.blocks import Block
 from chaseterm.syntax.dialect import Dialect, ScannedFile
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.files import RuleFile
 
 
-def joint_readings(files: Sequence[RuleFile]) -> dict[RuleFile, Block]:
+def joint_readings(files: Sequence[RuleFile], job: Job | None) -> dict[RuleFile, Block]:
     groups: dict[Dialect, dict[RuleFile, Document]] = {}
     for file in files:
         if (document := file.document).scanned is not None:
@@ -25,6 +26,6 @@ def joint_readings(files: Sequence[RuleFile]) -> dict[RuleFile, Block]:
             ScannedFile(file.name, file.path and Path(os.path.abspath(file.path)), document.scanned)
             for file, document in group.items()
         ]
-        for file, reading in zip(group, dialect.read_together(scanned), strict=True):
+        for file, reading in zip(group, dialect.read_together(scanned, job), strict=True):
             readings[file] = group[file].add_reading(reading)
     return readings

@@ -33,7 +33,7 @@ def load_task(rule_set: RuleSet, onlooker: Onlooker, then: Callable[[], None]) -
             then()
 
     def analyse(job: Job) -> Callable[[], None]:
-        twin.analyse()
+        twin.analyse(job)
         for step in (twin.assessment, twin.prepare_for_edits):
             job.check()
             step()

@@ -158,8 +158,8 @@ class RuleSet:
         question = self.statements.engine.question()
         return len(question.rules) if question else 0
 
-    def analyse(self) -> None:
-        self._begin(None, Statements(self.files, self.chase == "oblivious"), {})
+    def analyse(self, job: Job | None = None) -> None:
+        self._begin(None, Statements(self.files, self.chase == "oblivious", job), {})
 
     def twin(self) -> RuleSet:
         """One that another thread can `analyse`, while the files are held as they are."""

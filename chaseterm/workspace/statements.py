@@ -12,6 +12,7 @@ from chaseterm.analysis.engine import Engine
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.model.facts import CompactFact
 from chaseterm.model.gaps import PLACE
+from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Constant, Egd, Helper, Predicate, Rule
 from chaseterm.model.templates import CompactRule, compact, expand, negated_predicates
 from chaseterm.syntax.blocks import Block
@@ -34,7 +35,7 @@ def rule_of(entry: Entry) -> CompactRule | None:
 
 
 class Statements:
-    def __init__(self, files: Sequence[RuleFile], oblivious: bool) -> None:
+    def __init__(self, files: Sequence[RuleFile], oblivious: bool, job: Job | None = None) -> None:
         self.files = files
         self.contents = Contents()
         self.recent: deque[int] = deque(maxlen=8)  # the rules last typed
@@ -46,7 +47,7 @@ class Statements:
         self._top_rules: dict[tuple[Predicate, Predicate | Constant], int] = {}
         rules: dict[int, CompactRule] = {}
         egds: dict[int, Egd] = {}
-        self._readings = joint_readings(files)
+        self._readings = joint_readings(files, job)
         blocks = (block for file in files for block in self._blocks_of(file))
         for are_facts, run in groupby(blocks, lambda block: block.types == {CompactFact}):
             if are_facts:

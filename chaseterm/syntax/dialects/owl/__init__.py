@@ -32,9 +32,9 @@ class Owl(Dialect):
             ontology.refusal = Refusal(Span(0, 1), "this file nests too deeply to be read")
         return ontology
 
-    def read_together(self, files: Sequence[ScannedFile]) -> list[WholeReading]:
+    def read_together(self, files: Sequence[ScannedFile], job: Job | None) -> list[WholeReading]:
         ontologies: list[Ontology] = [file.scanned for file in files]
-        sound = iter(readings_of([own for own in ontologies if not own.refusal]))
+        sound = iter(readings_of([own for own in ontologies if not own.refusal], job or Job()))
         readings = (
             broken(own.text, own.refusal.span, own.refusal.message) if own.refusal else next(sound)
             for own in ontologies

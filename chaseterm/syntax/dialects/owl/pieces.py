@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Atom, Constant, Rule
 from chaseterm.syntax.dialect import Pieces, WholeReading
 from chaseterm.syntax.dialects.owl import axioms as owl
@@ -36,7 +37,8 @@ _NO_AXIOMS = (
 
 
 class _Group:
-    def __init__(self, ontologies: Sequence[Ontology]) -> None:
+    def __init__(self, ontologies: Sequence[Ontology], job: Job) -> None:
+        self._job = job
         self._declared: dict[str, set[str]] = defaultdict(set)
         for kind, names in (pair for own in ontologies for pair in own.declared.items()):
             self._declared[kind] |= names
@@ -52,6 +54,7 @@ class _Group:
         yield from ((problem.span, problem) for problem in ontology.problems)
         yield from ((span, Include(iri, span, by_name=True)) for iri, span in ontology.imports)
         for written in ontology.axioms:
+            self._job.check()
             if not self._translator.is_annotation(written.axiom):
                 try:
                     yield written.span, (written, self._clauses(written))
@@ -84,6 +87,7 @@ class _Group:
         groups = [list(group) for _, group in groupby(items, lambda item: item[0].start)]
         limits = [group[0][0].start for group in groups[1:]]
         for group, limit in zip(groups, [*limits, len(text)], strict=False):
+            self._job.check()
             start, end = group[0][0]
             end = end if end <= limit else start + len(text[start:limit].rstrip())
             pieces.append(
@@ -177,5 +181,5 @@ def broken(text: str, span: Span | None, message: str) -> WholeReading:
     )
 
 
-def readings_of(ontologies: Sequence[Ontology]) -> list[WholeReading]:
-    return _Group(ontologies).readings() if ontologies else []
+def readings_of(ontologies: Sequence[Ontology], job: Job) -> list[WholeReading]:
+    return _Group(ontologies, job).readings() if ontologies else []

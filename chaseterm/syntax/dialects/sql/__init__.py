@@ -42,7 +42,7 @@ class Sql(Dialect):
     def scan(self, name: str, text: str, limits: Limits, job: Job | None) -> Script:
         return Script(text)
 
-    def read_together(self, files: Sequence[ScannedFile]) -> list[WholeReading]:
+    def read_together(self, files: Sequence[ScannedFile], job: Job | None) -> list[WholeReading]:
         turns = turns_of([file.path for file in files])
         origins = [
             turn and Origin(file.name, turn) for file, turn in zip(files, turns, strict=True)
