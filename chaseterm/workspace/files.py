@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _PIECE = 1 << 16
 _GZIP_MARK = b"\x1f\x8b"
 _PACKING_RATIO = 20  # high for text, which errs towards reading it in the background
-_ONTOLOGY_WEIGHT = 16  # since each key has it read anew
+_ONTOLOGY_WEIGHT = 16  # axioms are that much slower to read than plain rules
 
 
 class Stamp(NamedTuple):
@@ -226,10 +226,18 @@ class RuleFile:
 
     @property
     def weight(self) -> int:
-        """How long it takes to follow an edit or to read it, in characters of plain rules."""
+        """How long it takes to read, in characters of plain rules."""
         name = self.path.name if self.path else self.name
         is_ontology = self.document.dialect.has_axioms or suffix_of(name) in ontologies.SUFFIXES
         return self.size * (_ONTOLOGY_WEIGHT if is_ontology else 1)
+
+    @property
+    def defers_edits(self) -> bool:
+        """Whether an edit only changes the draft, since it would have the whole text read anew.
+
+        The document stays as it was meanwhile, and so do the imports that it has brought in.
+        """
+        return self.lazy and self.document.dialect.has_axioms
 
     def is_read_as_under(self, forced: str | None) -> bool:
         """Whether that `dialect` setting would leave its reading as it is."""
@@ -243,6 +251,11 @@ class RuleFile:
     def hold(self) -> None:
         """Keeps further edits from the document, which another thread is reading."""
         self.draft = self.draft or Draft(self.full_text())
+
+    def outdate(self) -> None:
+        """Has the text read again, in place of any reading that is under way."""
+        self.hold()
+        self.is_read, self._turn = False, self._turn + 1
 
     def edit(self, start: int, end: int, new: str) -> Change | None:
         """None: every statement has a new id, or will have."""

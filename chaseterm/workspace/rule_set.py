@@ -53,7 +53,9 @@ _QUICK, _A_FILE = 200_000, 2_000
 class Load:
     """Stands for one attempt to load a rule set. Until it ends, the set has no statements."""
 
-    failure = ""  # why it was given up
+    def __init__(self, is_large: bool = True) -> None:
+        self.is_large = is_large
+        self.failure = ""  # why it was given up
 
 
 class RuleSet:
@@ -128,16 +130,20 @@ class RuleSet:
         """For when a file has been read anew, or is to be."""
         while True:  # a file's includes show once it is read
             self.members = Members(self.roots, self._store, self.options.limits)
-            is_large = self._store.lazy and sum(f.weight + _A_FILE for f in self.files) > _QUICK
             unread = [file for file in self.files if not file.is_read]
-            if is_large or not unread:
-                break
+            if self._is_large() or any(file.defers_edits for file in unread):
+                return self.begin_load()
+            if not unread:
+                return self.analyse()
             for file in unread:
                 file.take(file.reader()(None))
-        if is_large:
-            self._begin(Load(), Statements([], self.chase == "oblivious"), {})
-        else:
-            self.analyse()
+
+    def _is_large(self) -> bool:
+        return self._store.lazy and sum(f.weight + _A_FILE for f in self.files) > _QUICK
+
+    def begin_load(self) -> None:
+        """With the members that it has. A load that is under way is no longer wanted."""
+        self._begin(Load(self._is_large()), Statements([], self.chase == "oblivious"), {})
 
     def lags(self) -> bool:
         """Whether its statements are behind the text of its files."""

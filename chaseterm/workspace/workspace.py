@@ -113,6 +113,12 @@ class Workspace(Planner):
             self.regroup()
 
     def _edit(self, file: RuleFile, start: int, end: int, new: str) -> None:
+        if file.defers_edits:
+            file.outdate()
+            file.edit(start, end, new)
+            for rule_set in self.sets_of(file):
+                rule_set.begin_load()
+            return
         if self._is_held(file):
             file.hold()
             file.edit(start, end, new)

@@ -129,7 +129,8 @@ class Background:
         task = None if rule_set in self._running else self._next_task(rule_set, look, is_idle)
         if task is None:
             return False
-        collecting = self._freezer.loading() if rule_set.load else nullcontext()
+        is_large = rule_set.load and rule_set.load.is_large
+        collecting = self._freezer.loading() if is_large else nullcontext()
 
         def finish(apply: Callable[[], None]) -> None:
             if rule_set in self._running and self._running[rule_set].job is job:

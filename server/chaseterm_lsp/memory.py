@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from weakref import WeakSet
 
 from chaseterm.api.checking import collector_paused
+from chaseterm.model.jobs import Cancelled
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import Statements
 
@@ -33,6 +34,9 @@ class Freezer:
             with collector_paused():
                 try:
                     yield
+                except Cancelled:
+                    self._count += 1  # what it has made so far is frozen too
+                    raise
                 finally:
                     gc.freeze()
         finally:
