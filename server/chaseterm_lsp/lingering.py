@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from chaseterm.model.answers import CYCLE_CODES
@@ -48,11 +48,12 @@ class Lingering:
                 if len(moves) > _MOST_MOVES:
                     self._moved(uri)
 
-    def beside(self, uri: str, items: list[Json]) -> list[Json]:
-        """The items, with the kept cycles in place of their own."""
+    def beside(self, uri: str, items: list[Json], codes: Collection[str]) -> list[Json]:
+        """The items, with the kept cycles of these codes in place of their own."""
         if uri not in self._kept:
             return items
-        return [item for item in items if not _is_cycle(item)] + self._moved(uri)
+        kept = [item for item in self._moved(uri) if item["code"] in codes]
+        return [item for item in items if item["code"] not in codes] + kept
 
     def _moved(self, uri: str) -> list[Json]:
         items, moves = self._kept[uri]

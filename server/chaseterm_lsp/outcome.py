@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from chaseterm.analysis.findings import Assessment
@@ -10,6 +11,7 @@ from chaseterm.assist.diagnostic import Diagnostic
 from chaseterm.assist.diagnostics import diagnostics_of
 from chaseterm.assist.sizes import size_sentence
 from chaseterm.assist.stopping import why_it_stops
+from chaseterm.model.answers import CYCLE_CODES
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
 from chaseterm_lsp.convert import Json
@@ -19,6 +21,7 @@ class Outcome(NamedTuple):
     status: Json
     by_document: dict[Document, list[Diagnostic]]
     is_open: bool  # work that is still to be done may settle its unproven cycles
+    unsettled: Collection[str]  # the codes of cycles whose last messages are better than these
 
 
 class _Diagnostics:
@@ -34,7 +37,21 @@ class _Diagnostics:
 
 def outcome_of(rule_set: RuleSet) -> Outcome:
     by_document = rule_set.remembered(_Diagnostics).of(rule_set)
-    return Outcome(status_of(rule_set), by_document, rule_set.is_undecided())
+    return Outcome(status_of(rule_set), by_document, rule_set.is_undecided(), _unsettled(rule_set))
+
+
+def _unsettled(rule_set: RuleSet) -> Collection[str]:
+    assessment = rule_set.assessment()
+    if rule_set.is_undecided() and assessment.verdict == "unknown":
+        return CYCLE_CODES
+    if not rule_set.has_axioms:
+        return ()
+    # A half-typed ontology has no axioms at all, and one that is read anew has no earlier answers.
+    troubled = rule_set.statements.contents.troubled.values()
+    if any(statement.kind == "broken" for statement in troubled):
+        return CYCLE_CODES
+    is_doubtful = any(finding.kind == "unproven" for finding in assessment.findings)
+    return ("unproven-cycle",) if is_doubtful and rule_set.open_rules() else ()
 
 
 def status_of(rule_set: RuleSet) -> Json:

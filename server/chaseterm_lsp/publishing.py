@@ -188,8 +188,8 @@ class Publisher:
         found = outcome.by_document[file.document]
         if outcome.is_open or not self.outbox.has(uri, outcome.by_document):
             items = self._server.convert.diagnostics(found)
-            if outcome.is_open and outcome.status["verdict"] == "unknown":
-                items = self.lingering.beside(uri, items)
+            if outcome.unsettled:
+                items = self.lingering.beside(uri, items, outcome.unsettled)
             else:
                 self.lingering.keep(uri, items)
             self.outbox.send(uri, outcome.by_document, items)

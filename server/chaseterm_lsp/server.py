@@ -37,10 +37,11 @@ class Server(ServerState):
         file, published = self.model.open_files.get(uri), self.publisher.outbox.published.get(uri)
         if file is None or any(s.load and s.load.failure for s in self.model.sets_of(file)):
             return False
-        # While someone types, a load may be far from its end, and a hover says so.
+        # While someone types, a large load may be far from its end, and a hover says so.
         is_typed_in = published and published.version not in (-1, self.versions.get(uri))
         if is_typed_in and method == lsp.TEXT_DOCUMENT_HOVER:
-            return False
+            loads = [rule_set.load for rule_set in self.model.sets_of(file) if rule_set.load]
+            return bool(loads) and not any(load.is_large for load in loads)
         return self.model.is_loading(file)
 
     def regroup(self) -> None:
