@@ -215,6 +215,10 @@ class Statements:
             self._top_rules[top, of] = added[-1][0]
         self._replace_rules(removed, added, ())
 
+    def without_top_rules(self, ids: Iterable[int]) -> list[int]:
+        implied = set(self._top_rules.values())
+        return [id_ for id_ in ids if id_ not in implied]
+
     def _constants_in(self, top: Predicate) -> Iterator[Constant]:
         """Those that a body asks it of, which no row need hold."""
         rules = map(self.engine.rules.__getitem__, self.engine.index.mentions.get(top, ()))

@@ -30,7 +30,7 @@ def about_name(rule_set: RuleSet, document: Document, name: str) -> Iterator[str
         id_ for find in (view.readers, view.writers) for own in predicates for id_ in find(own)
     ]
     index, on_cycles = FindingIndex(rule_set.assessment().findings), dict[int, bool]()
-    for id_ in rules:
+    for id_ in statements.without_top_rules(rules):
         whole = statements.whole_of(id_)
         on_cycles[whole] = on_cycles.get(whole, False) or bool(index.all(id_))
     items = []

@@ -23,6 +23,8 @@ class Fold(NamedTuple):
 
 
 def folds(document: Document) -> list[Fold]:
+    if document.dialect.has_axioms:  # an axiom is no unit of its text's layout
+        return []
     found: list[Fold] = []
     section: Fold | None = None
     last = -1

@@ -52,8 +52,10 @@ def hover(rule_set: RuleSet, document: Document, offset: int) -> Hover | None:
 
 def _with_verdict(rule_set: RuleSet, place: Place, parts: list[str]) -> Hover:
     assessment = rule_set.assessment()
-    verdict = escape(phrases.sentence(phrases.summary(assessment)))
-    method = assessment.meaning if assessment.verdict != "unknown" else ""
+    verdict = prose(phrases.sentence(phrases.summary(assessment)))
+    # A method is explained in terms of rules, which the author of axioms never sees.
+    is_explained = assessment.verdict != "unknown" and not place.document.dialect.has_axioms
+    method = assessment.meaning if is_explained else ""
     if why := why_it_stops(rule_set):
         method = prose(phrases.sentence(why))
     return Hover(place, "\n\n".join([*parts, "---", f"{verdict} {method}".strip()]))

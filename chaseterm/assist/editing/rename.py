@@ -84,6 +84,8 @@ def rename(rule_sets: Sequence[RuleSet], document: Document, offset: int, typed:
 
 
 def _symbol(document: Document, offset: int) -> Symbol | None:
+    if document.dialect.has_axioms:
+        raise InputError("names in an ontology cannot be renamed here")
     symbol = symbol_at(document, offset)
     if symbol is None:
         located = statement_under(document, offset)

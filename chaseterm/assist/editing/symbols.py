@@ -32,6 +32,8 @@ class Item(NamedTuple):
 
 def outline(document: Document) -> list[Item]:
     """A run of facts about one predicate is one item. A long file is listed only in part."""
+    if document.dialect.has_axioms:  # the editor of its syntax has a better one
+        return []
     items: list[Item] = []
     statements, run = document.statements(), 0
     for item in filter(None, map(_item, islice(statements, MOST_IN_OUTLINE))):
@@ -81,7 +83,8 @@ def find_predicates(rule_sets: Iterable[RuleSet], query: str) -> list[Item]:
     found: dict[Place, Item] = {}
     for rule_set in rule_sets:
         for predicate in islice(matching(predicates_in(rule_set), query.strip()), MOST_FOUND):
-            if place := next(_places(rule_set, predicate), None):
+            place = next(_places(rule_set, predicate), None)
+            if place and not place.document.dialect.has_axioms:
                 name = phrases.short_name(predicate.name, place.document)
                 detail = f"{name}/{predicate.arity}"
                 found.setdefault(place, Item("predicate", name, detail, place, place))

@@ -8,7 +8,7 @@ from chaseterm.analysis.excerpts import LONGEST_CYCLE, Edge, Excerpt
 from chaseterm.assist.cycle_choice import Shown
 from chaseterm.assist.phrases import plural, shape_text, short_name
 from chaseterm.model.rules import Predicate
-from chaseterm.model.shapes import Shape
+from chaseterm.model.shapes import Shape, most_general
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -66,9 +66,14 @@ def _extent(shown: Shown, edges: list[Edge], edges_left_out: int) -> str:
 def _nodes(excerpt: Excerpt, on_cycles: set[int], document: Document) -> list[Node]:
     nodes = []
     for place, (predicate, number, shape) in enumerate(excerpt.positions):
-        if shape:
-            name = shape_text(predicate.name, shape, document)
-        else:
-            name = short_name(predicate.name, document)
-        nodes.append(Node(f"{name}[{number}]", predicate, number, shape, place in on_cycles))
+        label = _label(predicate, number, shape, document)
+        nodes.append(Node(label, predicate, number, shape, place in on_cycles))
     return nodes
+
+
+def _label(predicate: Predicate, number: int, shape: Shape | None, document: Document) -> str:
+    name = short_name(predicate.name, document)
+    is_plain = not shape or shape == most_general(predicate.arity)
+    if document.dialect.has_axioms and is_plain and predicate.arity <= 2:
+        return name if predicate.arity == 1 else f"{('subject', 'object')[number - 1]} of {name}"
+    return f"{shape_text(predicate.name, shape, document) if shape else name}[{number}]"

@@ -43,8 +43,11 @@ def witness_steps(rule_set: RuleSet, shown: Shown) -> Steps:
     ids = list(shown.witness.rules if shown.witness else shown.cycle.rules)
     rules = list(map(rule_set.view.rule, ids))
     if not shown.witness and any(rule.computed or rule.conditions for rule in rules):
-        why = "a rule computes a value or compares one, which made-up rows would not suit"
-        return Steps((), [], f"There are no steps, because {why}.")
+        why = "a rule computes a value or compares one"
+        if rule_set.has_axioms:
+            why = "an axiom counts, computes or compares values"
+        note = f"There are no steps, because {why}, which made-up rows would not suit."
+        return Steps((), [], note)
     inventor = ids.index(shown.cycle.steps[0].rule)
     start = shown.witness.facts if shown.witness else _example_rows(rules[inventor], rules)
     job = Job(_SECONDS)

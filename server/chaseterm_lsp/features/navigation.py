@@ -22,9 +22,12 @@ def register(server: Server) -> None:
         return list(map(server.convert.location, places))
 
     @server.feature(lsp.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)
-    def on_highlight(params: lsp.DocumentHighlightParams) -> list[Json]:
+    def on_highlight(params: lsp.DocumentHighlightParams) -> list[Json] | None:
         target = server.target(params.text_document.uri, params.position)
+        found = highlights(target.document, target.offset) if target else []
+        if target and target.document.dialect.has_axioms and not found:
+            return None  # an empty list would keep an XML extension from marking its tags
         return [
             {"range": server.convert.range(place), "kind": _KINDS[writes].value}
-            for place, writes in (highlights(target.document, target.offset) if target else ())
+            for place, writes in found
         ]
