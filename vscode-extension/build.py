@@ -135,6 +135,7 @@ def notice(name: str, version: str, files: Iterable[Path]) -> str:
 def package(sources: bytes) -> None:
     # An extension's page loads pictures only from the web. The walkthrough has the same ones.
     readme = re.sub(r"!\[.*\)\n\n", "", (HERE / "README.md").read_text(encoding="utf-8"))
+    readme = re.sub(r"\[([^]]*)\]\(\.\./[^)]*\)", r"\1", readme)
     (DIST / "README.md").write_text(readme, encoding="utf-8")
     VSIX.parent.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(dir=VSIX.parent) as folder:

@@ -1,24 +1,19 @@
-/** Plain text and SQL files are left alone, unless a configuration puts them in a rule set. */
+/**
+ * Plain text, SQL and RDF files are left alone, unless a configuration puts them in a rule set, or
+ * the RDF declares an ontology.
+ */
 
-import * as path from "node:path";
 import * as vscode from "vscode";
-import {
-  TextDocumentSyncKind,
-  type DynamicFeature,
-  type LanguageClient,
-} from "vscode-languageclient/node";
+import { declaresOntology, hasRdfName, TOP } from "./ontologies";
 import { claimsRequest } from "./protocol";
-import { RULE_FILES } from "./ruleFiles";
+import { isAlwaysChecked } from "./ruleEditor";
+import { SCHEMES } from "./ruleFiles";
 import type { Server } from "./server";
+import { FOR_ONTOLOGIES, FOR_RULES, serveOneFile } from "./serving";
 
 const CONFIGURATIONS = "**/{chaseterm,pyproject}.toml";
 // The server hears of a changed configuration through a watcher of its own.
 const SERVER_RELOAD_MS = 1000;
-const SYNCHRONISATION = ["didChange", "didClose", "didOpen"];
-const FEATURES = (
-  "hover completion signatureHelp definition references documentHighlight documentSymbol " +
-  "codeAction codeLens foldingRange semanticTokens inlayHint"
-).split(" ");
 
 export class Claims {
   /** Plain text that was given one of our languages, which brings highlighting with it. */
@@ -38,6 +33,11 @@ export class Claims {
       watcher.onDidChange(reconsider),
       watcher.onDidDelete(reconsider),
       vscode.workspace.onDidOpenTextDocument((document) => this.consider(document)),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => {
+        if (!this.served.has(document.uri.toString()) && isDeclared(document)) {
+          void this.consider(document);
+        }
+      }),
       server.onHealth(({ kind }) => {
         if (kind === "running") this.considerAll();
         else this.served.clear();
@@ -56,8 +56,11 @@ export class Claims {
       if ((await this.isClaimed(document)) !== false) return;
       this.relabelled.delete(key);
       await vscode.languages.setTextDocumentLanguage(document, "plaintext");
-    } else if (vscode.languages.match(RULE_FILES, document)) {
+    } else if (isAlwaysChecked(document)) {
       await this.server.started();
+    } else if (isDeclared(document)) {
+      await this.server.started();
+      await this.adopt(document);
     } else if (mayBeClaimed(document)) {
       const claimed = await this.isClaimed(document);
       if (claimed) await this.adopt(document);
@@ -77,19 +80,28 @@ export class Claims {
     const key = document.uri.toString();
     const client = this.server.running;
     if (document.isClosed || !client || this.served.has(key)) return;
-    if (document.languageId === "plaintext") {
+    const isRdf = hasRdfName(document.uri.path);
+    if (document.languageId === "plaintext" && !isRdf) {
       this.relabelled.add(key);
       const headFirst = document.getText(new vscode.Range(0, 0, 200, 0)).includes(":-");
       await vscode.languages.setTextDocumentLanguage(document, headFirst ? "vlog" : "tgd");
-    } else if (!vscode.languages.match(RULE_FILES, document)) {
+    } else if (!isAlwaysChecked(document)) {
       this.served.add(key);
-      serveOneFile(client, document.uri);
+      serveOneFile(client, document.uri, isRdf ? FOR_ONTOLOGIES : FOR_RULES);
     }
   }
 }
 
 function mayBeClaimed({ uri, languageId }: vscode.TextDocument): boolean {
-  return uri.scheme === "file" && (languageId === "plaintext" || /\.(txt|sql)$/i.test(uri.path));
+  const hasLikelyName = /\.(txt|sql)$/i.test(uri.path) || hasRdfName(uri.path);
+  return uri.scheme === "file" && (languageId === "plaintext" || hasLikelyName);
+}
+
+/** By the editor's text, so a declaration counts as soon as it is typed. */
+function isDeclared(document: vscode.TextDocument): boolean {
+  if (!SCHEMES.includes(document.uri.scheme) || !hasRdfName(document.uri.path)) return false;
+  const top = new vscode.Range(document.positionAt(0), document.positionAt(TOP));
+  return declaresOntology(document.getText(top));
 }
 
 async function hasConfiguration(file: vscode.Uri): Promise<boolean> {
@@ -104,19 +116,4 @@ async function hasConfiguration(file: vscode.Uri): Promise<boolean> {
   return (
     (await read("pyproject.toml"))?.includes("tool.chaseterm") === true || hasConfiguration(folder)
   );
-}
-
-/** A selector for all .sql files would put our formatter and menus on the ordinary ones too. */
-function serveOneFile(client: LanguageClient, uri: vscode.Uri): void {
-  const baseUri = vscode.Uri.joinPath(uri, "..").toString();
-  const pattern = path.posix.basename(uri.path).replace(/[[\]{}*?]/g, "?");
-  const documentSelector = [{ scheme: "file", pattern: { baseUri, pattern } }];
-  const feature = (name: string) =>
-    client.getFeature(`textDocument/${name}` as never) as unknown as DynamicFeature<object>;
-  for (const name of SYNCHRONISATION) {
-    const registerOptions = { documentSelector, syncKind: TextDocumentSyncKind.Incremental };
-    feature(name).register({ id: `${name} ${uri.toString()}`, registerOptions });
-  }
-  const capabilities = client.initializeResult?.capabilities ?? {};
-  for (const name of FEATURES) feature(name).initialize(capabilities, documentSelector);
 }

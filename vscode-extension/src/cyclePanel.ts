@@ -8,8 +8,7 @@ import { messageOf } from "./errors";
 import type { Content, FromView, Point, RuleSite, ToView } from "./explanation";
 import { columnForFiles, inOwnGroup, unlockEmptyGroup } from "./ownGroup";
 import { explainRequest } from "./protocol";
-import { requireRuleEditor, ruleEditor } from "./ruleEditor";
-import { RULE_FILES } from "./ruleFiles";
+import { isAlwaysChecked, requireRuleEditor, ruleEditor } from "./ruleEditor";
 import type { Server } from "./server";
 
 const SETTLE_MS = 200;
@@ -127,7 +126,7 @@ export class CyclePanel {
     if (!this.place) return nothing("Open a rule file.");
     const { document, position } = this.place;
     const { health, running } = this.server;
-    if (!this.server.statusOf(document.uri) && !vscode.languages.match(RULE_FILES, document))
+    if (!this.server.statusOf(document.uri) && !isAlwaysChecked(document))
       return nothing("This is not a rule file.");
     if (!running) return health.kind === "failed" ? nothing(health.reason) : CHECKING;
     const params = {

@@ -1,8 +1,11 @@
 /** VS Code keeps very large files from extensions. Silence would look like a clean verdict. */
 
+import { createReadStream } from "node:fs";
 import * as path from "node:path";
+import { text } from "node:stream/consumers";
 import * as vscode from "vscode";
 import { messageOf, withoutLinks } from "./errors";
+import { declaresOntology, hasOntologyName, hasRdfName, TOP } from "./ontologies";
 import { hasRuleFileName } from "./ruleFiles";
 import { askForPython, type Server } from "./server";
 
@@ -14,12 +17,13 @@ export function pointLargeFilesToCommand(context: vscode.ExtensionContext, serve
   const inspect = async ({ input }: vscode.Tab) => {
     if (!(input instanceof vscode.TabInputText)) return;
     const { uri } = input;
-    if (uri.scheme !== "file" || !hasRuleFileName(uri.path) || told.has(uri.path)) return;
+    const mayBeOurs = [hasRuleFileName, hasOntologyName, hasRdfName].some((has) => has(uri.path));
+    if (uri.scheme !== "file" || !mayBeOurs || told.has(uri.path)) return;
     const size = await vscode.workspace.fs.stat(uri).then(
       (stat) => stat.size,
       () => 0,
     );
-    if (size <= LIMIT_BYTES || told.has(uri.path)) return;
+    if (size <= LIMIT_BYTES || (await isPlainData(uri)) || told.has(uri.path)) return;
     told.add(uri.path);
     const name = path.basename(uri.fsPath);
     const message =
@@ -37,6 +41,12 @@ export function pointLargeFilesToCommand(context: vscode.ExtensionContext, serve
     ),
   );
   for (const group of tabGroups.all) if (group.activeTab) void inspect(group.activeTab);
+}
+
+async function isPlainData(uri: vscode.Uri): Promise<boolean> {
+  if (!hasRdfName(uri.path)) return false;
+  const top = await text(createReadStream(uri.fsPath, { end: TOP })).catch(() => "");
+  return !declaresOntology(top);
 }
 
 async function check(server: Server, uri: vscode.Uri): Promise<void> {

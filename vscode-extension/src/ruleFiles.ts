@@ -6,15 +6,19 @@ export const LANGUAGES = ["tgd", "dlgp", "rls", "vadalog", "vlog"];
 const SUFFIXES = ["tgd", "dlgp", "dlp", "rls", "vada", "dlog"];
 const CHASEBENCH = ["t-tgds.txt", "t-egds.txt"];
 // Not `git` and the like: the left side of a diff is no part of a rule set.
-const SCHEMES = ["file", "untitled", "vscode-vfs"];
+export const SCHEMES = ["file", "untitled", "vscode-vfs"];
 
 const ENDINGS = [...SUFFIXES.map((suffix) => `.${suffix}`), ...CHASEBENCH];
-const PATTERN = `**/*{${ENDINGS.flatMap((ending) => [ending, ending.toUpperCase()]).join(",")}}`;
 
-export const RULE_FILES = SCHEMES.flatMap((scheme) => [
-  ...LANGUAGES.map((language) => ({ scheme, language })),
-  { scheme, pattern: PATTERN },
-]) satisfies TextDocumentFilter[];
+export const RULE_FILES = [
+  ...SCHEMES.flatMap((scheme) => LANGUAGES.map((language) => ({ scheme, language }))),
+  ...filesEndingIn(ENDINGS),
+] satisfies TextDocumentFilter[];
+
+export function filesEndingIn(endings: string[]): { scheme: string; pattern: string }[] {
+  const pattern = `**/*{${endings.flatMap((ending) => [ending, ending.toUpperCase()]).join(",")}}`;
+  return SCHEMES.map((scheme) => ({ scheme, pattern }));
+}
 
 export function hasRuleFileName(path: string): boolean {
   return ENDINGS.some((ending) => path.toLowerCase().endsWith(ending));

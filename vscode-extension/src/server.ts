@@ -16,6 +16,7 @@ import { statusNotification, type Status } from "./protocol";
 import { findPython, NoPython } from "./python";
 import type { RememberedSources } from "./rememberedSources";
 import { RULE_FILES } from "./ruleFiles";
+import { servingOntologies } from "./serving";
 import { redactTrace } from "./sources";
 
 const SERVER_SETTINGS = ["engine", "chase", "order", "assume", "budget"];
@@ -166,6 +167,7 @@ export class Server {
       },
     );
     client.registerFeature(PUSHED_DIAGNOSTICS);
+    client.registerFeature(servingOntologies(client));
     client.onNotification(statusNotification, (status) => {
       if (client !== this.client) return;
       const uri = client.protocol2CodeConverter.asUri(status.uri);
