@@ -109,7 +109,8 @@ def cycle_fixes(
     culprit = culprit_of(rule_set, id_)
     if culprit:
         return _checked(culprit, unsafe, job, Trial(rule_set))
-    return amending.axiom_fixes(rule_set, id_, job) if unsafe and rule_set.has_axioms else iter(())
+    amends = unsafe and rule_set.has_axioms
+    return amending.axiom_fixes(rule_set, [id_], job) if amends else iter(())
 
 
 def size_fixes(rule_set: RuleSet, id_: int, job: Job) -> list[Fix]:
@@ -134,11 +135,13 @@ def fixes_at(rule_set: RuleSet, document: Document, span: Span) -> list[Fix]:
     ids = (id_ for located in touched for id_ in rule_set.statements.rules_in(located.id))
     on_cycles = sorted(filter(index.all, ids), key=lambda id_: not index.invents(id_))
     culprits: dict[int, Culprit] = {}
+    of_axioms = []
     for id_ in on_cycles[:_MOST_CULPRITS]:
         if culprit := culprit_of(rule_set, id_):
             culprits.setdefault(culprit.located.id, culprit)
         elif rule_set.has_axioms:
-            fixes += amending.axiom_fixes(rule_set, id_, Job())
+            of_axioms.append(id_)
+    fixes += amending.axiom_fixes(rule_set, of_axioms, Job()) if of_axioms else []
     if culprits:
         trial = Trial(rule_set)
         fixes += (
