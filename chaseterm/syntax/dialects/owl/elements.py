@@ -6,6 +6,7 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 from xml.parsers import expat
 
 from chaseterm.syntax.dialects.owl.ontology import Ontology
@@ -81,7 +82,8 @@ class Elements:
         self.root = self._open[0].children[0]
 
     def children(self) -> Iterator[Element]:
-        for _ in self._steps:
+        # Those of the first piece come before an error, so a header alone names its ontology.
+        for _ in chain([None], self._steps):
             yield from self._done
             self._done = []
         yield from self._done
