@@ -7,8 +7,8 @@ from functools import partial
 
 from chaseterm.model.jobs import Job
 from chaseterm.workspace.files import Reading, RuleFile
-from chaseterm.workspace.rule_set import Load, RuleSet
-from chaseterm.workspace.tasks import Task
+from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.tasks import Load, Task
 
 # Is shown a rule set on the task's thread: once it has a verdict, and again when it is ready.
 Onlooker = Callable[[Load, RuleSet], None]
@@ -50,6 +50,6 @@ def load_task(rule_set: RuleSet, onlooker: Onlooker, then: Callable[[], None]) -
         load.failure = reason
         then()
 
-    title = f"{'Reading' if readers else 'Analysing'} {rule_set.name}"
-    run = read if readers else analyse
+    verb, run = ("Reading", read) if readers or load.reads else ("Analysing", analyse)
+    title = f"{verb} {rule_set.name}"
     return Task(title, run, give_up, lambda: rule_set.load is load, subject=load)

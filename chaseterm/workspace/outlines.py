@@ -12,10 +12,11 @@ from chaseterm.model.rules import Predicate
 from chaseterm.workspace.files import RuleFile
 from chaseterm.workspace.members import Members
 from chaseterm.workspace.plans import Plan
-from chaseterm.workspace.rule_set import Load, RuleSet
+from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.store import FileStore
 from chaseterm.workspace.survey import Survey
+from chaseterm.workspace.tasks import Load
 
 
 class _Surveyed(FileStore):

@@ -34,7 +34,7 @@ from chaseterm.workspace.rivals import BEING_TRIED, RivalReading
 from chaseterm.workspace.rows import RowSources
 from chaseterm.workspace.statements import Statements
 from chaseterm.workspace.store import FileStore
-from chaseterm.workspace.tasks import Task
+from chaseterm.workspace.tasks import Load, Task
 from chaseterm.workspace.unlisted import Unlisted, unlisted_in
 
 if TYPE_CHECKING:  # a check without one starts sooner
@@ -48,14 +48,6 @@ _IN_GENERAL = {
 }
 # Lazy files with more characters than this are left to tasks. Opening one costs as much as 2,000.
 _QUICK, _A_FILE = 200_000, 2_000
-
-
-class Load:
-    """Stands for one attempt to load a rule set. Until it ends, the set has no statements."""
-
-    def __init__(self, is_large: bool = True) -> None:
-        self.is_large = is_large
-        self.failure = ""  # why it was given up
 
 
 class RuleSet:
@@ -143,7 +135,8 @@ class RuleSet:
 
     def begin_load(self) -> None:
         """With the members that it has. A load that is under way is no longer wanted."""
-        self._begin(Load(self._is_large()), Statements([], self.chase == "oblivious"), {})
+        load = Load(self._is_large(), reads=not all(file.is_read for file in self.files))
+        self._begin(load, Statements([], self.chase == "oblivious"), {})
 
     def lags(self) -> bool:
         """Whether its statements are behind the text of its files."""

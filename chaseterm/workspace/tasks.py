@@ -8,6 +8,16 @@ from typing import NamedTuple
 from chaseterm.model.jobs import Job
 
 
+class Load:
+    """Stands for one attempt to load a rule set. Until it ends, the set has no statements."""
+
+    def __init__(self, is_large: bool = True, reads: bool = False) -> None:
+        self.is_large = is_large
+        # Some member was unread. Even if another set reads it first, its includes have yet to show.
+        self.reads = reads
+        self.failure = ""  # why it was given up
+
+
 class Task(NamedTuple):
     title: str
     # Runs on any thread, and gives what is then to be done on the rule set's own.

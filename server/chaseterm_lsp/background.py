@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 from chaseterm.model.jobs import Cancelled, Job
 from chaseterm.workspace.loads import Onlooker
-from chaseterm.workspace.rule_set import Load, RuleSet
+from chaseterm.workspace.rule_set import RuleSet
 from chaseterm.workspace.statements import Statements
-from chaseterm.workspace.tasks import Task
+from chaseterm.workspace.tasks import Load, Task
 from chaseterm_lsp.memory import Freezer
 from chaseterm_lsp.outcome import Outcome, outcome_of
 from chaseterm_lsp.progress import Progress

@@ -11,7 +11,8 @@ from functools import cache
 from chaseterm.assist import phrases
 from chaseterm.model.errors import InputError
 from chaseterm.workspace.files import RuleFile
-from chaseterm.workspace.rule_set import Load, RuleSet
+from chaseterm.workspace.rule_set import RuleSet
+from chaseterm.workspace.tasks import Load
 from chaseterm_lsp.background import Background
 from chaseterm_lsp.convert import Json
 from chaseterm_lsp.lingering import Lingering
