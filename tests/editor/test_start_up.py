@@ -23,6 +23,7 @@ def cloned(new_window, vsix, tmp_path_factory):
         {
             "plain/notes.txt": ENDLESS,
             "plain/query.sql": "select 1;\n",
+            "plain/people.ttl": "<http://e/ann> a <http://e/Person> .\n",
             "rules/a.tgd": ENDLESS,
             "rules/chaseterm.toml": 'files = ["a.tgd"]\ndata = "${ROWS}"\n',
             "rows/R.csv": "1,2\n",
@@ -44,6 +45,7 @@ def test_ordinary_files_start_nothing_and_a_missing_python_is_explained(cloned):
     server.configure("Machine", {"chaseterm.python": "no-such-python"})
     window.open("notes.txt")
     window.open("query.sql")
+    window.open("people.ttl")
 
     def show_log(timeout):
         window.run("chaseterm: Show the Log")
