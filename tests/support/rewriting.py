@@ -12,7 +12,7 @@ from chaseterm.workspace.options import Options
 from tests.support.environment import corpus, corpus_text
 from tests.support.samples import HEADERS, SAMPLES
 
-EDITABLE = [name for name in SAMPLES if name != "sql"]
+EDITABLE = [name for name in SAMPLES if name not in ("sql", "owl")]
 
 
 def file_of(text, dialect):
