@@ -11,6 +11,7 @@ from pathlib import Path
 
 def check(name, data):
     """Raises if any property fails on these bytes."""
+    from chaseterm.assist.editing.rewriting import replaced
     from chaseterm.model.errors import InputError
     from chaseterm.syntax.conversion import convert
     from chaseterm.syntax.detection import detect_dialect, is_rule_file
@@ -27,6 +28,11 @@ def check(name, data):
     check_reading(dialect, text)
 
     document = Document("fuzzed", text, dialect)
+    for original in filter(None, (own.statement.original for own in document.statements())):
+        assert original.sentence and original.formula
+        for change in original.amendments():
+            edited = replaced(text, dialect.patches(document.scanned, [change]))
+            assert Document("edited", edited, dialect).scanned.refusal is None
     target = rng.choice([n for n in DIALECT_NAMES if dialect_named(n).prints])
     try:
         converted = convert([document], dialect_named(target)).text
@@ -47,12 +53,15 @@ def main():
 
     name = sys.argv[1]
     with atheris.instrument_imports(include=["chaseterm"]):
-        from chaseterm.syntax import conversion, detection, dialects, grammar  # noqa: F401
+        from chaseterm.syntax import conversion, detection, grammar  # noqa: F401
+        from tests.owl.samples import SEEDS
         from tests.support.samples import SAMPLES, sample_text
 
-        dialects.dialect_named(name)
+        samples = [*SAMPLES[name], sample_text(name), *(SEEDS.values() if name == "owl" else ())]
+        for sample in samples:  # some readers are loaded only by a text that needs them
+            check(name, sample.encode())
     with tempfile.TemporaryDirectory() as seeds:
-        for number, line in enumerate([*SAMPLES[name], sample_text(name)]):
+        for number, line in enumerate(samples):
             Path(seeds, str(number)).write_bytes(line.encode())
         atheris.Setup([sys.argv[0], seeds, *sys.argv[2:]], lambda data: check(name, data))
         atheris.Fuzz()

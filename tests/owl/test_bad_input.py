@@ -8,12 +8,10 @@ import sys
 import pytest
 
 from chaseterm.syntax.dialects import dialect_named
-from tests.owl import EVERY_CONSTRUCT, PARENTS, check, functional, rdf_xml, turtle
-from tests.owl.test_repairs import CROWDED_TURTLE, CROWDED_XML
-from tests.owl.test_syntaxes import OBO, ODD_TURTLE, ODD_XML
+from tests.owl import PARENTS, check, functional, rdf_xml, turtle
+from tests.owl.samples import OWL_XML, SEEDS
 from tests.support.editing import check_reading, mutate
 
-OWL_XML = '<Ontology xmlns="http://www.w3.org/2002/07/owl#">\n{}\n</Ontology>'
 ERRORS = {
     "an open tag": (rdf_xml("<owl:Class>\n</owl:Klass>"), 3, "expected `</owl:Class>`"),
     "cut short": (rdf_xml("<owl:Class/>")[:-12], 2, "expected `</rdf:RDF>`"),
@@ -151,23 +149,6 @@ def test_a_limit_can_be_raised(tmp_path):
     assert check(tmp_path, text).exit_code == 2
     (tmp_path / "chaseterm.toml").write_text("limits.nesting = 150")
     assert check(tmp_path, text).exit_code == 1
-
-
-SEEDS = {
-    "RDF/XML": ODD_XML,
-    "RDF/XML axioms": CROWDED_XML,
-    "Turtle": ODD_TURTLE,
-    "Turtle axioms": CROWDED_TURTLE,
-    "OBO": OBO,
-    "functional": EVERY_CONSTRUCT.read_text("utf-8"),
-    "OWL/XML": OWL_XML.format(
-        """<Prefix name="" IRI="urn:o#"/><Import>urn:p</Import>
-        <EquivalentClasses><Class abbreviatedIRI=":A"/><ObjectMinCardinality cardinality="2">
-        <ObjectProperty IRI="#r"/><Class IRI="#A"/></ObjectMinCardinality></EquivalentClasses>
-        <DataPropertyAssertion><DataProperty IRI="#d"/><AnonymousIndividual nodeID="x"/>
-        <Literal xml:lang="en">é</Literal></DataPropertyAssertion>"""
-    ),
-}
 
 
 @pytest.mark.parametrize("seed", SEEDS)

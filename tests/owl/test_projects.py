@@ -13,7 +13,7 @@ import pytest
 import chaseterm
 from tests.owl import PARENTS, check, functional, rdf_xml, turtle
 from tests.support.command import run, write
-from tests.support.environment import corpus, corpus_text
+from tests.support.environment import ROOT, corpus, corpus_text
 
 IMPORTS = "Import(<http://h.example/people>)"
 HAS_PARENT = "SubClassOf(:Person ObjectSomeValuesFrom(:hasParent :Parent))"
@@ -310,3 +310,8 @@ def test_univ_bench_derives_the_same_facts_in_nemo(tmp_path):
     )
     assert {tuple(row) for row in rows if all(v.startswith("urn:") for v in row[1:])} == ours
     assert len(ours) > 2 * len(facts)
+
+
+def test_the_manual_shows_what_check_prints():
+    shown = (ROOT / "docs" / "owl.md").read_text("utf-8").split("```")[1].split("\n", 2)[2]
+    assert run("check", "examples/family.ttl", cwd=ROOT).out.startswith(shown)

@@ -9,30 +9,9 @@ import pytest
 from chaseterm.assist.editing.rewriting import replaced
 from chaseterm.syntax.dialects.owl.axioms import SubClass
 from tests.owl import EVERY_CONSTRUCT, PARENTS, check, document, functional, rdf_xml, turtle
+from tests.owl.samples import CROWDED_TURTLE, CROWDED_XML, SOME, SOME_XML
 from tests.support.command import run, write
 from tests.support.environment import corpus_text
-
-SOME = "[ a owl:Restriction ; owl:onProperty :r ; owl:someValuesFrom :A ]"
-SOME_XML = """<owl:Restriction>
-      <owl:onProperty rdf:resource="#r"/>
-      <owl:someValuesFrom rdf:resource="#A"/>
-    </owl:Restriction>"""
-CROWDED_TURTLE = turtle(
-    f""":A rdfs:subClassOf :B, {SOME} , # why, then; so
-    :C ;; owl:equivalentClass {SOME}, [ owl:onProperty :r ; owl:allValuesFrom :B ] ; .
-:B rdfs:subClassOf :C . {SOME} rdfs:subClassOf :B . {SOME} owl:equivalentClass :D .
-[ owl:unionOf (:A :B) ; rdfs:subClassOf :C ] .
-:C # first
-   rdfs:subClassOf :D ; # second
-   rdfs:label "é" ; owl:equivalentClass [ owl:onProperty :r ; owl:allValuesFrom :B ] ."""
-)
-CROWDED_XML = rdf_xml(
-    f"""<owl:Class rdf:about="#A"><!-- é 𝒪 --><rdfs:subClassOf rdf:resource="#B"/>
-  <owl:equivalentClass>{SOME_XML}</owl:equivalentClass>
-  <owl:equivalentClass><owl:Restriction><owl:onProperty rdf:resource="#r"/><owl:allValuesFrom
-    rdf:resource="#B"/></owl:Restriction></owl:equivalentClass ></owl:Class><owl:Class rdf:ID="B">
-  <rdfs:subClassOf><owl:Class rdf:about="#A"/></rdfs:subClassOf></owl:Class>"""
-)
 
 
 def check_amendments(text, rng, rounds):

@@ -11,7 +11,8 @@ from chaseterm.model.limits import Limits
 from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.reading import read_syntax
 from chaseterm.syntax.dialects.owl.triples import Literal
-from tests.owl import EVERY_CONSTRUCT, meaning, rdf_xml, turtle
+from tests.owl import EVERY_CONSTRUCT, meaning
+from tests.owl.samples import OBO, ODD_TURTLE, ODD_XML
 from tests.support.environment import corpus_text, program
 
 JARS = Path("/usr/share/java")
@@ -21,24 +22,6 @@ RDF_FILES = """
     pmdco-full.ttl.gz ro.owl.gz ssn-observation.ttl stock-exchange.owl univ-bench.owl
     wine/food.owl wine/wine.owl
 """
-ODD_XML = rdf_xml(
-    """<Box rdf:ID="é" rdfs:label="𝒪 &lt;" rdf:type="#Thing" xml:lang="fr">
-      <in rdf:parseType="Resource"><name xml:lang="">a&#10;b</name><empty/></in>
-      <in rdf:nodeID="n" rdf:value="7"/> <in rdf:resource="&base;x#y" rdf:value="8"/>
-      <all rdf:parseType="Collection"/>
-      <all rdf:parseType="Collection"><Box/><Box rdf:nodeID="n"/></all>
-      <count rdf:datatype="&base;int" rdf:ID="said"><![CDATA[<1>]]></count>
-      <in xml:base="http://h.example/a/b/c#d"><rdf:Seq rdf:about="../e/./f?g">
-        <rdf:li>one</rdf:li><rdf:li rdf:resource=""/><rdf:li rdf:resource="//other/"/>
-      </rdf:Seq></in></Box>""",
-    '<!DOCTYPE rdf:RDF [<!ENTITY base "&host;/b/"><!ENTITY host "http://h.example">]>',
-).replace('xml:base="urn:o"', 'xml:base="http://h.example/o"')
-ODD_TURTLE = turtle(
-    r'''BASE <http://h.example/a/b> PREFIX a.b: <c/> @prefix : <#> .
-    <> a :A, a.b:, :1.x\.\#%20:y ;; :p 1, -2.5, .5e1, true, "\u00e9\t\"#"@en-GB, 'x'^^<../t> ; .
-    [] :p [], (), (1 (_:b.1) [:q """a""\n
-    b"""]) . [ :p _:b.1 ] . (:é) :p :end.# the end''',
-)
 
 
 def fingerprints(triples):
@@ -134,54 +117,6 @@ def test_so_have_real_ontologies(name, syntaxes, tmp_path):
     # This version of the OWL API does not know `idspace`.
     source.write_text(corpus_text("owl", name).replace("\nidspace:", "\nremark:"))
     check_alike(source, [tmp_path / f"copy.{suffix}" for suffix in syntaxes])
-
-
-OBO = r"""format-version: 1.2
-ontology: x
-owl-axioms: Prefix(:=<urn:o#>)\nOntology(SubClassOf(:A ObjectHasSelf(:r)))
-
-! a comment
-[Term]
-id: X:1
-is_a: X:2 {source="a ! b"} ! not {this}
-relationship: part_of X:2
-relationship: part_of X:3 {cardinality="2"}
-relationship: part_of X:4 {minCardinality="1", maxCardinality="1"}
-relationship: near X:5 {all_only="true"}
-relationship: near X:6 {gci_relation="part_of", gci_filler="X:7"}
-relationship: noted X:8
-intersection_of: X:2
-intersection_of: near X:3
-equivalent_to: X:9
-disjoint_from: http://h.example/C
-
-[Term]
-id: X:2
-union_of: X:3
-union_of: X:4
-
-[Typedef]
-id: part_of
-xref: BFO:0000050
-is_transitive: true
-is_reflexive: false
-inverse_of: X:10
-transitive_over: near
-
-[Typedef]
-id: near
-is_a: X:11
-domain: X:1
-range: X:2
-is_symmetric: true
-is_functional: true
-is_inverse_functional: true
-holds_over_chain: part_of X:10
-
-[Typedef]
-id: noted
-is_metadata_tag: true
-"""
 
 
 @pytest.mark.engine

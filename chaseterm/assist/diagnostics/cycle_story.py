@@ -137,15 +137,23 @@ def _how_it_starts(rule_set: RuleSet, shown: Shown, names: Mapping[str, str]) ->
     if witness.growth:
         return list(growth_notes(shown.finding, witness, names))
     verb = "would start" if shown.finding.kind == "latent" else "starts"
+    has_axioms = rule_set.statements.file_of(shown.rule).document.dialect.has_axioms
     if witness.pattern is None:
-        return [f"{verb} from rows such as {_facts(witness.facts, names)}"]
+        rows = "assertions" if has_axioms else "rows"
+        return [f"{verb} from {rows} such as {_facts(witness.facts, names)}"]
     predicate, pattern = witness.pattern
     row = pattern_text(names[predicate.name], pattern)
     found = witness.found
-    if found is None:
+    if found is None and has_axioms:
+        start = f"member of {names[predicate.name]}" if pattern == (1,) else f"assertion like {row}"
+        notes = [f"{verb} from any {start}"]
+    elif found is None:
         notes = [f"{verb} from any row like {row}"]
     elif found.table is None:
-        notes = [f"starts from a fact like {row} in the rule files"]
+        source = (
+            f"an assertion like {row}" if has_axioms else f"a fact like {row} in the rule files"
+        )
+        notes = [f"starts from {source}"]
     else:
         rows = f"at least {plural(witness.rows, 'row')}" if witness.rows else "rows"
         notes = [f"starts from table {found.table.label}, which has {rows} like {row}"]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from chaseterm.assist.diagnostic import Place
+from chaseterm.assist.phrases import quotation
 from chaseterm.syntax.document import Document
 from chaseterm.workspace.rule_set import RuleSet
 
@@ -26,11 +27,7 @@ class Site(NamedTuple):
 
     @property
     def text(self) -> str:
-        located = self.document.locate(self.statement)
-        original = located.statement.original
-        text = " ".join(
-            (original.formula if original else located.spelling(located.statement.span)).split()
-        )
+        text = quotation(self.document.locate(self.statement))
         return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}…"
 
 
