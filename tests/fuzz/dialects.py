@@ -39,12 +39,13 @@ def check(name, data):
     except InputError as error:
         assert error.file == "fuzzed"
     else:
-        assert len(read_rules(converted, target)) >= len(read_rules(text, name))
+        left_out = converted.count(" left out: ") if dialect.has_axioms else 0
+        assert len(read_rules(converted, target)) + left_out >= len(read_rules(text, name))
 
     start, end, new = mutate(rng, text)
     document.edit(start, end, new)
     assert contents(document) == contents(
-        Document("fresh", text[:start] + new + text[end:], dialect)
+        Document("fuzzed", text[:start] + new + text[end:], dialect)
     )
 
 

@@ -24,6 +24,9 @@ def comparable(entry):
         return with_kinds(entry.atom)
     if isinstance(entry, Statement) and entry.kind == "fact" and len(entry.facts) == 1:
         return with_kinds(entry.facts[0])
+    if isinstance(entry, Statement) and entry.original:
+        parts = tuple(map(comparable, entry.parts))
+        return entry._replace(original=entry.original.formula, parts=parts)
     return (entry[0].key(), *entry[1:]) if type(entry) is tuple else entry
 
 

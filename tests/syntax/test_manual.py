@@ -25,7 +25,7 @@ def test_the_rule_in_each_dialect():
     rows = re.findall(
         r"^\| \[?`(\w+)`.*?\| `\..*? \| `(.*)` \| ([\w-]+).* \|$", page("dialects.md"), re.M
     )
-    assert len(rows) == 9
+    assert len(rows) == 10
     for dialect, text, chase in rows:
         report = chaseterm.check(text, dialect=dialect)
         assert (report.rules, report.chase) == (1, chase)

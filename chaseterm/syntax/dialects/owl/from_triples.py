@@ -108,11 +108,12 @@ class _Reader:
             return
         if axiom is None:
             return
-        whole = next(filter(self._holds_just_that, (piece, self._graph.around(piece))), None)
-        stretch: Any = whole
-        if whole is piece and name == OWL + "equivalentClass":
-            stretch = Equivalence(piece, subject, self._nodes.expression(subject))
-        self._ontology.axioms.append(Written(axiom, self._graph.span_of(whole or piece), stretch))
+        whole = self._graph.removable(self._triples[index])
+        stretch: Any = whole if self._holds_just_that(whole) else None
+        if stretch and name == OWL + "equivalentClass" and isinstance(subject, str):
+            stretch = Equivalence(piece, subject)
+        span = self._graph.span_of(whole if stretch else piece)
+        self._ontology.axioms.append(Written(axiom, span, stretch))
 
     def _holds_just_that(self, piece: Any) -> bool:
         """Old files declare a name again wherever they use it."""

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import count, pairwise
+from typing import cast
 
 from chaseterm.syntax.dialects.owl import layout
 from chaseterm.syntax.dialects.owl.axioms import Class
 from chaseterm.syntax.dialects.owl.elements import XML, Element, Elements
 from chaseterm.syntax.dialects.owl.ontology import Ontology
-from chaseterm.syntax.dialects.owl.triples import Equivalence, Literal, Node, Resource
+from chaseterm.syntax.dialects.owl.triples import Equivalence, Literal, Node, Resource, Triple
 from chaseterm.syntax.dialects.owl.vocabulary import (
     FIRST,
     NIL,
@@ -176,9 +177,12 @@ class RdfXml:
     def span_of(self, piece: Element) -> Span:
         return piece.span(self._text)
 
-    def around(self, piece: Element) -> Element | None:
-        parent = piece.parent
-        return parent if parent and parent.parent is self._root else None
+    def removable(self, triple: Triple) -> Element | None:
+        subject, name, _, piece = triple
+        if isinstance(subject, str) and name == piece.name:
+            return cast(Element, piece)
+        near = (own for own in (piece, piece.parent) if own and own.parent is self._root)
+        return next(near, None) if self._root.name == RDF + "RDF" else None
 
     def without(self, stretches: Sequence[Element | Equivalence]) -> list[Patch]:
         pieces = (s.piece if isinstance(s, Equivalence) else s for s in stretches)
@@ -190,12 +194,12 @@ class RdfXml:
         if not isinstance(stretch, Equivalence):
             return None
         text, element = self._text, stretch.piece
-        if sub == stretch.subject_class:
+        if sub == stretch.subject:
             return self._renamed(element), False
         outer = list(self._outwards(element))
         tags = (text[slice(*each.tag(text))] for each in outer)
         # The other side becomes an element at the top, where it must mean the same.
-        if not (element.children and isinstance(stretch.subject, str)) or (
+        if not element.children or (
             self._root.name != RDF + "RDF"
             or any(re.search(r"xml(?:ns|:)|parseType", t) for t in tags)
         ):

@@ -24,13 +24,15 @@ class Graph(Protocol):
 
     def span_of(self, piece: Any) -> Span: ...
 
-    def around(self, piece: Any) -> Any:
-        """The piece that also describes its subject, if that stands at the top. Otherwise None."""
+    def removable(self, triple: Triple) -> Any:
+        """The least piece around it that leaves sound text behind, or None.
+
+        What is said of a blank node goes only together with that node.
+        """
 
 
 class Equivalence(NamedTuple):
     """The stretch of `subject owl:equivalentClass object`."""
 
     piece: Any
-    subject: Resource
-    subject_class: object
+    subject: str

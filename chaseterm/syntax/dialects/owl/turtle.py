@@ -10,7 +10,7 @@ from chaseterm.syntax.dialects.owl import layout
 from chaseterm.syntax.dialects.owl.axioms import Class
 from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.tokens import IRI, LANGUAGE, NAME, Tokens
-from chaseterm.syntax.dialects.owl.triples import Equivalence, Literal, Node, Resource
+from chaseterm.syntax.dialects.owl.triples import Equivalence, Literal, Node, Resource, Triple
 from chaseterm.syntax.dialects.owl.vocabulary import (
     FIRST,
     NIL,
@@ -49,6 +49,12 @@ class Piece:
         self.parts: list[Piece] = []
         if parent:
             parent.parts.append(self)
+
+    @property
+    def statement(self) -> Piece | None:
+        """Of an object, unless that is said of a node within another."""
+        owner = self.parent and self.parent.parent
+        return None if owner is None or owner.parent else owner
 
 
 class Turtle:
@@ -178,9 +184,9 @@ class Turtle:
             piece = piece.parent
         return Span(piece.start, piece.end)
 
-    def around(self, piece: Piece) -> Piece | None:
-        owner = piece.parent and piece.parent.parent
-        return None if owner is None or owner.parent else owner
+    def removable(self, triple: Triple) -> Piece | None:
+        piece: Piece = triple[3]
+        return piece if isinstance(triple[0], str) else piece.statement
 
     def without(self, stretches: Sequence[Piece | Equivalence]) -> list[Patch]:
         asked = {s.piece if isinstance(s, Equivalence) else s for s in stretches}
@@ -222,16 +228,15 @@ class Turtle:
     def weakened(self, stretch: Piece | Equivalence, sub: Class) -> tuple[list[Patch], bool] | None:
         if not isinstance(stretch, Equivalence):
             return None
-        piece, group = stretch.piece, stretch.piece.parent
-        statement = self.around(piece) or piece
+        piece, group, statement = stretch.piece, stretch.piece.parent, stretch.piece.statement
         prefixes = {prefix: iri for at, prefix, iri in self._declarations if at < piece.start}
         verb = next((f"{p}:subClassOf" for p, iri in prefixes.items() if iri == RDFS), None)
         verb = verb or f"<{SUBCLASS}>"
-        if sub == stretch.subject_class and group and len(group.parts) == 1:
+        if sub == stretch.subject and group and len(group.parts) == 1:
             return [(Span(group.start, group.opening), verb)], False
-        if statement is piece or not isinstance(stretch.subject, str):
+        if statement is None:
             return None
         sides = self._text[statement.start : statement.opening], self._text[piece.start : piece.end]
-        one, other = sides if sub == stretch.subject_class else sides[::-1]
+        one, other = sides if sub == stretch.subject else sides[::-1]
         whole = Span(statement.start, statement.end)
         return [layout.insertion_after(self._text, whole, f"{one} {verb} {other} .")], True
