@@ -163,6 +163,8 @@ def _of_breach(holds: Holds, breach: Breach, rule_set: RuleSet) -> Membership:
         return f"`{located.spelling(spans[0]) if spans else variable.name}`"
 
     reason = breach.reason.format(phrases.listing(list(map(spelling, breach.variables))))
+    if statement.original:
+        reason = f"{reason}, as a rule for `{statement.original.formula}`"
     return Membership(holds, reason, place.document.name, place.line)
 
 

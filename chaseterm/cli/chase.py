@@ -68,8 +68,14 @@ def run(args: argparse.Namespace) -> int:
             if problem.gap:
                 raise _placed(problem.message, rule_set, id_)
         for id_ in statements.engine.egds:
-            if (premise := statements.locate(id_).statement.premise) and not premise.is_pure:
-                raise _placed("the chase cannot be run here: an EGD has a condition", rule_set, id_)
+            own = statements.locate(id_).statement
+            if own.premise and not own.premise.is_pure:
+                why = (
+                    "an axiom leaves open which values are equal"
+                    if own.original
+                    else "an EGD has a condition"
+                )
+                raise _placed(f"the chase cannot be run here: {why}", rule_set, id_)
         most = min(args.max_atoms, limits.chase_atoms)
         compact = statements.engine.rules
         rules, typed = _rules(rule_set)

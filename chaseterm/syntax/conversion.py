@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from chaseterm.model.choices import Choices
 from chaseterm.model.errors import InputError
-from chaseterm.model.operators import as_written
+from chaseterm.model.operators import as_written, is_pure
 from chaseterm.model.rules import (
     Atom,
     Constant,
@@ -58,9 +58,9 @@ def _error(located: Located, span: Span, message: str) -> InputError:
 def _narrowed(document: Document) -> Iterator[Located]:
     for located in document.statements():
         yield located
-        parts, (_, span, *_), original = (
+        parts, span, original = (
             located.statement.parts,
-            located.statement,
+            located.statement.span,
             located.statement.original,
         )
         for body in (original and original.constraints()) or ():
@@ -145,11 +145,13 @@ class _Converter:
             yield from ("", *self._comment(f"axiom: {original.formula}"))
             lacks += ["there are too many constraints"] if original.constraints() is None else []
         lacks += [problem.message for problem in statement.problems]
+        for include in statement.includes:
+            yield from self._comment(f"imports {include.path}")
         try:
             guarded = statement.rule or statement.premise or Rule((), ())
-            for test in guarded.conditions[:1]:
-                what = as_written(test.operator) if isinstance(test, Operation) else ""
-                raise CannotPrint(what if " " in what else "a built-in of SWRL")
+            for test in guarded.conditions:
+                if isinstance(test, Operation) and not is_pure(test.operator):
+                    raise CannotPrint(as_written(test.operator))
             yield from list(self._clause(located))
         except CannotPrint as error:
             lacks.append(f"cannot write {error} as {self.target.name}")

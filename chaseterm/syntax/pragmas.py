@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from chaseterm.model.answers import CODES
 from chaseterm.model.choices import SETTINGS
@@ -19,6 +20,10 @@ def with_pragmas(dialect: Dialect, text: str, lead: int, statement: Statement) -
     comments = [found.span() for found in re.compile(dialect.comment).finditer(text, 0, lead)]
     if dialect.tokens and statement.kind != "broken":
         comments = [token.span for token in dialect.tokens.split(text) if token.kind == "comment"]
+    return obeying(comments, text, statement)
+
+
+def obeying(comments: Iterable[tuple[int, int]], text: str, statement: Statement) -> Statement:
     settings: list[tuple[str, str]] = []
     ignored: set[str] = set()
     problems = list(statement.problems)

@@ -46,8 +46,8 @@ def predicate_names(
             taken.add(predicate.name)
     for predicate in predicates:
         if predicate not in names:
-            is_helper = isinstance(predicate.name, Helper)
-            spellings = _respellings("nested" if is_helper else local_name(predicate.name), "p")
+            is_class = isinstance(predicate.name, Helper) and predicate.arity == 1
+            spellings = _respellings("nested" if is_class else local_name(predicate.name), "p")
             names[predicate] = next(s for s in spellings if s not in taken and allowed(s))
             taken.add(names[predicate])
     return names

@@ -16,7 +16,6 @@ from chaseterm.model.encoding import Encoding, sniff_encoding
 from chaseterm.model.errors import InputError, LimitError
 from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.limits import Limits
-from chaseterm.syntax import ontologies
 from chaseterm.syntax.detection import (
     has_likely_suffix,
     is_query_file,
@@ -29,10 +28,15 @@ from chaseterm.syntax.lookalikes import ARROWS, looks_like_rules, opens_with_fac
 from chaseterm.syntax.sample import TOP, base_name, suffix_of
 from chaseterm.workspace.files import Stamp, check_unpacked_size, identity_of, read_top, stamp_of
 from chaseterm.workspace.globs import Glob, is_excluded, is_skipped
+from chaseterm.workspace.graph_files import (
+    PACKED_SUFFIXES,
+    may_be_graph,
+    obstacle_to_reading,
+    seems_an_ontology,
+)
 
 # A schema's foreign keys are rules. Beside other rules, they count only if its file is named.
 _SCHEMA_SUFFIXES = (".sql", ".ddl")
-_PACKED_SUFFIXES = (".bz2", ".xz", ".lzma", ".zst", ".lz4", ".zip", ".7z")
 # Looking for these is far quicker than detection, and so keeps a folder of data quick to walk.
 _SIGNS_OF_RULES = (*ARROWS, "<=", "{", ":rule", "#rule", "Rule", ":implies")
 _SURELY_WHOLE = TOP // 8  # a shorter top was not cut, whatever its encoding
@@ -96,27 +100,12 @@ def walk(glob: Glob, exclude: Sequence[Glob] = ()) -> Iterator[Entry]:
         folders = {path.parent for path in schemas}
         yield from (entry for entry in programs if entry.path.parent in folders)
         has_rules = True
-    left_out = [Entry(path, _ONTOLOGY) for path in graphs if _has_axioms(path)]
-    yield from left_out if has_rules or not left_out else filter(None, map(_as_ontology, graphs))
-
-
-def _has_axioms(path: Path) -> bool:
-    with suppress(InputError):
-        return ontologies.has_axioms(path.name, read_top(path))
-    return True
-
-
-def _as_ontology(path: Path) -> Entry | None:
-    """Beside ontologies, plain RDF is their data."""
-    with suppress(InputError):
-        top = read_top(path)
-        if not ontologies.is_ontology(path.name, top) and (language := language_of(path.name, top)):
-            is_meant = suffix_of(path.name) in (
-                *ontologies.OWN_SUFFIXES,
-                *ontologies.UNREAD_SUFFIXES,
-            )
-            return Entry(path, _foreign_doubt(language.name)) if is_meant else None
-    return Entry(path)
+    with_axioms = list(filter(seems_an_ontology, graphs))
+    if has_rules:
+        yield from (Entry(path, _ONTOLOGY) for path in with_axioms)
+    elif with_axioms:  # beside which plain RDF is their data
+        obstacles = zip(graphs, map(obstacle_to_reading, graphs), strict=True)
+        yield from (Entry(path, doubt) for path, doubt in obstacles if doubt is not None)
 
 
 def _makes_tables(path: Path) -> bool:
@@ -162,19 +151,28 @@ def _walk(glob: Glob, exclude: Sequence[Glob]) -> Iterator[Entry]:
             if is_folder or is_lost:
                 is_wanted = is_held or bool(after)
             else:
-                is_wanted = is_named or is_program or (is_held and _is_worth_a_look(name))
+                is_wanted = (
+                    is_named
+                    or is_program
+                    or (is_held and (_is_worth_a_look(name) or may_be_graph(name)))
+                )
             if not is_wanted or is_excluded(exclude, path := folder / name):
                 continue
             if is_folder:
                 folders.append((path, after, inside))
             elif (is_program or _is_schema(name)) and not is_named:
                 yield Entry(path, _PROGRAM if is_program else _UNNAMED_SQL)
-            elif (entry := Entry(path) if is_named else _look_into(path)) and not entry.doubt:
-                yield entry
             else:
-                yield from filter(None, [entry])
-                yield from [Entry(path, _ONTOLOGY)] if _is_graph(name) else []
+                yield from [Entry(path)] if is_named else _entries_for(path)
         waiting += reversed(folders)
+
+
+def _entries_for(path: Path) -> Iterator[Entry]:
+    """An ontology may also hold rules in a language that is not read."""
+    entry = _look_into(path) if _is_worth_a_look(path.name) else None
+    yield from filter(None, [entry])
+    if may_be_graph(path.name) and entry != Entry(path):
+        yield Entry(path, _ONTOLOGY)
 
 
 def selects(glob: Glob, path: Path, exclude: Sequence[Glob] = ()) -> bool:
@@ -187,7 +185,7 @@ def selects(glob: Glob, path: Path, exclude: Sequence[Glob] = ()) -> bool:
     if _is_schema(path.name):
         read = (entry.path for entry in walk(glob, exclude) if not entry.doubt)
         return _is_schema(next(read, Path()).name)
-    if _is_graph(path.name) and Entry(path) in walk(glob, exclude):
+    if may_be_graph(path.name) and Entry(path) in walk(glob, exclude):
         return True
     return _is_worth_a_look(path.name) and _look_into(path) == Entry(path)
 
@@ -200,7 +198,7 @@ def _is_surely_rules(child: os.DirEntry[str]) -> bool:
 
 
 def _is_worth_a_look(name: str) -> bool:
-    return name.lower().endswith(_PACKED_SUFFIXES) or may_be_rule_file(name) or _is_schema(name)
+    return name.lower().endswith(PACKED_SUFFIXES) or may_be_rule_file(name) or _is_schema(name)
 
 
 def _has_rule_name(name: str) -> bool:
@@ -211,14 +209,10 @@ def _is_schema(name: str) -> bool:
     return base_name(name).endswith(_SCHEMA_SUFFIXES)
 
 
-def _is_graph(name: str) -> bool:
-    return suffix_of(name) in (*ontologies.SUFFIXES, *ontologies.UNREAD_SUFFIXES)
-
-
 def _look_into(path: Path) -> Entry | None:
     """A file is read if it is surely rules, doubted if it may hold some, and else ignored."""
     name = path.name
-    if name.lower().endswith(_PACKED_SUFFIXES):
+    if name.lower().endswith(PACKED_SUFFIXES):
         is_meant = _has_rule_name(path.stem) or has_likely_suffix(path.stem)
         return Entry(path, "only gzip is unpacked") if is_meant else None
     # The reader of a rule file reports what is wrong with it, so only a shared suffix needs a look.

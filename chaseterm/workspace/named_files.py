@@ -66,16 +66,11 @@ class Surroundings:
         return path if self._watch(path) and os.path.isfile(path) else None
 
     def named(self, iri: str) -> list[Path]:
-        """The files that call themselves so. Of several, those that are named most like it."""
+        """The files that call themselves so, and first those that are named after it."""
         last = base_name(plain(iri))
-        same = [path for path in self._nearby if base_name(path.name) == last]
-        stem = last.partition(".")[0]
-        alike = [path for path in self._nearby if base_name(path.name).partition(".")[0] == stem]
-        for paths in (same, alike, self._nearby):
-            self._sought.update(paths)
-            if found := [path for path in paths if plain(iri) in self._store.read(path, _names_at)]:
-                return found
-        return []
+        self._sought.update(self._nearby)
+        found = [path for path in self._nearby if plain(iri) in self._store.read(path, _names_at)]
+        return sorted(found, key=lambda path: not base_name(path.name).startswith(last))
 
     @cached_property
     def _nearby(self) -> list[Path]:

@@ -16,20 +16,24 @@ _Stray = tuple[str, int | None]  # an import need not state its arity
 
 @dataclass(frozen=True)
 class Unlisted:
-    tops: frozenset[Predicate]  # true of values that no rule reads, or of all that have a name
+    doubts: frozenset[tuple[Predicate, str]]  # each with its reason
     strays: frozenset[_Stray]  # these have facts or an import, and no rule mentions them
 
     def __bool__(self) -> bool:
-        return bool(self.tops or self.strays)
+        return bool(self.doubts or self.strays)
 
     @cached_property
     def _known(self) -> Mapping[_Stray, str]:
         return _by_slip(self.strays)
 
+    @cached_property
+    def _reasons(self) -> Mapping[Predicate, str]:
+        return dict(self.doubts)
+
     def doubt_about(self, predicate: Predicate) -> str:
         name, arity = predicate
-        if predicate in self.tops:
-            return f"`{local_name(name)}` is true of the values of every table"
+        if reason := self._reasons.get(predicate):
+            return reason
         if not self.strays:
             return ""
         from chaseterm.data.catalogue import slips
@@ -50,12 +54,21 @@ def unlisted_in(
     """`@top` also holds of the values of tables that no rule mentions, and so none reads. An
     ontology lists only its own individuals as named.
     """
-    tops = set(statements.tops if has_tables else ())
-    declared = (pair for own in statements.contents.declaring.values() for pair in own.declares)
-    for named in (Predicate(name, 1) for key, name in declared if key == "named"):
-        if has_tables or not all(file.document.dialect.has_axioms for file in statements.files):
-            tops.add(named)
-    return Unlisted(frozenset(tops), _strays_among(statements, imports))
+    tops, doubts = set(statements.tops if has_tables else ()), set()
+    for key, value in (
+        pair for own in statements.contents.declaring.values() for pair in own.declares
+    ):
+        kind, _, name = key.partition(":")
+        if kind == "unlisted" and statements.has(predicate := Predicate(name, 2)):
+            doubts.add((predicate, f"`{local_name(name)}` may hold more: {value}"))
+        elif kind == "named" and (
+            has_tables or not all(f.document.dialect.has_axioms for f in statements.files)
+        ):
+            tops.add(Predicate(value, 1))
+    doubts.update(
+        (top, f"`{local_name(top.name)}` is true of the values of every table") for top in tops
+    )
+    return Unlisted(frozenset(doubts), _strays_among(statements, imports))
 
 
 def _strays_among(statements: Statements, imports: Iterable[DataImport]) -> frozenset[_Stray]:

@@ -36,6 +36,7 @@ ERRORS = {
     "OWL/XML": (OWL_XML.format('<SubClassOf><Class IRI="a"/></SubClassOf>'), 2, "takes 2"),
     "OBO with no id": ("format-version: 1.2\n[Term]\nname: a\n", 2, "`id`"),
     "OBO with no tag": ("format-version: 1.2\n[Term]\nid: A:1\nis_a A:2\n", 4, "tag: value"),
+    "a huge prefix": (turtle(f"@prefix x: <urn:{'x' * 600}> ."), 2, "up to 500 characters"),
     "plain data": (turtle(":ann :knows :bob .", header=""), 1, "holds no axioms"),
     "nothing": ("", 1, "holds no axioms"),
     "Manchester": ("Prefix: : <urn:o#>\nOntology: <urn:o>\nClass: A", 1, "Manchester"),
@@ -55,8 +56,12 @@ def test_error(case, tmp_path):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        (":A rdfs:subclassOf :B .", "`subclassOf` is not in OWL 2"),
-        (":r a owl:TransitivePropery .", "`TransitivePropery`"),
+        (":A rdfs:subclassOf :B .", "#subclassOf` is not in OWL 2"),
+        (":r a owl:TransitivePropery .", "#TransitivePropery`"),
+        (":A rdf:subClassOf :B .", "#subClassOf` is not in OWL 2"),
+        (":A <https://www.w3.org/2000/01/rdf-schema#subClassOf> :B .", "`https:"),
+        (":A :subClassOf [ owl:onProperty :r ; owl:someValuesFrom :A ] .", "has a restriction"),
+        (":A owl:someValuesFrom :A .", "one `onProperty`"),
         (":A rdfs:subClassOf [ owl:someValuesFrom :A ] .", "one `onProperty`"),
         (":A rdfs:subClassOf [ owl:onProperty :r ] .", "says nothing"),
         (":A rdfs:subClassOf [ owl:onProperty :r ; owl:minCardinality 'x' ] .", "whole number"),
@@ -70,6 +75,12 @@ def test_what_is_not_understood_is_a_gap(body, words, tmp_path):
     first = report.diagnostics[0]
     assert (report.exit_code, first.code, first.line) == (3, "unsupported-construct", 2)
     assert words in first.message
+
+
+@pytest.mark.parametrize("stanza", ["[Term]\nrelationshp: r X:1", "[Typedef]\nunion_of: X:2"])
+def test_so_is_an_odd_tag_in_obo(stanza, tmp_path):
+    report = check(tmp_path, f"{stanza}\nid: X:1\nname: one\nis_obsolete: true\n")
+    assert (report.exit_code, [own.line for own in report.diagnostics]) == (3, [2])
 
 
 @pytest.mark.parametrize(

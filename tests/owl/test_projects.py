@@ -70,8 +70,71 @@ def test_a_missing_import_forbids_only_terminates(axiom, verdict, tmp_path):
 
 def test_two_files_with_one_name_are_a_gap(tmp_path):
     empty = PEOPLE.replace(":Parent ", ":Other ")
-    files = {"o.ofn": functional(IMPORTS, HAS_PARENT), "a.ttl": empty, "b.ttl": PEOPLE}
+    files = {"o.ofn": functional(IMPORTS, HAS_PARENT), "people.ttl": empty, "b.ttl": PEOPLE}
     assert "and not `b.ttl`" in verdict_of(tmp_path, files, "o.ofn")["reason"]
+
+
+def test_relative_names_start_from_each_file_s_own_folder(tmp_path):
+    main = "<> owl:imports <../lib/o.ttl> . <#A> rdfs:subClassOf [ owl:onProperty <#r> ; "
+    files = {
+        "m/o.ttl": turtle(main + "owl:someValuesFrom <../lib/o.ttl#B> ] .", header=""),
+        "lib/o.ttl": turtle("<#B> rdfs:subClassOf <#A> .", "<> a owl:Ontology ."),
+    }
+    assert verdict_of(tmp_path, files, "m/o.ttl")["verdict"] == "terminates"
+    files = {"lib/o.ttl": files["lib/o.ttl"].replace("<#A>", "<../m/o.ttl#A>")}
+    assert verdict_of(tmp_path, files, "m/o.ttl")["verdict"] == "does-not-terminate"
+
+
+def test_blank_nodes_of_two_files_are_apart(tmp_path):
+    files = {
+        "o.ofn": functional(PARENTS, "SubClassOf(ObjectIntersectionOf(:C :D) :Person)"),
+        **{f"{name}/data.ttl": f"_:b a <urn:o#{name}> ." for name in "CD"},
+    }
+    assert verdict_of(tmp_path, files, ".", "--assume", "data")["verdict"] == "terminates"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "verdict"),
+    [
+        ("c.owl.xml", rdf_xml('<owl:Class rdf:about="#Parent" rdf:type="#x"/>'), "terminates"),
+        ("c.rdfs", PEOPLE, "does-not-terminate"),
+        ("c.n3", PEOPLE, "unknown"),
+        ("c.owl.bz2", "BZh", "unknown"),
+        ("c.trig", "<urn:g> { <urn:a> a <urn:b> }", "unknown"),
+        ("c.ttl", "Prefix: : <urn:o#>\nOntology: <urn:m>", "unknown"),
+        ("pom.xml", "<project/>", "terminates"),
+    ],
+)
+def test_a_folder_of_ontologies_passes_over_none_in_silence(name, text, verdict, tmp_path):
+    report = verdict_of(tmp_path, {"o.ofn": functional(HAS_PARENT), name: text}, ".")
+    assert report["verdict"] == verdict
+
+
+CYCLE = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom :A ] ."
+HAS_B = CYCLE.replace(":A ]", ":B ]")
+
+
+@pytest.mark.parametrize(
+    ("assume", "body"),
+    [
+        ("any", f"{CYCLE} :A a owl:AnnotationProperty ."),
+        ("any", f"{CYCLE} :A a owl:Class, rdfs:Datatype ."),
+        ("any", f"{HAS_B} :r a owl:AnnotationProperty ; rdfs:range :A ."),
+        ("any", f"{HAS_B} [ owl:inverseOf :r, :s ] . :s rdfs:range :A ."),
+        ("data", f"{CYCLE} <urn:o> a :A ."),
+        ("data", f"{CYCLE} <urn:o> :s :b . :s rdfs:range :A ."),
+        ("any", f'{CYCLE} :A rdfs:comment """\n# chaseterm: assume=data\n""" .'),
+        (
+            "data",
+            f"{CYCLE} :C owl:hasKey (:born) . [ owl:intersectionOf (:D :E) ] rdfs:subClassOf :A ."
+            ':d a :C, :D ; :born "2000-01-01T00:00:00Z"^^xsd:dateTime .'
+            ':e a :C, :E ; :born "2000-01-01T00:00:00+00:00"^^xsd:dateTime .',
+        ),
+    ],
+)
+def test_odd_rdf_hides_no_cycle(assume, body, tmp_path, impatient):
+    options = {"assume": assume} if assume == "data" else {}
+    assert check(tmp_path, turtle(body), **options).exit_code in (1, 3)
 
 
 def test_a_broken_catalogue_is_an_error(tmp_path):
@@ -192,8 +255,8 @@ def test_size_and_classes(tmp_path):
     )
     path = write(tmp_path, {"o.ofn": functional(*axioms)}) / "o.ofn"
     size, atoms = chaseterm.size([path]), run("chase", path).out.count("\n")
-    assert (size.least, size.most, atoms) == (4, 4, 4)
-    assert all(name.startswith(("urn:o#", "http:")) for name in size.predicates)
+    assert (size.least, size.most, atoms) == (3, 3, 3)
+    assert all(name.startswith("urn:o#") for name in size.predicates)
     assert chaseterm.classify([path]).classes["guarded"].holds == "yes"
 
 

@@ -95,7 +95,7 @@ EDITS = {
         rdf_xml(
             '<owl:Class rdf:about="#A">\n</owl:Class>\n\n<owl:Restriction>\n'
             '  <owl:onProperty rdf:resource="#r"/>\n  <owl:someValuesFrom rdf:resource="#A"/>\n'
-            '  <rdfs:subClassOf rdf:resource="urn:o#A"/>\n</owl:Restriction>'
+            '  <rdfs:subClassOf rdf:resource="#A"/>\n</owl:Restriction>'
         ),
     ),
     "o.obo": (OBO, "[Term]\nid: O:1\nname: one\n"),
@@ -128,6 +128,12 @@ def test_what_is_not_one_stretch_is_listed(body, tmp_path):
         "= fix: change `A SubClassOf r some A` on line 2 by hand"
         in run("check", tmp_path / "o.ttl").out
     )
+
+
+def test_an_axiom_in_an_entity_is_listed_too(tmp_path):
+    doctype = f"<!DOCTYPE r [<!ENTITY e '<rdfs:subClassOf>{SOME_XML}</rdfs:subClassOf><a>1</a>'>]>"
+    result, after = fixed(tmp_path, "o.owl", text := rdf_xml('<Box rdf:ID="A">&e;</Box>', doctype))
+    assert (result.code, after) == (1, text) and "by hand" in result.err
 
 
 def test_nothing_changes_the_meaning_unasked(tmp_path):

@@ -68,7 +68,7 @@ def matches(atoms, world, binding):
         yield binding
         return
     (name, terms), free = atoms[0], [v for v in variables_of(atoms[:1]) if v not in binding]
-    rows = world[name if isinstance(name, Helper) else name.rpartition("#")[2]]
+    rows = world[name if name in world else name.rpartition("#")[2]]
     for values in product(DOMAIN, repeat=len(free)):
         wider = binding | dict(zip(free, values, strict=True))
         if tuple(value_of(term, wider) for term in terms) in rows:
@@ -114,7 +114,9 @@ def test_clauses_have_the_models_of_their_axiom():
         (sub, inside), (sup, outside) = (random_class(rng, rng.choice([1, 2, 2, 3])) for _ in "ab")
         clauses = clauses_of(functional(axiom := f"SubClassOf({sub} {sup})"))
         atoms = [a for body, heads, _, _ in clauses for side in (body, *heads) for a in side]
-        helpers = list({atom.name for atom in atoms if isinstance(atom.name, Helper)})
+        helpers = list(
+            {atom.name for atom in atoms if isinstance(atom.name, Helper) and not atom.terms[1:]}
+        )
         for world in (random_world(rng) for _ in range(4 * (len(helpers) < 3))):
             is_model = inside(world) <= outside(world)
             wanted = [own for own in clauses if not (is_model and own[3])]
@@ -166,6 +168,7 @@ VERDICTS = {
         f"EquivalentClasses(:A ObjectIntersectionOf(:C {some('r', ':B')}))",
     ),
     "a literal is not": (STOPS, "SubClassOf(owl:Thing DataSomeValuesFrom(:d xsd:string))"),
+    "nor are two": (STOPS, "SubClassOf(owl:Thing DataMinCardinality(2 :d))"),
     "the top property": (ENDLESS, A_HAS_B, "ObjectPropertyDomain(owl:topObjectProperty :A)"),
     "a reflexive property": (
         ENDLESS,

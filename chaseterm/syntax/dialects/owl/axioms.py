@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar
 
 from chaseterm.model import literals
 from chaseterm.model.rules import Constant, Term
-from chaseterm.syntax.dialects.owl.vocabulary import RDF, THING, XSD
+from chaseterm.syntax.dialects.owl.vocabulary import OWL, RDF, THING, XSD
 
 Member = TypeVar("Member")
 Bound = Literal["some", "only", "min", "max", "exactly"]
@@ -203,6 +204,11 @@ def individual(iri: str) -> Constant:
     return Constant(iri, "name")
 
 
+def has_other_spellings(value: Term) -> bool:
+    """As a date has, which `literal` leaves as it is written."""
+    return isinstance(value, Constant) and value.kind == "typed"
+
+
 def literal(text: str, datatype: str = "", language: str = "") -> Constant:
     if datatype == RDF + "PlainLiteral" and "@" in text:
         text, _, language = text.rpartition("@")
@@ -210,6 +216,12 @@ def literal(text: str, datatype: str = "", language: str = "") -> Constant:
         return literals.tagged(text, language)
     if datatype in ("", RDF + "PlainLiteral") or datatype in _TEXTS:
         return Constant(text)
+    if datatype == OWL + "rational" and (
+        ratio := re.fullmatch(r"([-+]?\d{1,99})/([1-9]\d{0,99})", text)
+    ):
+        whole, rest = divmod(int(ratio[1]), int(ratio[2]))
+        if not rest:
+            return literals.number(str(whole))
     value = literals.typed(text if datatype == XSD + "string" else text.strip(), datatype)
     if datatype == XSD + "decimal" and value.kind == "number":  # in OWL, 5.0 is the integer 5
         return literals.decimal(text.strip())

@@ -10,6 +10,8 @@ from itertools import chain
 from xml.parsers import expat
 
 from chaseterm.syntax.dialects.owl.ontology import Ontology
+from chaseterm.syntax.dialects.owl.vocabulary import resolved
+from chaseterm.syntax.pragmas import MARK
 from chaseterm.syntax.statements import Refusal, Span
 
 XML = "http://www.w3.org/XML/1998/namespace"
@@ -40,6 +42,11 @@ class Element:
         self.name, self.attributes, self.start, self.parent = name, attributes, start, parent
         self.children: list[Element] = []
         self.texts: list[str] = []
+
+    def base(self, ontology: Ontology, outer: str) -> str:
+        if (stated := self.attributes.get(XML + "base")) is None:
+            return outer
+        return ontology.namespace(resolved(stated, outer), self.tag(ontology.text))
 
     def tag(self, text: str) -> Span:
         """The start tag; or the reference, if the element is in an entity."""
@@ -72,6 +79,7 @@ class Elements:
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = lambda text: self._open[-1].texts.append(text)
         parser.StartNamespaceDeclHandler = self._declare_prefix
+        parser.CommentHandler = self._note_comment
         parser.EntityDeclHandler = self._declare_entity
         parser.AttlistDeclHandler = self._declare_attribute
         parser.NotStandaloneHandler = self._note_outside
@@ -136,8 +144,13 @@ class Elements:
             self._done.append(element)
 
     def _declare_prefix(self, prefix: str | None, iri: str | None) -> None:
-        if len(self._open) == 1 and iri:
+        self._ontology.namespace(iri or "", self._here())
+        if iri and len(self._open) == 1:
             self._ontology.prefixes[prefix or ""] = iri
+
+    def _note_comment(self, text: str) -> None:
+        if MARK in text and self._text.startswith("<!--", start := self._offset()):
+            self._ontology.pragmas.append(Span(start, self._text.index("-->", start)))
 
     def _declare_entity(self, name: str, is_parameter: int, value: str | None, *_: object) -> None:
         if not is_parameter:

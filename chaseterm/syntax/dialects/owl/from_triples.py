@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
 from chaseterm.syntax.dialects.owl import axioms as owl
 from chaseterm.syntax.dialects.owl.axioms import Axiom, Untranslatable, as_set
-from chaseterm.syntax.dialects.owl.nodes import DEFINING, PARTS, Nodes
+from chaseterm.syntax.dialects.owl.nodes import COMBINING, PARTS, RESTRICTING, Nodes
 from chaseterm.syntax.dialects.owl.ontology import Ontology, Written
 from chaseterm.syntax.dialects.owl.triples import Equivalence, Graph, Literal, Node, Resource
 from chaseterm.syntax.dialects.owl.vocabulary import (
@@ -22,10 +23,12 @@ from chaseterm.syntax.dialects.owl.vocabulary import (
     THING,
     TYPE,
 )
-from chaseterm.syntax.printing import local_name
 from chaseterm.syntax.statements import unsupported
 
-_RESERVED = (OWL, RDF, RDFS, SWRL)
+_LOOKS_RESERVED = re.compile(
+    r"https?://www\.w3\.org/(?:2002/0?7/owl|2000/0?1/rdf-schema|1999/0?2/22-rdf-syntax|2003/11/swrl#)"
+)
+_PLAIN_RDF = re.compile(rf"{RDF}(?:value|subject|predicate|object|_\d+)|{RDFS}member")
 _ENTITIES = ("Class", "ObjectProperty", "AnnotationProperty", "NamedIndividual")
 _DECLARES = {
     **{OWL + kind: kind for kind in _ENTITIES},
@@ -37,7 +40,7 @@ _DECLARES = {
 }
 _TRAITS = {f"{OWL}{trait}Property": trait for trait in owl.TRAITS}
 _WRAPPERS = ("Restriction", "DataRange", "Annotation", "DeprecatedClass", "DeprecatedProperty")
-_SILENT_TYPES = {*(OWL + name for name in _WRAPPERS), RDF + "List"}
+_SILENT_TYPES = {*(OWL + name for name in _WRAPPERS)}
 _CLASSES = {THING, OWL + "Nothing"}
 _SHACL, _SPIN = "http://www.w3.org/ns/shacl#", "http://spinrdf.org/spin#"
 _FOREIGN_RULES = {
@@ -65,6 +68,7 @@ class _Reader:
         declared = ontology.declared
         logical = declared["ObjectProperty"] | declared["DataProperty"]
         self._annotations = ANNOTATION_PROPERTIES | (declared["AnnotationProperty"] - logical)
+        self._datatypes = declared["Datatype"] - declared["Class"]
         cls, role, roles, term = nodes.expression, nodes.role, nodes.roles, nodes.term
         self._forms: dict[str, Callable[[Resource, Node], Axiom]] = {
             SUBCLASS: lambda s, o: owl.SubClass(cls(s), cls(o)),
@@ -93,7 +97,9 @@ class _Reader:
                 ontology.reach(piece.start)
             if name not in annotations:
                 self._add(index, subject, name, value)
-            elif name == LABEL and isinstance(subject, str) and isinstance(value, Literal):
+                continue
+            ontology.annotating.add(name)
+            if name == LABEL and isinstance(subject, str) and isinstance(value, Literal):
                 ontology.add_label(subject, value.text, value.language)
         if self._reified:
             self._add_reified()
@@ -127,45 +133,51 @@ class _Reader:
         )
 
     def _axiom(self, index: int, subject: Resource, name: str, value: Node) -> Axiom | None:
+        """None: the triple is no axiom. If it is not understood, that is raised."""
         nodes, ontology = self._nodes, self._ontology
         if name == TYPE:
             return self._typing(index, subject, value)
+        if name == OWL + "inverseOf" and isinstance(subject, int):
+            # One makes the node an expression. What it is also the inverse of is the same property.
+            first, *others = nodes.every(subject, name)
+            return owl.EquivalentProperties(self._pair(first, value)) if value in others else None
         if name in self._forms:
-            is_expression = name == OWL + "inverseOf" and isinstance(subject, int)
-            is_datatype = subject in ontology.declared["Datatype"]
-            if is_expression or is_datatype or subject in self._annotations:
-                return None
-            return self._forms[name](subject, value)
-        if name in DEFINING and isinstance(subject, str):  # as OWL 1 defined classes
-            return self._definition(subject, name, value)
+            is_datatype = name == OWL + "equivalentClass" and subject in self._datatypes
+            return None if is_datatype else self._forms[name](subject, value)
+        if name in PARTS:  # OWL 1 defined a named class by writing its parts on it
+            is_defining = isinstance(subject, str) and (name in COMBINING or name in RESTRICTING)
+            return self._definition(str(subject), name, value) if is_defining else None
         if name == OWL + "imports" and isinstance(value, str):
             ontology.imports.append((value, self._graph.span_of(self._triples[index][3])))
         elif name == OWL + "versionIRI" and isinstance(value, str):
             ontology.iris.append(value)
         elif name in _FOREIGN_RULES:
             raise Untranslatable(f"a {_FOREIGN_RULES[name]} rule is not read")
-        elif name.startswith((OWL, RDFS, SWRL)):
-            if name not in PARTS and name != RDFS + "member":
-                raise Untranslatable(f"`{local_name(name)}` is not in OWL 2, or not in this form")
-        elif name not in PARTS and subject not in self._about:
+        elif _LOOKS_RESERVED.match(name) and not _PLAIN_RDF.fullmatch(name):
+            raise Untranslatable(f"`{name}` is not in OWL 2, or not in this form")
+        elif nodes.is_restriction(value):
+            raise Untranslatable(
+                f"`{name}` is not in OWL 2, and yet has a restriction as its value"
+            )
+        elif subject in self._about:
+            ontology.annotating.add(name)
+        else:
             return owl.Assertion(nodes.term(subject), nodes.has_value(owl.Role(name), value))
         return None
 
     def _definition(self, subject: str, name: str, value: Node) -> Axiom | None:
-        if name == OWL + "onProperty":
-            if subject in self._restrictions:
-                return None
+        if name in COMBINING:
+            meaning = self._nodes.combination(name, value, 0)
+        elif subject in self._restrictions:
+            return None
+        else:
             self._restrictions.add(subject)
             meaning = self._nodes.restriction(subject, 0)
-        else:
-            meaning = self._nodes.combination(name, value, 0)
         return owl.EquivalentClasses((subject, meaning))
 
     def _typing(self, index: int, subject: Resource, value: Node) -> Axiom | None:
         nodes = self._nodes
-        if not (isinstance(value, str) and value.startswith(_RESERVED)) or value in _CLASSES:
-            if subject in self._about:
-                return None
+        if not (isinstance(value, str) and _LOOKS_RESERVED.match(value)) or value in _CLASSES:
             return owl.Assertion(nodes.term(subject), nodes.expression(value))
         if value in _TRAITS:
             return owl.Trait(nodes.role(subject), _TRAITS[value])
@@ -187,10 +199,10 @@ class _Reader:
                 return nodes.denial(subject)
             case _ if value == SWRL + "Imp":
                 return nodes.swrl_rule(subject)
-            case name if value.startswith(OWL) and not (
-                value in _DECLARES or value in _SILENT_TYPES
+            case _ if not (
+                value in _DECLARES or value in _SILENT_TYPES or value.startswith((RDF, RDFS, SWRL))
             ):
-                raise Untranslatable(f"`{name}` is not in OWL 2, or not in this form")
+                raise Untranslatable(f"`{value}` is not in OWL 2, or not in this form")
         return None
 
     def _add_reified(self) -> None:

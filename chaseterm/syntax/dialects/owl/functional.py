@@ -8,7 +8,7 @@ from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.structure import Structure, Tree
 from chaseterm.syntax.dialects.owl.tokens import IRI, LANGUAGE, Tokens
 from chaseterm.syntax.dialects.owl.triples import Literal
-from chaseterm.syntax.dialects.owl.vocabulary import STANDARD_PREFIXES, name_of
+from chaseterm.syntax.dialects.owl.vocabulary import STANDARD_PREFIXES
 from chaseterm.syntax.statements import Span
 
 # Editors write names that the standard does not allow, such as `obo:ro/subsets#core`.
@@ -49,7 +49,8 @@ class _Reader:
         tokens.take("(")
         prefix = tokens.take("name", "a prefix that ends in `:`").partition(":")[0]
         tokens.take("=")
-        iri = name_of(tokens.take("iri", "an IRI in angle brackets")[1:-1], self._ontology.name)
+        span = tokens.span
+        iri = self._ontology.namespace(self._full_iri(), span)
         self._ontology.prefixes[prefix] = self._prefixes[prefix] = iri
         tokens.take(")")
 
@@ -59,7 +60,11 @@ class _Reader:
             iri = tokens.expanded(self._prefixes)
             tokens.advance()
             return iri
-        return name_of(tokens.take("iri", "an IRI")[1:-1], self._ontology.name)
+        return self._full_iri()
+
+    def _full_iri(self) -> str:
+        reference = self._tokens.take("iri", "an IRI in angle brackets")[1:-1]
+        return self._ontology.iri(reference, self._ontology.name)
 
     def _tree(self, depth: int, declares: bool) -> Tree:
         tokens = self._tokens

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from chaseterm.model.rules import Term, Variable
 from chaseterm.syntax.dialects.owl import axioms as owl
 from chaseterm.syntax.dialects.owl.axioms import Bound, Class, Role, Untranslatable, as_set
-from chaseterm.syntax.dialects.owl.ontology import Ontology
+from chaseterm.syntax.dialects.owl.ontology import WITH_LITERALS, Ontology
 from chaseterm.syntax.dialects.owl.triples import Graph, Literal, Node, Resource
 from chaseterm.syntax.dialects.owl.vocabulary import (
     ANNOTATION_PROPERTIES,
@@ -29,6 +29,7 @@ from chaseterm.syntax.printing import local_name
 from chaseterm.syntax.statements import Refusal, Span
 
 _COMBINING = ("intersectionOf", "unionOf", "complementOf", "datatypeComplementOf", "oneOf")
+_RESTRICTING = ("onProperty", "onProperties", "hasValue", "hasSelf")
 _COUNTING: dict[str, Bound] = {
     OWL + "minCardinality": "min",
     OWL + "maxCardinality": "max",
@@ -39,7 +40,7 @@ _COUNTING: dict[str, Bound] = {
 }
 _QUANTIFYING: dict[str, Bound] = {OWL + "someValuesFrom": "some", OWL + "allValuesFrom": "only"}
 _OWL_PARTS = """
-    hasValue hasSelf onClass onDataRange onProperties onDatatype withRestrictions inverseOf
+    onClass onDataRange onDatatype withRestrictions inverseOf
     members distinctMembers annotatedSource annotatedProperty annotatedTarget
     sourceIndividual assertionProperty targetIndividual targetValue
 """
@@ -50,17 +51,19 @@ _FACETS = """
     minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength pattern
     totalDigits fractionDigits
 """
-DEFINING = frozenset(OWL + name for name in (*_COMBINING, "onProperty"))
+COMBINING = frozenset(OWL + name for name in _COMBINING)
+RESTRICTING = frozenset(OWL + name for name in _RESTRICTING).union(_COUNTING, _QUANTIFYING)
 # The properties that say nothing by themselves.
-PARTS = DEFINING.union(
-    (FIRST, REST, RDF + "langRange", *_COUNTING, *_QUANTIFYING),
+PARTS = COMBINING.union(
+    RESTRICTING,
+    (FIRST, REST, RDF + "langRange"),
     (XSD + name for name in _FACETS.split()),
     (OWL + name for name in _OWL_PARTS.split()),
     (SWRL + name for name in _SWRL_PARTS.split()),
 )
 _PROPERTIES = ANNOTATION_PROPERTIES.union(
     (TOP_PROPERTY, TOP_DATA_PROPERTY, OWL + "bottomObjectProperty", OWL + "bottomDataProperty"),
-    (RDFS + "member", OWL + "differentFrom"),
+    [RDFS + "member"],
 )
 _LONGEST_COUNT = 18
 
@@ -101,6 +104,9 @@ class Nodes:
             self.is_shared |= self._references[node] > 1
             self.used.update(described.get(TYPE, ()))
         return described
+
+    def is_restriction(self, node: Node) -> bool:
+        return isinstance(node, int) and not RESTRICTING.isdisjoint(self._described.get(node, ()))
 
     def every(self, node: Resource, name: str) -> list[Node]:
         indexes = self._described.get(node, {}).get(name, ())
@@ -156,12 +162,12 @@ class Nodes:
     def filler(self, role: Role, node: Node, depth: int = 0) -> Class:
         filler = self.expression(node, depth)
         if isinstance(filler, owl.DataRange):
-            self._ontology.declared["DataProperty"].add(role.name)
+            self._ontology.declared[WITH_LITERALS].add(role.name)
         return filler
 
     def has_value(self, role: Role, node: Node) -> Class:
         if isinstance(node, Literal):
-            self._ontology.declared["DataProperty"].add(role.name)
+            self._ontology.declared[WITH_LITERALS].add(role.name)
         return owl.HasValue(role, self.term(node))
 
     def expression(self, node: Node, depth: int = 0) -> Class:
@@ -174,12 +180,12 @@ class Nodes:
         described = self._enter(node, depth)
         parts = [
             self.combination(name, value, depth)
-            for name in sorted(DEFINING.intersection(described) - {OWL + "onProperty"})
+            for name in sorted(COMBINING.intersection(described))
             for value in self.every(node, name)
         ]
         if OWL + "onDatatype" in described:
             parts.append(self._with_facets(node))
-        if OWL + "onProperty" in described or not parts:
+        if self.is_restriction(node) or not parts:
             parts.append(self.restriction(node, depth))
         return parts[0] if len(parts) == 1 else owl.And(as_set(parts))
 
@@ -251,7 +257,7 @@ class Nodes:
             return owl.Identity(as_set([first, second]), kind == "SameIndividualAtom")
         role = self.role(part("propertyPredicate"))
         if kind == "DatavaluedPropertyAtom":
-            self._ontology.declared["DataProperty"].add(role.name)
+            self._ontology.declared[WITH_LITERALS].add(role.name)
         return owl.Assertion(first, owl.HasValue(role, second))
 
 

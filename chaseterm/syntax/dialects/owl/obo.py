@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from functools import lru_cache
 from typing import NamedTuple
 
 from chaseterm.syntax.dialects.owl import axioms as owl
@@ -12,7 +14,8 @@ from chaseterm.syntax.dialects.owl.axioms import Axiom, Bound, Class, Role, as_s
 from chaseterm.syntax.dialects.owl.functional import read_functional
 from chaseterm.syntax.dialects.owl.ontology import Ontology, Written
 from chaseterm.syntax.dialects.owl.vocabulary import STANDARD_PREFIXES
-from chaseterm.syntax.statements import Patch, Refusal, Span, passed_over
+from chaseterm.syntax.pragmas import MARK
+from chaseterm.syntax.statements import Patch, Refusal, Span, passed_over, unsupported
 
 SPELLING = re.compile(r"([^\s{!]+)")
 _OBO = "http://purl.obolibrary.org/obo/"
@@ -21,7 +24,7 @@ _TAG = re.compile(r"([^\s:\[]+)[ \t]*:[ \t]*")
 _STANZA = re.compile(r"\[(\w+)\]\s*(?:!|$)")
 _PLAIN = re.compile(r"(?:[^{!\\]+|\\[\s\S])*")
 _QUALIFIERS = re.compile(r'\{(?:[^"}\\]|\\.|"(?:[^"\\]|\\.)*")*\}')
-_QUALIFIER = re.compile(r'([^\s,{=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^,}\s]*))')
+_QUALIFIER = re.compile(r'(?<=[\s,{])([^\s,{=]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^,}\s]*))')
 _ESCAPED = {"n": "\n", "t": "\t", "W": " "}
 _COUNTS: dict[str, Bound] = {
     "cardinality": "exactly",
@@ -29,6 +32,12 @@ _COUNTS: dict[str, Bound] = {
     "maxCardinality": "max",
 }
 _TRAITS = {f"is{re.sub('(?=[A-Z])', '_', trait).lower()}": trait for trait in owl.TRAITS}
+_TAGS = [
+    *_TRAITS,
+    *("is_a", "relationship", "intersection_of", "union_of", "equivalent_to", "disjoint_from"),
+    *("domain", "range", "inverse_of", "transitive_over", "holds_over_chain", "instance_of"),
+    *("equivalent_to_chain", "is_anti_symmetric"),
+]
 _LINES_A_REPORT = 5000
 
 
@@ -70,16 +79,25 @@ def _unescaped(text: str) -> str:
     return re.sub(r"(?s)\\(.)", lambda escape: _ESCAPED.get(escape[1], escape[1]), text)
 
 
+@lru_cache
+def _doubt_about(kind: str, tag: str) -> str:
+    """Any tag that OBO does not define is an annotation."""
+    if kind == "Typedef" and tag in ("intersection_of", "union_of"):
+        return f"`{tag}` of a relation is not in OWL 2"
+    meant = [] if tag in _TAGS else get_close_matches(tag.lower(), _TAGS, 1, 0.88)
+    return f"`{tag}` would be an annotation, but looks like `{meant[0]}`" if meant else ""
+
+
 def _stanzas(ontology: Ontology) -> list[_Stanza]:
     stanzas = [_Stanza("", Span(0, 1), [])]
     for number, found in enumerate(_LINE.finditer(ontology.text)):
         text, start = found[1].rstrip(), found.start(1)
         if not number % _LINES_A_REPORT:
             ontology.reach(start)
-        if not text or text[0] == "!":
-            continue
         span = Span(start, start + len(text))
-        if tag := _TAG.match(text):
+        if text[:1] in ("", "!"):
+            ontology.pragmas += [span] if MARK in text else []
+        elif tag := _TAG.match(text):
             stanzas[-1].lines.append(_Line(tag[1], text[tag.end() :], start + tag.end(), span))
         elif (opening := _STANZA.match(text)) and opening[1] in ("Term", "Typedef", "Instance"):
             stanzas.append(_Stanza(opening[1], span, []))
@@ -108,10 +126,11 @@ class Obo:
         if line.tag == "ontology" and words:
             name = words[0].removesuffix(".obo").removesuffix(".owl")
             name = name if "://" in name else _OBO + name
-            self._own = f"{name}#"
+            self._own = ontology.namespace(f"{name}#", line.span)
             ontology.iris += name, f"{name}.owl", f"{name}.obo"
         elif line.tag == "idspace" and len(words) > 1:
-            ontology.prefixes[words[0]] = self._spaces[words[0]] = words[1]
+            iri = ontology.namespace(words[1], line.span)
+            ontology.prefixes[words[0]] = self._spaces[words[0]] = iri
         elif line.tag == "import" and words:
             is_id = not re.search("[/.]", words[0])
             ontology.imports.append((f"{_OBO}{words[0]}.owl" if is_id else words[0], line.span))
@@ -183,6 +202,8 @@ class Obo:
         for line in stanza.lines:
             if axiom := (read or self._of_individual)(name, line):
                 axioms.append(Written(axiom, line.span, [line.span]))
+            elif doubt := _doubt_about(stanza.kind, line.tag):
+                self._ontology.problems.append(unsupported(line.span, doubt))
         for tag, junction in (("intersection_of", owl.And), ("union_of", owl.Or)):
             if stanza.kind == "Term" and (lines := stanza.tagged(tag)):
                 meaning = junction(as_set(self._operand(line, 1, 2) for line in lines))

@@ -11,7 +11,11 @@ from chaseterm.model.jobs import Job
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.dialects.owl.axioms import Axiom, Class
 from chaseterm.syntax.dialects.owl.triples import Triple
+from chaseterm.syntax.dialects.owl.vocabulary import is_absolute, resolved
 from chaseterm.syntax.statements import Patch, Problem, Refusal, Span
+
+WITH_LITERALS = "with literals"  # a kind of property that RDF shows by use, and not by declaration
+_LONGEST_NAMESPACE = 500
 
 
 class Written(NamedTuple):
@@ -39,7 +43,8 @@ class Ontology:
 
     def __init__(self, name: str, text: str, limits: Limits, job: Job | None) -> None:
         self.text, self.limits, self._job = text, limits, job
-        self.name = re.split(r"[/\\]", name)[-1].removesuffix(".gz")  # the base, if it states none
+        self.name = name  # its path from the other files, which is the base if it states none
+        self.has_relative_names = False
         self.iris: list[str] = []  # its own, and its version's
         self.has_header = False
         self.refusal: Refusal | None = None  # if the text is broken
@@ -50,7 +55,22 @@ class Ontology:
         self.prefixes: dict[str, str] = {}
         self.declared: dict[str, set[str]] = defaultdict(set)  # by the entity's kind in OWL/XML
         self.labels: dict[str, tuple[int, str]] = {}  # each after its rank
+        self.annotating: set[str] = set()  # properties of which RDF assertions were passed over
+        self.pragmas: list[Span] = []  # the comments that may speak to chaseterm
         self.mentions: list[tuple[int, str, bool]] = []  # an offset, a name, and if it is defined
+
+    def iri(self, reference: str, base: str) -> str:
+        iri = resolved(reference, base)
+        self.has_relative_names = self.has_relative_names or not is_absolute(iri)
+        return iri
+
+    def namespace(self, iri: str, span: Span) -> str:
+        """A prefix's or a base, which is written once and may be copied into every name."""
+        if len(iri) > _LONGEST_NAMESPACE:
+            raise Refusal(
+                span, f"a prefix or a base may have up to {_LONGEST_NAMESPACE:,} characters"
+            )
+        return iri
 
     def add_label(self, iri: str, text: str, language: str = "") -> None:
         """English goes first, and then a label in no language."""

@@ -6,7 +6,7 @@ from chaseterm.syntax.dialects.owl.elements import XML, Element, Elements
 from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.structure import Structure, Tree
 from chaseterm.syntax.dialects.owl.triples import Literal
-from chaseterm.syntax.dialects.owl.vocabulary import OWL, STANDARD_PREFIXES, name_of, resolved
+from chaseterm.syntax.dialects.owl.vocabulary import OWL, STANDARD_PREFIXES
 from chaseterm.syntax.statements import Refusal, Span
 
 _LONGEST_COUNT = 18
@@ -22,12 +22,13 @@ class _Reader:
         ontology.editor = structure = Structure(ontology)
         ontology.has_header = True
         ontology.iris += filter(None, map(attributes.get, ("ontologyIRI", "versionIRI")))
-        base = resolved(attributes.get(XML + "base", ""), ontology.name)
+        base = elements.root.base(ontology, ontology.name)
         ontology.prefixes.pop("", None)
         for element in elements.children():
             if element.name == OWL + "Prefix":
                 prefix, iri = (self._attribute(element, name) for name in ("name", "IRI"))
-                ontology.prefixes[prefix] = self._prefixes[prefix] = name_of(iri, base)
+                iri = ontology.namespace(ontology.iri(iri, base), element.tag(self._text))
+                ontology.prefixes[prefix] = self._prefixes[prefix] = iri
             else:
                 structure.add(self._tree(element, base, 1))
 
@@ -45,18 +46,22 @@ class _Reader:
     def _tree(self, element: Element, base: str, depth: int) -> Tree:
         ontology, attributes = self._ontology, element.attributes
         kind, span, text = element.name.removeprefix(OWL), element.span(self._text), element.texts
-        base = resolved(attributes[XML + "base"], base) if XML + "base" in attributes else base
+        base = element.base(ontology, base)
         ontology.check_nesting(depth, span)
         ontology.check_length(len(element.children), span)
         if kind == "Literal":
             datatype, language = attributes.get("datatypeIRI"), attributes.get(XML + "lang", "")
-            value = Literal("".join(text), name_of(datatype, base) if datatype else "", language)
+            value = Literal(
+                "".join(text), self._ontology.iri(datatype, base) if datatype else "", language
+            )
             return Tree(kind, span, value=value)
         if kind == "AnonymousIndividual":
             return Tree(kind, span, value=self._attribute(element, "nodeID").removeprefix("_:"))
         parts, written = [], "".join(text).strip()
         if kind in ("IRI", "Import") or "IRI" in attributes:
-            parts.append(Tree("IRI", span, value=name_of(attributes.get("IRI", written), base)))
+            parts.append(
+                Tree("IRI", span, value=self._ontology.iri(attributes.get("IRI", written), base))
+            )
         elif kind == "AbbreviatedIRI" or "abbreviatedIRI" in attributes:
             iri = self._expanded(attributes.get("abbreviatedIRI", written), span)
             parts.append(Tree("IRI", span, value=iri))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import accumulate, groupby
 
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Atom, Constant, Rule
+from chaseterm.model.rules import Atom, Constant
 from chaseterm.syntax.dialect import Pieces, WholeReading
 from chaseterm.syntax.dialects.owl import axioms as owl
 from chaseterm.syntax.dialects.owl.clauses import Clause
@@ -15,6 +16,7 @@ from chaseterm.syntax.dialects.owl.ontology import Ontology, Written
 from chaseterm.syntax.dialects.owl.originals import Context, OwlOriginal, scope_of
 from chaseterm.syntax.dialects.owl.translation import SAMENESS, Translator
 from chaseterm.syntax.dialects.owl.vocabulary import NAMED, THING
+from chaseterm.syntax.pragmas import obeying
 from chaseterm.syntax.statements import (
     AtomSyntax,
     Include,
@@ -32,7 +34,7 @@ _Translated = tuple[Written, list[tuple[owl.Axiom, Clause]]]
 _Item = tuple[Span, _Translated | Problem | Include]
 _NO_AXIOMS = (
     "this file holds no axioms of OWL, but at most plain RDF data: "
-    "to take that for facts, check it together with its ontology"
+    "to take that for facts, list it beside its ontology among the files to check"
 )
 
 
@@ -46,20 +48,35 @@ class _Group:
         self._translator = Translator(self._declared, ontologies[0].limits, size)
         self._has_sameness = False
         self._readers: dict[str, Written] = {}  # for each of OWL's own classes, the first
+        self._used: set[str] = set()  # by rules and EGDs
         self._ontologies = ontologies
-        self._items = [sorted(self._items_of(own), key=_place) for own in ontologies]
+        self._items = self._translated()
         self._scope = scope_of(ontologies, self._translator.helpers)
 
-    def _items_of(self, ontology: Ontology) -> Iterator[_Item]:
-        yield from ((problem.span, problem) for problem in ontology.problems)
-        yield from ((span, Include(iri, span, by_name=True)) for iri, span in ontology.imports)
-        for written in ontology.axioms:
-            self._job.check()
-            if not self._translator.is_annotation(written.axiom):
+    def _translated(self) -> list[list[_Item]]:
+        """What is said of an annotation property counts only if other axioms use that property."""
+        items: list[list[_Item]] = [
+            [(problem.span, problem) for problem in own.problems]
+            + [(span, Include(iri, span, by_name=True)) for iri, span in own.imports]
+            for own in self._ontologies
+        ]
+        ready: list[tuple[int, Written]] = []
+        waiting: dict[str, list[tuple[int, Written]]] = defaultdict(list)
+        for place, ontology in enumerate(self._ontologies):
+            for written in ontology.axioms:
+                names = self._translator.annotation_properties(written.axiom)
+                (waiting[names[0]] if names else ready).append((place, written))
+        while ready:
+            for place, written in ready:
+                self._job.check()
                 try:
-                    yield written.span, (written, self._clauses(written))
+                    items[place].append((written.span, (written, self._clauses(written))))
                 except owl.Untranslatable as gap:
-                    yield written.span, unsupported(written.span, str(gap))
+                    items[place].append((written.span, unsupported(written.span, str(gap))))
+            ready = [
+                own for name in sorted(self._used & waiting.keys()) for own in waiting.pop(name)
+            ]
+        return [sorted(own, key=_place) for own in items]
 
     def _clauses(self, written: Written) -> list[tuple[owl.Axiom, Clause]]:
         axiom = written.axiom
@@ -67,8 +84,9 @@ class _Group:
         if isinstance(axiom, owl.Identity) and axiom.are_same and not self._has_sameness:
             self._has_sameness = True
             clauses.append((axiom, SAMENESS))
-        for _, clause in clauses:
-            for atom in (clause.rule or clause.premise or Rule((), ())).body:
+        for rule in filter(None, (clause.rule or clause.premise for _, clause in clauses)):
+            self._used.update(atom.name for atom in rule.body + rule.head)
+            for atom in rule.body:
                 if atom.name in (THING, NAMED):
                     self._readers.setdefault(atom.name, written)
         # A statement's own rule is the one that most is said about.
@@ -79,7 +97,26 @@ class _Group:
             return [broken(own.text, None, _NO_AXIOMS) for own in self._ontologies]
         contexts = (Context(own, self._translator, self._scope) for own in self._ontologies)
         pairs = zip(contexts, self._items, strict=True)
-        return [WholeReading(self._pieces(*pair), self._scope) for pair in pairs]
+        every = [_with_pragmas(own.ontology, self._pieces(own, items)) for own, items in pairs]
+        if pieces := next(filter(None, every), None):
+            length, first = pieces[0]
+            pieces[0] = length, first._replace(declares=(*first.declares, *self._doubts()))
+        return [WholeReading(own, self._scope) for own in every]
+
+    def _doubts(self) -> Iterator[tuple[str, str]]:
+        """About the properties whose facts are not all that their assertions say."""
+        for name in sorted(set[str]().union(*(own.annotating for own in self._ontologies))):
+            yield f"unlisted:{name}", "some of its assertions were taken for annotations"
+        axioms = [written.axiom for own in self._ontologies for written in own.axioms]
+        if any(
+            isinstance(axiom, owl.Key | owl.SwrlRule) for axiom in axioms
+        ):  # which join literals
+            claims = (axiom.claim for axiom in axioms if isinstance(axiom, owl.Assertion))
+            links = (claim for claim in claims if isinstance(claim, owl.HasValue))
+            for name in sorted(
+                {own.role.name for own in links if owl.has_other_spellings(own.value)}
+            ):
+                yield f"unlisted:{name}", "its literals are of a type with several spellings"
 
     def _pieces(self, context: Context, items: list[_Item]) -> Pieces:
         """A statement ends before the next begins, even if that is written inside it."""
@@ -116,8 +153,8 @@ class _Group:
         first, *others = parts or [Statement("directive", span)]
         if not (others or problems or includes or declares):
             return first
-        said = {"problems": problems, "includes": includes, "declares": declares, "parts": others}
-        return first._replace(**{field: tuple(own) for field, own in said.items()})  # type: ignore[arg-type]
+        said = first._replace(problems=tuple(problems), includes=tuple(includes))
+        return said._replace(declares=tuple(declares), parts=tuple(others))
 
     def _declarations(self, name: str) -> Iterator[tuple[str, str]]:
         if name == NAMED:
@@ -133,6 +170,17 @@ class _Group:
         names = sorted(known | self._declared["NamedIndividual"])
         members = (own for own in names if name == THING or not Ontology.is_anonymous(own))
         return Clause(facts=tuple(Atom(name, (owl.individual(own),)) for own in members))
+
+
+def _with_pragmas(ontology: Ontology, pieces: Pieces) -> Pieces:
+    starts = list(accumulate((length for length, _ in pieces), initial=0))
+    for place, spans in groupby(ontology.pragmas, lambda span: bisect(starts, span.start) - 1):
+        (length, statement), start = pieces[place], starts[place]
+        comments = [span.shifted(-start) for span in spans]
+        statement = obeying(comments, ontology.text[start : start + length], statement)
+        parts = tuple(part._replace(ignored=statement.ignored) for part in statement.parts)
+        pieces[place] = length, statement._replace(parts=parts)
+    return pieces
 
 
 def _place(item: _Item) -> tuple[int, int]:

@@ -21,8 +21,6 @@ from chaseterm.syntax.dialects.owl.vocabulary import (
     REST,
     TYPE,
     is_absolute,
-    name_of,
-    resolved,
 )
 from chaseterm.syntax.statements import Patch, Refusal, Span
 
@@ -66,7 +64,7 @@ class RdfXml:
             if name in _SYNTAX:
                 syntax[_SYNTAX[name]] = value
             elif name == _BASE:
-                base = resolved(value, base)
+                base = element.base(self._ontology, base)
             elif name == _LANGUAGE:
                 language = value
             elif not name.startswith(XML):
@@ -93,7 +91,9 @@ class RdfXml:
             raise self._refusal(element, "expected one of `rdf:about`, `rdf:ID` and `rdf:nodeID`")
         subject: Resource
         if syntax and "nodeID" not in syntax:
-            subject = name_of(syntax["about"] if "about" in syntax else f"#{syntax['ID']}", base)
+            subject = self._ontology.iri(
+                syntax["about"] if "about" in syntax else f"#{syntax['ID']}", base
+            )
             mentions.append(
                 (element.start, subject, "ID" in syntax or element.parent is self._root)
             )
@@ -116,7 +116,7 @@ class RdfXml:
     ) -> None:
         self._refuse_text(element)
         for name, text in properties.items():
-            value = name_of(text, base) if name == TYPE else Literal(text, "", language)
+            value = self._ontology.iri(text, base) if name == TYPE else Literal(text, "", language)
             self._triples.append((subject, name, value, element))
         places = count(1)
         for child in element.children:
@@ -143,19 +143,19 @@ class RdfXml:
             value = self._node(element.children[0], base, language)
         elif "resource" in syntax or "nodeID" in syntax or properties:
             if "resource" in syntax:
-                value = name_of(syntax["resource"], base)
+                value = self._ontology.iri(syntax["resource"], base)
                 self._ontology.mentions.append((element.start, value, False))
             else:
                 value = self._blank(syntax.get("nodeID"))
             self._describe(value, element, properties, base, language)
         elif "datatype" in syntax:
-            value = Literal("".join(element.texts), name_of(syntax["datatype"], base))
+            value = Literal("".join(element.texts), self._ontology.iri(syntax["datatype"], base))
         else:
             value = Literal("".join(element.texts), "", language)
         triples.append((subject, name, value, element))
         if "ID" in syntax:
             said = {"type": RDF + "Statement", "subject": subject, "predicate": name}
-            own = name_of(f"#{syntax['ID']}", base)
+            own = self._ontology.iri(f"#{syntax['ID']}", base)
             triples += [(own, RDF + k, v, element) for k, v in (*said.items(), ("object", value))]
         element.triples = range(first, len(triples))
 
@@ -179,6 +179,8 @@ class RdfXml:
 
     def removable(self, triple: Triple) -> Element | None:
         subject, name, _, piece = triple
+        if self._text[piece.start] != "<":  # it is in an entity, perhaps with others
+            return None
         if isinstance(subject, str) and name == piece.name:
             return cast(Element, piece)
         near = (own for own in (piece, piece.parent) if own and own.parent is self._root)
@@ -204,10 +206,13 @@ class RdfXml:
             or any(re.search(r"xml(?:ns|:)|parseType", t) for t in tags)
         ):
             return None
-        moved = element.children[0]
+        moved, said = element.children[0], self._opened(outer[1], "", "")[2]
+        if text[moved.start] != "<":
+            return None
+        subject = said["about"] if "about" in said else f"#{said['ID']}"
         name, more = self._qualified(RDFS, "rdfs", "subClassOf")
         resource, also = self._qualified(RDF, "rdf", "resource")
-        line = f'<{name}{more}{also} {resource}="{escape(stretch.subject)}"/>'
+        line = f'<{name}{more}{also} {resource}="{escape(subject)}"/>'
         inside = text[moved.start : moved.close].rstrip()
         indent = layout.indent_at(text, moved.close)
         if indent is not None and moved.children:

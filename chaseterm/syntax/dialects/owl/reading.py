@@ -7,7 +7,7 @@ from contextlib import suppress
 from chaseterm.model.limits import Limits
 from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.triples import Graph
-from chaseterm.syntax.dialects.owl.vocabulary import OWL, RDF, TYPE
+from chaseterm.syntax.dialects.owl.vocabulary import OWL, RDF, TYPE, is_absolute
 from chaseterm.syntax.ontologies import syntax_of
 from chaseterm.syntax.statements import Refusal
 
@@ -27,7 +27,11 @@ def names_in(file: str, top: str) -> list[str]:
         read_syntax(ontology)
     own = (s for s, name, value, _ in ontology.triples if (name, value) == (TYPE, OWL + "Ontology"))
     versions = (value for _, name, value, _ in ontology.triples if name == OWL + "versionIRI")
-    return [iri for iri in (*ontology.iris, *own, *versions) if isinstance(iri, str)]
+    return [
+        iri
+        for iri in (*ontology.iris, *own, *versions)
+        if isinstance(iri, str) and is_absolute(iri)
+    ]
 
 
 def read_syntax(ontology: Ontology) -> Graph | None:

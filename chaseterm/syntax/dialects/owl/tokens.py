@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from chaseterm.syntax.dialects.owl.ontology import Ontology
+from chaseterm.syntax.pragmas import MARK
 from chaseterm.syntax.statements import Refusal, Span
 
 _LETTER = r"[^\x00-@\[-`{-\x7f]"
@@ -14,6 +15,7 @@ IRI = r'<[^\x00- <>"]*>'
 NAME = rf"(?:{_LETTER}(?:{_NAME_CHARACTER}|\.)*|_)?:{_LOCAL}(?<![^\\]\.)"
 LANGUAGE = r"@[A-Za-z]+(?:-[A-Za-z0-9]+)*"
 SPELLING = re.compile(f"({IRI}|{NAME})")
+_COMMENT = re.compile(r"#[^\r\n]*")
 _ESCAPE = re.compile(r"(?s)\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))")
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _OPENED = {'"': "a string", "'": "a string", "<": "an IRI"}
@@ -27,7 +29,7 @@ class Tokens:
     start = end = last_end = 0
 
     def __init__(self, ontology: Ontology, text: str, kinds: str, marks: str) -> None:
-        self._ontology = ontology
+        self._ontology, self._has_pragmas = ontology, MARK in text
         blanks = r"[\s\ufeff]*(?:#[^\r\n]*\s*)*"
         pattern = rf"{blanks}(?:{kinds}|(?P<mark>{marks})|(?P<end>\Z)|(?P<other>[\s\S]))"
         self._matches = enumerate(re.compile(pattern).finditer(text))
@@ -41,6 +43,9 @@ class Tokens:
             kind = match.lastgroup or ""
             self.text, (self.start, self.end) = match[kind], match.span(kind)
             self.kind = self.text if kind == "mark" else kind
+            if self._has_pragmas:
+                comments = _COMMENT.finditer(match.string, match.start(), self.start)
+                self._ontology.pragmas += (Span(*own.span()) for own in comments if MARK in own[0])
             if not number % _TOKENS_A_REPORT:
                 self._ontology.reach(self.start)
         return left

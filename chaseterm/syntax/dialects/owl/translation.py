@@ -13,7 +13,16 @@ from chaseterm.syntax.dialects.owl import manchester, swrl
 from chaseterm.syntax.dialects.owl.axioms import Axiom, Class, HasValue, Not, Restriction, Role
 from chaseterm.syntax.dialects.owl.clauses import Claim, Clause, Clauses, Draft, X
 from chaseterm.syntax.dialects.owl.normal_form import Normaliser, invents, only_denies
-from chaseterm.syntax.dialects.owl.vocabulary import DIFFERENT, NAMED, SAME, THING
+from chaseterm.syntax.dialects.owl.ontology import WITH_LITERALS
+from chaseterm.syntax.dialects.owl.vocabulary import (
+    ANNOTATION_PROPERTIES,
+    DIFFERENT,
+    LABEL,
+    NAMED,
+    RDFS,
+    SAME,
+    THING,
+)
 
 _OTHER = Variable("w")
 _SAME = (Atom(SAME, (X, _OTHER)),)
@@ -25,12 +34,12 @@ class Translator:
     def __init__(self, declared: Mapping[str, Collection[str]], limits: Limits, size: int) -> None:
         """`size` is that of the text, which ordinary axioms are far from filling."""
         objects = declared["ObjectProperty"]
-        self.data_properties = {name for name in declared["DataProperty"] if name not in objects}
-        self._annotations = set(declared["AnnotationProperty"]).difference(
-            objects, declared["DataProperty"]
-        )
+        data = {*declared["DataProperty"], *declared[WITH_LITERALS]}.difference(objects)
+        self.data_properties = data | {LABEL, RDFS + "comment"}
+        annotations = ANNOTATION_PROPERTIES.union(declared["AnnotationProperty"])
+        self._annotations = annotations.difference(objects, declared["DataProperty"])
         self._limits, self._size = limits, size
-        self._normaliser = Normaliser(declared["Datatype"], self._spend)
+        self._normaliser = Normaliser({*declared["Datatype"]} - {*declared["Class"]}, self._spend)
         self.helpers: dict[str, Class] = {}  # each with the class that it stands for
         self.refill()
 
@@ -47,14 +56,16 @@ class Translator:
             raise owl.Untranslatable(f"with this axiom, the rules unfold to more than {limit}")
         self._room -= atoms
 
-    def is_annotation(self, axiom: Axiom) -> bool:
-        """RDF shows that only by a declaration, which may be in another file."""
+    def annotation_properties(self, axiom: Axiom) -> list[str]:
+        """Those that it is about, if about no other. RDF shows that only by their declarations."""
+        roles: Sequence[Role] = ()
         match axiom:
             case owl.SubProperty(chain, sup):
-                return all(role.name in self._annotations for role in (*chain, sup))
+                roles = *chain, sup
             case owl.Domain(role) | owl.Range(role) | owl.Assertion(_, HasValue(role)):
-                return role.name in self._annotations
-        return False
+                roles = [role]
+        names = [role.name for role in roles]
+        return names if self._annotations.issuperset(names) else []
 
     def is_refuted_by_invention(self, own: Class) -> bool:
         """As `only` is, on the left of an inclusion."""
@@ -64,11 +75,14 @@ class Translator:
     def clauses(self, axiom: Axiom, constraints: bool = False) -> Iterator[tuple[Axiom, Clause]]:
         """The constraints, or all the others, each with its part of the axiom."""
 
+        marks: list[int] = []
+
         def name_helper(claim: Class, holds: bool) -> Helper:
             # It outlasts edits elsewhere, as a baseline needs, and serves this axiom alone.
             meant = claim if holds else self._normaliser.normal(claim, False)
-            mark = zlib.crc32(repr((axiom, holds)).encode("utf-8", "replace"))
-            name = Helper(f"({manchester.of_class(meant, str)}) {mark:08x}")
+            if not marks:
+                marks.append(zlib.crc32(repr(axiom).encode("utf-8", "replace")))
+            name = Helper(f"({manchester.of_class(meant, str)}) {marks[0] ^ holds:08x}")
             self.helpers[name] = meant
             return name
 

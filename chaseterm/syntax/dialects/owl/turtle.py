@@ -19,7 +19,6 @@ from chaseterm.syntax.dialects.owl.vocabulary import (
     SUBCLASS,
     TYPE,
     XSD,
-    name_of,
     resolved,
 )
 from chaseterm.syntax.statements import Patch, Span
@@ -82,9 +81,10 @@ class Turtle:
             raise tokens.expected("an IRI in angle brackets")
         reference = tokens.unescaped(tokens.text[1:-1])
         if prefix is None:
-            self._base = resolved(reference, self._base)
+            self._base = self._ontology.namespace(resolved(reference, self._base), tokens.span)
         else:
-            self._ontology.prefixes[prefix] = iri = name_of(reference, self._base)
+            iri = self._ontology.iri(reference, self._base)
+            self._ontology.prefixes[prefix] = self._ontology.namespace(iri, tokens.span)
             self._declarations.append((tokens.start, prefix, iri))
         tokens.advance()
         if word[0] == "@":
@@ -127,7 +127,7 @@ class Turtle:
     def _iri(self, what: str, defines: bool = False) -> str:
         tokens = self._tokens
         if tokens.kind == "iri":
-            iri = name_of(tokens.unescaped(tokens.text[1:-1]), self._base)
+            iri = self._ontology.iri(tokens.unescaped(tokens.text[1:-1]), self._base)
         elif tokens.kind == "name" and not tokens.text.startswith("_:"):
             iri = tokens.expanded(self._ontology.prefixes)
         else:

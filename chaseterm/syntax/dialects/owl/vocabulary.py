@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from chaseterm.model.literals import XSD as XSD
+from chaseterm.model.rules import Helper
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -14,7 +15,8 @@ SWRL_BUILT_INS = "http://www.w3.org/2003/11/swrlb#"
 STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
 THING, NOTHING = OWL + "Thing", OWL + "Nothing"
-NAMED, SAME, DIFFERENT = OWL + "NamedIndividual", OWL + "sameAs", OWL + "differentFrom"
+NAMED, SAME = OWL + "NamedIndividual", OWL + "sameAs"
+DIFFERENT = Helper(OWL + "differentFrom")  # only ever in heads, which it keeps from being satisfied
 TOP_PROPERTY, TOP_DATA_PROPERTY = OWL + "topObjectProperty", OWL + "topDataProperty"
 TYPE, FIRST, REST, NIL = RDF + "type", RDF + "first", RDF + "rest", RDF + "nil"
 LABEL, LITERAL, SUBCLASS = RDFS + "label", RDFS + "Literal", RDFS + "subClassOf"
@@ -67,17 +69,8 @@ def _parts(iri: str) -> tuple[str, ...]:
 def _without_dots(path: str) -> str:
     kept: list[str] = []
     for segment in (segments := path.split("/")):
-        if segment not in (".", ".."):
+        if segment not in (".", "..") or (segment == ".." and kept[-1:] in ([], [".."])):
             kept.append(segment)
-        elif segment == ".." and kept not in ([], [""]):
+        elif segment == ".." and kept != [""]:
             kept.pop()
     return "/".join(kept + [""] * (segments[-1] in (".", "..")))
-
-
-def name_of(reference: str, base: str) -> str:
-    """Where no base is stated, a file goes by its bare name, from whichever folder."""
-    iri = resolved(reference, base)
-    if _SCHEME.match(iri):
-        return iri
-    file, mark, fragment = iri.partition("#")
-    return file.rpartition("/")[2] + mark + fragment
