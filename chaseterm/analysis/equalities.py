@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from chaseterm.analysis.findings import DriftFinding, Finding, GraphFinding
+from chaseterm.analysis.findings import Finding, GraphFinding
 from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.result import Result
@@ -28,8 +28,6 @@ _CAN_MERGE = {
 _TELL_CONSTANTS_APART = {Feature.CONSTANT, Feature.CONDITION, Feature.COMPUTATION}
 # What can be done between two keys. The costly criteria have no such bound on rules.
 _QUICK_STEPS, _QUICK_RULES = 60_000, 3_000
-_FEWEST_STEPS = 10_000
-_FEW_RULES = 30
 
 
 def is_blocked(proof: Proof) -> bool:
@@ -51,21 +49,21 @@ class Equalities:
 
     def judged(self, result: Result) -> Result:
         """With a gap in each proof that an EGD may undo."""
-        from chaseterm.analysis.chase.meter import Meter
+        findings = list(map(self._wary, result.findings))
+        gaps = {n: gap for n, finding in enumerate(findings) if (gap := self._gap_in(finding))}
+        if gaps:
+            from chaseterm.analysis.keys.clearing import Clearing
 
-        meter, effort = self._meter or Meter(Job()), _QUICK_STEPS
-        count = sum(finding.proof is not None for finding in result.findings)
-        # In rounds, since one cycle that is cleared settles the verdict, and another may never be.
-        while True:
-            began, share = meter.steps, max(effort // max(count, 1), _FEWEST_STEPS)
-            findings = [
-                self._judged(finding, meter, share if meter.steps < began + effort else 0)
-                for finding in result.findings
-            ]
-            is_settled = any(f.proof and not is_blocked(f.proof) for f in findings)
-            if is_settled or effort >= self._steps or meter.steps - began < share:
-                return result.meeting(self._before_stopping)._replace(findings=findings)
-            effort *= 4
+            clearing = Clearing(self._focus, self._egds, self._watched, self._meter, self._read)
+            is_settled = any(f.proof and n not in gaps for n, f in enumerate(findings))
+            steps = _QUICK_STEPS if is_settled else self._steps
+            outcomes = clearing.run([findings[n] for n in gaps], steps, _QUICK_STEPS)
+            for (n, gap), outcome in zip(gaps.items(), outcomes, strict=True):
+                if isinstance(outcome, Finding):
+                    findings[n] = outcome
+                else:
+                    findings[n] = _blocked(findings[n], _gap(gap.kind, outcome) if outcome else gap)
+        return result.meeting(self._before_stopping)._replace(findings=findings)
 
     def _before_stopping(self, proof: Proof) -> Iterator[Gap]:
         if not isinstance(proof, Stops) or proof.survives >= ABOUT_EGDS:
@@ -78,24 +76,16 @@ class Equalities:
             if self._focus.setting.assumes != "any":
                 yield _gap(GapKind.EGD_ON_ROWS, egd)
 
-    def _judged(self, finding: Finding, meter: Meter, steps: int) -> Finding:
-        if finding.proof is None:
-            return finding
-        proof = finding.proof
-        if self._rests_on_negation(finding):
-            proof = proof._replace(survives=proof.survives - ABOUT_EGDS)
-        gaps = [gap for gap in self._near(proof) if gap.kind not in proof.survives]
-        if not gaps:
-            return finding
-        from chaseterm.analysis.keys.witnesses import Witnesses
+    def _wary(self, finding: Finding) -> Finding:
+        if (proof := finding.proof) and self._rests_on_negation(finding):
+            return finding.but(proof=proof._replace(survives=proof.survives - ABOUT_EGDS))
+        return finding
 
-        gap = gaps[0]
-        for part in _parts(finding) if steps else ():
-            witnesses = Witnesses(part, self._focus, self._egds, self._watched, meter, steps)
-            if cleared := witnesses.cleared(self._read):
-                return cleared
-            gap = _gap(gap.kind, witnesses.obstacle) if witnesses.obstacle else gap
-        return finding.but(proof=proof._replace(gaps=(*proof.gaps, gap)))
+    def _gap_in(self, finding: Finding) -> Gap | None:
+        """Unless it has been judged already."""
+        if (proof := finding.proof) is None or finding.separations or is_blocked(proof):
+            return None
+        return next((gap for gap in self._near(proof) if gap.kind not in proof.survives), None)
 
     def _rests_on_negation(self, finding: Finding) -> bool:
         """Of a predicate that rules write, and so may after a merge. Graphs have no such rule."""
@@ -150,14 +140,9 @@ class Equalities:
         return next(merging_compared_nulls(self._egds, feeding.values(), carrying), None)
 
 
-def _parts(finding: Finding) -> Iterator[Finding]:
-    """All its cycles if they are few, and failing that one of them."""
-    if isinstance(finding, DriftFinding):  # outlines do not follow computed values
-        return
-    if not isinstance(finding, GraphFinding) or len(finding.rules) <= _FEW_RULES:
-        yield finding
-    if isinstance(finding, GraphFinding) and len(finding.rules) > 1:
-        yield finding.narrowed()
+def _blocked(finding: Finding, gap: Gap) -> Finding:
+    assert finding.proof
+    return finding.but(proof=finding.proof._replace(gaps=(*finding.proof.gaps, gap)))
 
 
 def _gap(kind: GapKind, egd: Egd) -> Gap:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from typing import Any, Literal, NamedTuple
 
@@ -96,10 +96,14 @@ class GraphFinding(Finding):
         state = positions.states[graph.predicate(graph.state_of[node])]
         return positions.nodes[state][graph.position(node)]
 
-    def narrowed(self) -> Finding:
-        cycle = self.cycle_through(self.finder.first(list(self.inventors)))
-        inventors = {step.rule for step in cycle.steps if step.special}
-        return self.but(only=cycle, rules=dict.fromkeys(cycle.rules).keys(), inventors=inventors)
+    def narrowings(self) -> Iterator[Finding]:
+        """To one cycle each, through an inventor that no earlier one has."""
+        left = list(self.inventors)
+        while left:
+            cycle = self.cycle_through(self.finder.first(left))
+            inventors = {step.rule for step in cycle.steps if step.special}
+            yield self.but(only=cycle, rules=dict.fromkeys(cycle.rules).keys(), inventors=inventors)
+            left = [id_ for id_ in left if id_ not in inventors]
 
     def cycle_through(self, id_: int) -> Cycle:
         if self.only:

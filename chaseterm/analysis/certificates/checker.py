@@ -55,14 +55,12 @@ def replay(
     _require(not variables_of(database), "the database holds a null")
     _check_guards(rules, certificate, job)
     if cases:
-        return _check_cases(rules, certificate, chase, job)
+        return _check_cases(rules, certificate, chase, job, merged)
     reached, _ = _derive(rules, database, lead_in, chase, job)
     _require(reached.issuperset(start), "the lead-in does not derive the start of the loop")
 
     reached, made_from = _derive(rules, start, loop, chase, job)
-    for index, binding in loop:
-        for variable in (v for rule, v in merged if rule == rules[index]):
-            made_from[binding[variable]] = []
+    made_from |= _cut_loose(rules, loop, merged)
     image = {Atom(a.name, tuple(pump.get(t, t) for t in a.terms)) for a in start}
     _require(reached >= image, "the loop does not derive the image of its start")
     for index in {firing.rule for firing in loop}:
@@ -71,7 +69,7 @@ def replay(
             _require(not moved, f"the pump moves a constant of rule {index}")
     values = _terms(start)
     _require(values.issuperset(pump), "the pump moves a value that the loop does not start with")
-    _require(_grows({t: pump.get(t, t) for t in values}, made_from, job), "no value gets deeper")
+    _require(grows({t: pump.get(t, t) for t in values}, made_from, job), "no value gets deeper")
     if chase == "restricted":
         _check_unsatisfied(rules, certificate, job)
 
@@ -99,7 +97,23 @@ def _check_guards(rules: Sequence[Rule], certificate: Certificate, job: Job) -> 
         _require(stay_absent(rules, certificate, sources, job), "a negated atom may be derived")
 
 
-def _check_cases(rules: Sequence[Rule], certificate: Certificate, chase: Chase, job: Job) -> None:
+def _cut_loose(
+    rules: Sequence[Rule], firings: Sequence[Firing], merged: Collection[tuple[Rule, Variable]]
+) -> dict[Term, list[Term]]:
+    return {
+        binding[variable]: []
+        for (index, binding), (rule, variable) in product(firings, merged)
+        if rule == rules[index] and variable in binding
+    }
+
+
+def _check_cases(
+    rules: Sequence[Rule],
+    certificate: Certificate,
+    chase: Chase,
+    job: Job,
+    merged: Collection[tuple[Rule, Variable]],
+) -> None:
     """The start of the loop has only variables to move, and one of them grows on every lap."""
     start, (ways_in, laps) = certificate.loop_start, certificate.branches
     growing = set(variables_of(start))
@@ -115,7 +129,8 @@ def _check_cases(rules: Sequence[Rule], certificate: Certificate, chase: Chase, 
             is_reached = reached.issuperset(atom.substitute(image) for atom in start)
             _require(is_reached, "a branch does not derive the image of the loop's start")
             if is_lap:
-                growing = {v for v in growing if _grows({v: image[v]}, made_from, job)}
+                made_from |= _cut_loose(rules, branch.firings, merged)
+                growing = {v for v in growing if grows({v: image[v]}, made_from, job)}
         cases = [case for b in branches if (case := decisions_of(rules, b, chase)) is not None]
         _require(are_exhaustive(rules, cases, job), "some choice of alternatives has no branch")
     _require(bool(growing), "no value gets deeper in every branch")
@@ -145,7 +160,7 @@ def _derive(
     return atoms, made_from
 
 
-def _grows(pump: dict[Term, Term], made_from: dict[Term, list[Term]], job: Job) -> bool:
+def grows(pump: dict[Term, Term], made_from: dict[Term, list[Term]], job: Job) -> bool:
     """Whether a null lies on a cycle, going from a value to its image and from a null to what it
     was made from.
     """

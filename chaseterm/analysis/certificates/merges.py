@@ -1,9 +1,8 @@
-"""Checks that the EGDs never merge a null that a certificate's loop needs, on any lap.
+"""Checks that the EGDs never merge values which a certificate's outlines keep apart, on any lap.
 
-The outlines hold the rows, and all that a rule derives from them on the way to an EGD. So they hold
-every atom that an EGD ever reads, and what an EGD equates in a run, it equates in them. A null that
-is never equated with another value keeps its depth, so the loop's nulls still get deeper for ever.
-A settled null is taken for its constant from the start, so the loop must get past all of those.
+The outlines hold the rows, and all that a rule derives from them on the way to an EGD, with each
+value written as the separation says. So every run maps into them, whichever merges it makes, and
+what an EGD equates in a run, it equates in them.
 """
 
 from __future__ import annotations
@@ -11,12 +10,13 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from chaseterm.analysis.certificates.checker import InvalidCertificate
+from chaseterm.analysis.certificates.growth import replay_growth
 from chaseterm.analysis.certificates.instance import Instance
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
-from chaseterm.model.outcome import Certificate, Firing
-from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, variables_of
-from chaseterm.model.separation import GIVEN, Separation
+from chaseterm.model.outcome import Certificate
+from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, Variable, variables_of
+from chaseterm.model.separation import GIVEN, Origin, Separation, makings
 
 # A symbol and its parts, as in a form; or an unknown, which is anything but a tuple.
 Tree = object
@@ -32,97 +32,125 @@ def replay_merges(
     chase: Chase,
     job: Job | None = None,
 ) -> None:
-    """`replay` must accept the certificate of the `listed` rules, not counting on merged nulls."""
+    """`replay` must accept the certificate of the `listed` rules."""
     job = job or Job()
-    fired = {listed[firing.rule] for firing in certificate.lead_in + certificate.loop}
-    tested = [atom for rule in fired for atom in _tested(rule, chase)]
-    if separation.settled and tested:
-        raise InvalidCertificate("a null that becomes a constant may keep a rule from firing")
-    if separation.settled and not leaves_the_rows(rules, listed, certificate, separation, chase):
-        raise InvalidCertificate("the loop's nulls become constants on every lap")
-    delicate = _feeding(rules.values(), tested)
-    for id_, variable in separation.merged:
+    read = [atom for egd in egds for atom in egd.body]
+    delicate: set[Predicate] = set()
+    if separation.is_ranked:
+        read += (atom for firing in certificate.loop for atom in listed[firing.rule].head)
+    else:
+        fired = {listed[firing.rule] for firing in certificate.firings}
+        delicate = _feeding(rules.values(), [a for rule in fired for a in _tested(rule, chase)])
+    for id_, variable in separation.rewritten:
         if any(variable in atom.terms and atom.predicate in delicate for atom in rules[id_].head):
             raise InvalidCertificate(f"merging the nulls of rule {id_} may keep a rule from firing")
-    watched = _feeding(rules.values(), [atom for egd in egds for atom in egd.body])
-    outlines = _Outlines(separation, job)
-    rows = Instance((), job)
-    rows.add(separation.rows)
-
-    def require(atom: Atom, unknowns: Unknowns, source: str) -> None:
-        if atom.predicate in watched and not outlines.hold(atom, unknowns):
-            raise InvalidCertificate(f"no outline holds the `{atom.name}` of {source}")
-
-    for row in (*certificate.database, *separation.rows):
-        require(row, {}, "the database")
+    if separation.aliases and (delicate or any(egd.has_unique_names for egd in egds)):
+        raise InvalidCertificate("two constants are taken for one, and that may stop the chase")
+    model = _Model(separation, _feeding(rules.values(), read), chase, job)
+    model.check_rows([*certificate.database, *separation.rows])
     for id_, rule in rules.items():
-        if watched.isdisjoint(atom.predicate for atom in rule.head):
-            continue
-        key = variables_of(rule.body) if chase == "oblivious" else rule.frontier
-        for unknowns in outlines.matches(rule.body, {}):
-            if chase == "restricted" and _is_satisfied(rule, unknowns, rows):
-                continue
-            for variable in rule.existentials:
-                null = _filled(((id_, variable), *key), unknowns)
-                unknowns[variable] = _standing_for(null, separation)
-            for atom in rule.head:  # a computed value stays unknown, and no outline holds that
-                require(atom, unknowns, f"rule {id_}")
+        model.check_rule(id_, rule)
     met: set[Tree] = set()
     for egd in egds:
-        for unknowns in outlines.matches(egd.body, {}):
-            for pair in egd.equalities:
-                sides = {_filled(_tree(term), unknowns) for term in pair}
-                if len(sides) > 1 and not all(map(_is_given, sides)):
-                    raise InvalidCertificate("an EGD merges a null that is said to stay apart")
-                if len(sides) > 1 and egd.merges_constants and separation.tables and delicate:
-                    raise InvalidCertificate("merging values of rows may keep a rule from firing")
-                met.update(side for side in sides if len(sides) > 1 and _constant(side))
+        for sides in model.unequal(egd):
+            if not all(map(_is_given, sides)):
+                raise InvalidCertificate("an EGD merges a null that is said to stay apart")
+            if egd.merges_constants and separation.tables and (delicate or separation.is_ranked):
+                raise InvalidCertificate("merging values of rows may keep a rule from firing")
+            met.update(filter(_constant, sides))
     if len(met) > 1:
         raise InvalidCertificate("an EGD may equate two constants")
+    replay_growth(rules, listed, certificate, separation, chase, job)
 
 
-def leaves_the_rows(
-    rules: Mapping[int, Rule],
-    listed: Sequence[Rule],
-    certificate: Certificate,
-    separation: Separation,
-    chase: Chase,
-) -> bool:
-    """Whether from some lap on, none of the loop's nulls is settled."""
-    ids = {rule: id_ for id_, rule in rules.items()}
-    now: dict[Term, Tree] = {}  # None for a null
+class _Model:
+    def __init__(
+        self, separation: Separation, watched: Collection[Predicate], chase: Chase, job: Job
+    ) -> None:
+        self._separation, self._watched, self._chase = separation, watched, chase
+        self._outlines, self._rows = _Outlines(separation, job), Instance((), job)
+        self._rows.add(self._named(separation.rows))
+        self._skipped, self._particular = separation.skipped, separation.particular
 
-    def settles(firings: Sequence[Firing]) -> bool:
-        found = False
-        for index, binding in firings:
-            rule = listed[index]
-            key = variables_of(rule.body) if chase == "oblivious" else rule.frontier
-            values = [now.get(binding[variable], _tree(binding[variable])) for variable in key]
-            for variable in rule.existentials:
-                constant = separation.settled.get(((ids[rule], variable), *values))
-                now[binding[variable]] = constant and _tree(constant)
-                found |= constant is not None
-        return found
+    def _named(self, atoms: Collection[Atom]) -> tuple[Atom, ...]:
+        return tuple(map(self._separation.named, atoms))
 
-    settles(certificate.lead_in)
-    starts = list({term for atom in certificate.loop_start for term in atom.terms})
-    laps: dict[tuple[Tree, ...], bool] = {}
-    while (state := tuple(now.get(term, _tree(term)) for term in starts)) not in laps:
-        laps[state] = settles(certificate.loop)
-        now |= {old: now.get(new, _tree(new)) for old, new in certificate.pump.items()}
-    return not any(list(laps.values())[list(laps).index(state) :])
+    def _require(self, atom: Atom, unknowns: Unknowns, source: str) -> None:
+        if not self._outlines.hold(atom, unknowns):
+            raise InvalidCertificate(f"no outline holds the `{atom.name}` of {source}")
+
+    def check_rows(self, rows: Collection[Atom]) -> None:
+        for row in self._named(rows):
+            if row.predicate in self._watched:
+                self._require(row, {}, "the database")
+
+    def check_rule(self, id_: int, rule: Rule) -> None:
+        if not any(atom.predicate in self._watched for atom in rule.head):
+            return
+        rule = rule._replace(body=self._named(rule.body), head=self._named(rule.head))
+        key = variables_of(rule.body) if self._chase == "oblivious" else rule.frontier
+        origins = [(id_, variable) for variable in rule.existentials]
+        for match in self._outlines.matches(rule.body, {}):
+            if self._chase == "restricted" and _is_satisfied(rule, match, self._rows):
+                continue
+            for unknowns in self._invented(origins, key, match):
+                for atom in rule.head:  # a computed value stays unknown, and no outline holds that
+                    if atom.predicate in self._watched:
+                        self._require(atom, unknowns, f"rule {id_}")
+
+    def _invented(
+        self, origins: Sequence[Origin], key: tuple[Variable, ...], unknowns: Unknowns
+    ) -> Iterator[Unknowns]:
+        if not origins:
+            yield unknowns
+            return
+        for extended in self._written(origins[0], key, unknowns):
+            yield from self._invented(origins[1:], key, extended)
+
+    def _written(
+        self, origin: Origin, key: tuple[Variable, ...], unknowns: Unknowns
+    ) -> Iterator[Unknowns]:
+        """With a value for the origin's variable."""
+        variable, origin = origin[1], self._separation.twins.get(origin, origin)
+        if origin in self._separation.merged:
+            yield {**unknowns, variable: (GIVEN, object())}
+            return
+        null = (origin, *(_filled(v, unknowns) for v in key))
+        birth = (origin, *map(_top, null[1:]))
+        if GIVEN in birth and origin in self._particular:
+            raise InvalidCertificate("it is not known whether a null is settled")
+        match self._separation.settled.get(birth):
+            case None:
+                if origin in self._skipped:
+                    self._require(Atom(makings(origin, len(key)).name, key), unknowns, "a null")
+                yield {**unknowns, variable: null}
+            case Constant() as constant:
+                yield {**unknowns, variable: _tree(constant)}
+            case (place,):
+                yield {**unknowns, variable: null[place]}
+            case (place, further):
+                parent = null[place]
+                if not isinstance(parent, tuple) or _is_given(parent):
+                    raise InvalidCertificate("a path leads through a constant")
+                # These names are no rule's, and keep the outlines' own unknowns apart.
+                parts = {Variable(f"{variable.name} {n}"): p for n, p in enumerate(parent[1:])}
+                atom = Atom(makings(parent[0], len(parts)).name, tuple(parts))
+                known: Unknowns = {**unknowns, variable: parent[further]}
+                known.update(parts.items())
+                yield from self._outlines.matches([atom], known, variable.name)
+
+    def unequal(self, egd: Egd) -> Iterator[set[Tree]]:
+        pairs = self._named([Atom("", pair) for pair in egd.equalities])
+        for unknowns in self._outlines.matches(self._named(egd.body), {}):
+            for pair in pairs:
+                if len(sides := {_filled(_tree(term), unknowns) for term in pair.terms}) > 1:
+                    yield sides
 
 
-def _standing_for(null: Tree, separation: Separation) -> Tree:
-    assert isinstance(null, tuple)
-    if null[0] in separation.merged:
-        return GIVEN, object()
-    if null in separation.settled:
-        return _tree(separation.settled[null])
-    may_be_constants = all(_is_given(part) or not isinstance(part, tuple) for part in null[1:])
-    if separation.settled and may_be_constants and not all(map(_constant, null[1:])):
-        raise InvalidCertificate("it is not known whether a null is settled")
-    return null
+def _top(tree: Tree) -> object:
+    if not isinstance(tree, tuple):
+        raise InvalidCertificate("a null is made from a value of which nothing is known")
+    return tree if _constant(tree) else tree[0]
 
 
 def _tested(rule: Rule, chase: Chase) -> tuple[Atom, ...]:
@@ -170,15 +198,17 @@ class _Outlines:
         tree = ("", *(_filled(_tree(term), unknowns) for term in atom.terms))
         return any(_covers(("", *forms), tree, {}) for forms in self._candidates(atom, unknowns))
 
-    def matches(self, body: Sequence[Atom], unknowns: Unknowns) -> Iterator[Unknowns]:
+    def matches(
+        self, body: Sequence[Atom], unknowns: Unknowns, prefix: str = ""
+    ) -> Iterator[Unknowns]:
         if not body:
             yield unknowns
             return
         for forms in self._candidates(body[0], unknowns):
             self._job.check()
-            extended, fresh = dict(unknowns), _filled(("", *forms), {}, f"{len(body)} ")
+            extended, fresh = dict(unknowns), _filled(("", *forms), {}, f"{len(body)} {prefix} ")
             if _unify(("", *map(_tree, body[0].terms)), fresh, extended):
-                yield from self.matches(body[1:], extended)
+                yield from self.matches(body[1:], extended, prefix)
 
 
 def _tree(term: Term) -> Tree:

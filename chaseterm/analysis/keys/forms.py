@@ -9,6 +9,20 @@ from chaseterm.model.separation import GIVEN, Form
 Bound = dict[int, Form]
 
 
+def is_constant(form: Form) -> bool:
+    return isinstance(form, tuple) and form[0] == GIVEN and not isinstance(form[1], int)
+
+
+def top_of(form: Form) -> object:
+    """A constant's own form, a null's origin, or GIVEN."""
+    assert isinstance(form, tuple), "only what a null is made from is ever cut off"
+    return form if is_constant(form) else form[0]
+
+
+def makings_of(form: Form) -> tuple[Form, ...]:
+    return form[1:] if isinstance(form, tuple) and form[0] != GIVEN else ()
+
+
 def resolved(form: Form, bound: Bound) -> Form:
     if isinstance(form, int):
         return resolved(bound[form], bound) if form in bound else form
@@ -52,13 +66,13 @@ def cut(forms: Sequence[Form], depth: int) -> tuple[Form, ...]:
     layer = set(forms)
     for _ in range(depth):
         kept |= layer
-        layer = {p for f in layer if isinstance(f, tuple) and f[0] != GIVEN for p in f[1:]}
+        layer = {part for form in layer for part in makings_of(form)}
     numbers: dict[Form, int] = {}
 
     def short(form: Form) -> Form:
         if isinstance(form, int) or form not in kept:
             return numbers.setdefault(form, len(numbers))
-        if form[0] == GIVEN and not isinstance(form[1], int):
+        if is_constant(form):
             return form
         return (form[0], *map(short, form[1:]))
 

@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain, count
 from typing import NamedTuple
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
-from chaseterm.analysis.keys.forms import Bound, cut, resolved, shifted, unified
+from chaseterm.analysis.keys.amendments import Amendments
+from chaseterm.analysis.keys.forms import (
+    Bound,
+    cut,
+    is_constant,
+    resolved,
+    shifted,
+    top_of,
+    unified,
+)
 from chaseterm.model.answers import Chase
-from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, variables_of
-from chaseterm.model.separation import GIVEN, Form, Origin, Outline, Separation, given
+from chaseterm.model.rules import Atom, Constant, Egd, Predicate, Rule, Term, Variable, variables_of
+from chaseterm.model.separation import GIVEN, Form, Outline, Separation, given, makings
 from chaseterm.model.templates import expand
 
-_DEPTHS = 1, 2, 3
 _APART = 1 << 20  # between the numbers of two atoms of a body
 _STEPS_A_TRY = 25
 
@@ -24,43 +33,27 @@ Values = dict[Term, Form]
 
 class Task(NamedTuple):
     positions: PositionGraph
-    watched: Collection[int]  # the states whose atoms can lead to an EGD
+    expanded: dict[int, Rule]  # those of its rules that have been needed so far
+    watched: Collection[int]  # the states whose atoms get outlines
     egds: Collection[Egd]
     chase: Chase
-    is_needed: Callable[[Origin], bool]  # whether the cycle needs these nulls to stay apart
-    is_monotone: bool  # whether it goes on however many constants are made one
-    may_settle: bool  # whether even those may become constants, if they are made from constants
+    depth: int
     meter: Meter
     deadline: int  # on the meter
 
 
-class _Met(Exception):
-    def __init__(self, egd: Egd | None = None, origins: Collection[Origin] = ()) -> None:
-        self.egd, self.origins = egd, origins  # with no EGD, the search cannot go on
+class Exhausted(Exception):
+    """The steps are spent, or there is a value that outlines cannot follow."""
 
 
-def separate(
-    task: Task, rows: Collection[Atom] = (), tables: Collection[Predicate] = ()
-) -> Separation | Egd | None:
-    """`tables` may hold any rows. On failure, gives the EGD in the way if one was met."""
-    obstacle = None
-    for depth in _DEPTHS:
-        guess = Separation(rows, tables, (), frozenset(), {})
-        while True:
-            outlining = _Outlining(task, guess, depth)
-            try:
-                return outlining.run()
-            except _Met as met:
-                obstacle = met.egd or obstacle
-                if met.egd is None:
-                    return obstacle
-                if outlining.settling:  # what else was met may only follow from these
-                    guess = guess._replace(settled={**guess.settled, **outlining.settling})
-                elif met.origins:
-                    guess = guess._replace(merged={*guess.merged, *met.origins})
-                else:
-                    break
-    return obstacle
+class _Astray(Exception):
+    """What is found from here on says little about the next guess."""
+
+
+class _Firing(NamedTuple):
+    id_: int
+    rule: Rule
+    values: Values
 
 
 class _Table:
@@ -72,74 +65,73 @@ class _Table:
     def add(self, outline: Outline) -> None:
         self._having.setdefault((outline.predicate,), []).append(outline)
         for column, form in enumerate(outline.forms):
-            self._having.setdefault((outline.predicate, column, _top(form)), []).append(outline)
+            self._having.setdefault((outline.predicate, column, top_of(form)), []).append(outline)
 
     def near(self, predicate: Predicate, forms: Sequence[Form | None]) -> list[Outline]:
         """All that may unify with the forms, and perhaps more."""
         best = self._having.get((predicate,), [])
         for column, form in enumerate(forms):
-            if form is not None and (top := _top(form)) != GIVEN:
+            if form is not None and (top := top_of(form)) != GIVEN:
                 exact = self._having.get((predicate, column, top), [])
                 vague = self._having.get((predicate, column, GIVEN), []) if top == form else []
                 best = exact + vague if len(exact) + len(vague) < len(best) else best
         return best
 
 
-def _top(form: Form) -> object:
-    assert isinstance(form, tuple), "only what a null is made from is ever cut off"
-    return form if _is_constant(form) else form[0]
+class Outlining:
+    """Under one guess of how values are written."""
 
-
-def _is_constant(form: Form) -> bool:
-    return isinstance(form, tuple) and form[0] == GIVEN and not isinstance(form[1], int)
-
-
-def _may_be_any_constants(key: Sequence[Form]) -> bool:
-    """Then its null may be one that is settled."""
-    tops = list(map(_top, key))
-    return GIVEN in tops and all(
-        top == GIVEN or _is_constant(f) for top, f in zip(tops, key, strict=True)
-    )
-
-
-class _Outlining:
-    def __init__(self, task: Task, guess: Separation, depth: int) -> None:
-        self._task, self._guess, self._depth = task, guess, depth
-        self.settling: dict[Form, Constant] = {}  # what the guess turns out to lack
-        self._settler: Egd | None = None
+    def __init__(self, task: Task, guess: Separation) -> None:
+        self._task, self._guess = task, guess
+        self._skipped, self._particular = guess.skipped, guess.particular
+        self.amendments = Amendments()  # what the guess turns out to lack
         self._found: dict[Outline, None] = {}
         self._unseen: deque[Outline] = deque()
         self._seen, self._given = _Table(), _Table()
         self._rules: dict[int, Rule] = {}
         self._egds: dict[Predicate, dict[Egd, None]] = {}
         for egd in task.meter.each(task.egds):
+            named = egd._replace(body=self._named(egd.body)) if guess.aliases else egd
             for predicate in [atom.predicate for atom in egd.body] or [ALWAYS]:
-                self._egds.setdefault(predicate, {})[egd] = None
-        self._merging: Egd | None = None  # one that merged, and may not keep constants apart
-        self._met: set[Form] = set()  # the constants that a merged null may have become
+                self._egds.setdefault(predicate, {})[named] = None
+        # The firings that need to know what a null is made from, and what they know of that.
+        self._waiting: dict[Predicate, list[tuple[_Firing, Sequence[Form]]]] = {}
+        self._unused = count(-1, -1)
+        self.merging: Egd | None = None  # one that merged, and may not keep constants apart
+        self._met: Form | None = None  # the constant that a merged null may have become
 
     def run(self) -> Separation:
-        tables = self._guess.tables
-        for row in self._task.meter.each(self._guess.rows, _STEPS_A_TRY):
+        """Its outlines are complete only if there are no amendments."""
+        for row in self._task.meter.each(self._named(self._guess.rows), _STEPS_A_TRY):
             forms = tuple(given(term) for term in row.terms if isinstance(term, Constant))
             self._given.add(Outline(row.predicate, forms))
-            self._add(row.predicate, forms)
-        for predicate in tables:
+            if self._is_watched(row.predicate):
+                self._add(row.predicate, forms)
+        for predicate in filter(self._is_watched, self._guess.tables):
             self._add(predicate, [(GIVEN, column) for column in range(predicate.arity)])
         self._unseen.append(Outline(ALWAYS, ()))
-        while self._unseen:
-            self._follow(self._unseen.popleft())
-        if self._settler:
-            raise _Met(self._settler)
-        # Two values of the tables may be made one, and those may be two of the named constants.
-        if self._merging and tables and (len(self._named()) > 1 or not self._task.is_monotone):
-            raise _Met(self._merging)
+        with suppress(_Astray):
+            while self._unseen:
+                self._follow(self._unseen.popleft())
         return self._guess._replace(outlines=tuple(self._found))
 
-    def _named(self) -> set[Form]:
+    def constants(self) -> set[Form]:
+        """Those that the chase has come upon."""
         bodies = (egd.body for egd in self._task.egds)
         atoms = chain(self._guess.rows, *bodies, *(r.body + r.head for r in self._rules.values()))
-        return self._met.union(given(t) for a in atoms for t in a.terms if isinstance(t, Constant))
+        named = {given(t) for atom in atoms for t in atom.terms if isinstance(t, Constant)}
+        return named | {self._met} if self._met else named
+
+    def _named(self, atoms: Collection[Atom]) -> tuple[Atom, ...]:
+        return tuple(map(self._guess.named, atoms) if self._guess.aliases else atoms)
+
+    def _rule(self, id_: int) -> Rule:
+        if id_ not in self._rules:
+            expanded, written = self._task.expanded, self._task.positions.rules[id_]
+            rule = expanded.get(id_) or expanded.setdefault(id_, expand(written))
+            body, head = self._named(rule.body), self._named(rule.head)
+            self._rules[id_] = rule._replace(body=body, head=head)
+        return self._rules[id_]
 
     def _is_watched(self, predicate: Predicate) -> bool:
         return predicate in self._egds or (
@@ -147,54 +139,91 @@ class _Outlining:
         )
 
     def _add(self, predicate: Predicate, forms: Sequence[Form]) -> None:
-        if self._is_watched(predicate):
-            outline = Outline(predicate, cut(forms, self._depth))
-            if outline not in self._found:
-                self._found[outline] = None
-                self._unseen.append(outline)
+        outline = Outline(predicate, cut(forms, self._task.depth))
+        if outline not in self._found:
+            self._found[outline] = None
+            self._unseen.append(outline)
 
     def _follow(self, new: Outline) -> None:
         self._seen.add(new)
+        for firing, parts in tuple(self._waiting.get(new.predicate, ())):
+            self._resume(firing, parts, new)
+        aliases = self._guess.aliases
         for egd in self._egds.get(new.predicate, ()):
             for values, bound in self._matches_with(new, egd.body):
                 for pair in egd.equalities:
-                    self._equate(egd, *(resolved(_form(term, values), bound) for term in pair))
+                    terms = (aliases.get(t, t) if isinstance(t, Constant) else t for t in pair)
+                    self._equate(egd, *(resolved(_form(term, values), bound) for term in terms))
         positions = self._task.positions
         readers = chain.from_iterable(map(positions.readers, positions.states_of([new.predicate])))
         for id_ in dict.fromkeys(readers):
             self._spend()
-            rule = self._rules.get(id_) or self._rules.setdefault(id_, expand(positions.rules[id_]))
+            rule = self._rule(id_)
             if any(self._is_watched(atom.predicate) for atom in rule.head):
                 for values, bound in self._matches_with(new, rule.body):
-                    self._fire(id_, rule, {t: resolved(f, bound) for t, f in values.items()})
+                    firing = _Firing(id_, rule, {t: resolved(f, bound) for t, f in values.items()})
+                    if not self._is_satisfied(rule, firing.values):
+                        self._fire(firing)
 
-    def _fire(self, id_: int, rule: Rule, values: Values) -> None:
-        if rule.existentials and self._is_satisfied(rule, values):
-            return
-        is_oblivious = self._task.chase == "oblivious"
-        key = [values[v] for v in (variables_of(rule.body) if is_oblivious else rule.frontier)]
-        unused = count(-1, -1)
+    def _fire(self, firing: _Firing) -> None:
+        _, rule, values = firing
         for variable in rule.existentials:
-            null: Form = ((id_, variable), *key)
-            if (id_, variable) in self._guess.merged:
-                null = GIVEN, next(unused)
-            elif null in self._guess.settled:
-                null = given(self._guess.settled[null])
-            elif self._guess.settled and _may_be_any_constants(key):
-                raise _Met
-            values[variable] = null
+            if variable not in values and not self._invent(firing, variable):
+                return
         for atom in rule.head:
             if self._is_watched(atom.predicate):
                 if any(computed.variable in atom.terms for computed in rule.computed):
-                    raise _Met
+                    raise Exhausted
                 self._add(atom.predicate, [_form(term, values) for term in atom.terms])
+
+    def _invent(self, firing: _Firing, variable: Variable) -> bool:
+        """Tells whether the firing can go on at once."""
+        (id_, rule, values), guess = firing, self._guess
+        origin = guess.twins.get((id_, variable), (id_, variable))
+        if origin in guess.merged:
+            values[variable] = GIVEN, next(self._unused)
+            return True
+        is_oblivious = self._task.chase == "oblivious"
+        key = [values[v] for v in (variables_of(rule.body) if is_oblivious else rule.frontier)]
+        birth = (origin, *map(top_of, key))
+        if GIVEN in birth and origin in self._particular:
+            self.amendments.merged.add(origin)
+            raise _Astray
+        match guess.settled.get(birth):
+            case None:
+                values[variable] = (origin, *key)
+                if origin in self._skipped:
+                    self._add(makings(origin, len(key)), key)
+            case Constant() as constant:
+                values[variable] = given(constant)
+            case (place,):
+                values[variable] = key[place - 1]
+            case (place, further):
+                parent = key[place - 1]
+                assert isinstance(parent, tuple)
+                values[variable] = parent[further]  # which has mostly been cut off
+                predicate = makings(parent[0], len(parent) - 1)
+                self._waiting.setdefault(predicate, []).append((firing, parent[1:]))
+                known = [part if isinstance(part, tuple) else None for part in parent[1:]]
+                for outline in self._seen.near(predicate, known):
+                    self._resume(firing, parent[1:], outline)
+                return False
+        return True
+
+    def _resume(self, firing: _Firing, parts: Sequence[Form], outline: Outline) -> None:
+        self._spend()
+        offset = _APART * (len(firing.rule.body) + len(firing.values))
+        forms = [shifted(form, offset) for form in outline.forms]
+        if (bound := unified(zip(parts, forms, strict=True), {})) is not None:
+            values = {term: resolved(form, bound) for term, form in firing.values.items()}
+            self._fire(firing._replace(values=values))
 
     def _is_satisfied(self, rule: Rule, values: Values) -> bool:
         """By the rows themselves, so that no run of the restricted chase fires the trigger."""
         if self._task.chase != "restricted" or rule.computed or rule.choices:
             return False
         frontier: Values = {variable: values[variable] for variable in rule.frontier}
-        if not all(map(_is_constant, frontier.values())):
+        if not (rule.existentials and all(map(is_constant, frontier.values()))):
             return False
         return any(self._matches(self._given, rule.head, frontier, {}))
 
@@ -203,19 +232,15 @@ class _Outlining:
             return
         assert isinstance(one, tuple)
         assert isinstance(other, tuple)
-        if origins := {one[0], other[0]} - {GIVEN}:
-            if not any(map(self._task.is_needed, origins)):
-                raise _Met(egd, origins)
-            null, value = (other, one) if one[0] == GIVEN else (one, other)
-            is_new = null not in self._guess.settled and all(map(_is_constant, (value, *null[1:])))
-            if not (is_new and self._task.may_settle) or self._guess.tables:
-                raise _Met(egd)
-            self.settling[null], self._settler = value[1][0], egd
-            return
-        self._met.update(form for form in (one, other) if _is_constant(form))
-        if len(self._met) > 1:
-            raise _Met(egd)
-        self._merging = egd if egd.merges_constants else self._merging
+        if one[0] == other[0] == GIVEN and not (is_constant(one) and is_constant(other)):
+            self.merging = egd if egd.merges_constants else self.merging
+            constant = next(filter(is_constant, (one, other)), None)
+            self._met = self._met or constant
+            if constant in (None, self._met):
+                return
+            one, other = constant, self._met
+        if not self.amendments.equate(egd, one, other):
+            raise _Astray
 
     def _matches_with(self, new: Outline, body: Sequence[Atom]) -> Iterator[tuple[Values, Bound]]:
         if not body:
@@ -242,7 +267,7 @@ class _Outlining:
     def _spend(self) -> None:
         self._task.meter.spend(_STEPS_A_TRY)
         if self._task.meter.steps > self._task.deadline:
-            raise _Met
+            raise Exhausted
 
 
 def _form(term: Term, values: Mapping[Term, Form]) -> Form:

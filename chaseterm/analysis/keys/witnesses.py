@@ -1,16 +1,18 @@
-"""Whether an endless chase stays so under the EGDs: they must never merge the cycle's nulls."""
+"""Whether an endless chase stays so under the EGDs, whichever of their merges are made."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterator
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from chaseterm.analysis.certificates.merges import leaves_the_rows
+from chaseterm.analysis.certificates import InvalidCertificate
+from chaseterm.analysis.certificates.growth import replay_growth
 from chaseterm.analysis.chase.meter import Meter
-from chaseterm.analysis.findings import DerivedFinding, Finding, GraphFinding
+from chaseterm.analysis.findings import Finding, GraphFinding
+from chaseterm.analysis.graph.cycles import Cycle
 from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.analysis.keys.outlining import Task, separate
+from chaseterm.analysis.keys.outlining import Outlining, Task
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.answers import Chase
 from chaseterm.model.outcome import Certificate
@@ -18,9 +20,9 @@ from chaseterm.model.proofs import Diverges, Variant
 from chaseterm.model.rules import Atom, Constant, Egd, Predicate
 from chaseterm.model.separation import Origin, Separation
 from chaseterm.model.shapes import most_general
-from chaseterm.model.templates import body_predicates, expand, head_predicates, negated_predicates
+from chaseterm.model.templates import body_predicates, head_predicates, negated_predicates
 
-_STEPS_A_ROW = 3_000
+STEPS_A_ROW = 3_000
 
 
 class Rows(NamedTuple):
@@ -30,11 +32,6 @@ class Rows(NamedTuple):
 
 def _is_restricted(proof: Diverges) -> bool:
     return any(variant.is_restricted for variant in proof.covers)
-
-
-def _has_cases(finding: Finding) -> bool:
-    certificate = isinstance(finding, DerivedFinding) and finding.divergence.certificate
-    return isinstance(certificate, Certificate) and certificate.cases is not None
 
 
 def _delicate_states(finding: Finding, positions: PositionGraph) -> set[int]:
@@ -64,36 +61,27 @@ class Witnesses:
         egds: Collection[Egd],
         watched: Collection[int],
         meter: Meter,
-        steps: int,
     ) -> None:
         assert finding.proof
         self._finding, self._focus, self._proof = finding, focus, finding.proof
         skolem: Chase = "oblivious" if focus.skolem is Variant.OBLIVIOUS else "semi-oblivious"
         chase = "restricted" if _is_restricted(finding.proof) else skolem
-        deadline = meter.steps + steps
         self._delicate = _delicate_states(finding, focus.positions)
-        needs = self._is_needed, not self._delicate
-        # A graph's witness is only like a real row, and cannot show where that one leads.
-        may_settle = isinstance(finding, DerivedFinding) and not self._delicate
-        self._task = Task(
-            focus.positions, watched, egds, chase, *needs, may_settle, meter, deadline
-        )
-        # A graph gives each rule a cycle, and so a witness, of its own.
-        has_several = isinstance(finding, GraphFinding) and not finding.only
-        ids = finding.rules if has_several else [min(finding.inventors or finding.rules)]
-        self._cycles = list(map(finding.cycle_through, ids))
+        self._task = Task(focus.positions, {}, watched, egds, chase, 0, meter, 0)
+        self._certificate = cache(lambda cycle: finding.certificate(cycle, chase))
         self.obstacle: Egd | None = None
 
-    def cleared(self, read: Callable[[], Rows] | None) -> Finding | None:
-        """The finding with its separations. `read` is asked only if the rows' values matter."""
-        if _has_cases(self._finding):  # its cycle shows the nulls of only one
-            return None
-        databases = self._databases()
+    def cleared(self, depth: int, steps: int, read: Callable[[], Rows] | None) -> Finding | None:
+        """The finding with its separations. `read` is asked only if the rows' values matter.
+
+        Raises `Exhausted` where deeper outlines would be of no use either.
+        """
+        self._task = self._task._replace(depth=depth, deadline=self._task.meter.steps + steps)
         is_any = self._focus.setting.assumes == "any"
         stands_alone = is_any and not self._finding.known
-        found = self._separations(databases, Rows((), ()))
-        if not (stands_alone or (found and self._separation(Rows((), self._filled())))):
-            found = self._beside(databases, read()) if read and not is_any else {}
+        found = self._separations(Rows((), ()))
+        if not (stands_alone or (found and self._stands_beside_any_rows())):
+            found = self._beside(read()) if read and not is_any else {}
         if not found:
             return None
         covers = self._proof.covers
@@ -101,49 +89,113 @@ class Witnesses:
             covers = frozenset(variant for variant in covers if variant.is_restricted)
         return self._finding.but(proof=self._proof._replace(covers=covers), separations=found)
 
-    def _beside(
-        self, databases: Collection[frozenset[Atom]], rows: Rows
-    ) -> dict[frozenset[Atom], Separation]:
-        deadline = self._task.deadline + _STEPS_A_ROW * len(rows.listed)
+    def _stands_beside_any_rows(self) -> bool:
+        cycles = [cycle for own in self._cycles.values() for cycle in own]
+        return self._separation(Rows((), self._filled()), cycles, False) is not None
+
+    def _beside(self, rows: Rows) -> dict[frozenset[Atom], Separation]:
+        deadline = self._task.deadline + STEPS_A_ROW * len(rows.listed)
         self._task = self._task._replace(deadline=deadline)
-        return self._separations(databases, rows)
+        return self._separations(rows)
 
-    def _databases(self) -> set[frozenset[Atom]]:
-        witnesses = map(self._finding.witness, self._cycles)
-        return {frozenset(witness.facts) for witness in witnesses if witness}
+    @cached_property
+    def _cycles(self) -> dict[frozenset[Atom], list[Cycle]]:
+        """By their witnesses. A graph gives each rule a cycle of its own."""
+        finding, found = self._finding, dict[frozenset[Atom], list[Cycle]]()
+        has_several = isinstance(finding, GraphFinding) and not finding.only
+        ids = finding.rules if has_several else [min(finding.inventors or finding.rules)]
+        for cycle in dict.fromkeys(map(finding.cycle_through, ids)):
+            if witness := finding.witness(cycle):
+                found.setdefault(frozenset(witness.facts), []).append(cycle)
+        return found
 
-    def _separations(
-        self, databases: Collection[frozenset[Atom]], beside: Rows
-    ) -> dict[frozenset[Atom], Separation]:
+    def _separations(self, beside: Rows) -> dict[frozenset[Atom], Separation]:
         found = {}
-        for database in sorted(databases, key=lambda atoms: sorted(map(repr, atoms))):
+        for database in sorted(self._cycles, key=lambda atoms: sorted(map(repr, atoms))):
             listed = dict.fromkeys([*sorted(database, key=repr), *beside.listed])
             # A null of the input may be any value.
             vague = {a.predicate for a in listed if not all(type(t) is Constant for t in a.terms)}
-            rows = [atom for atom in listed if atom.predicate not in vague]
-            if not (separation := self._separation(Rows(rows, vague.union(beside.unlisted)))):
+            kept = [atom for atom in listed if atom.predicate not in vague]
+            rows = Rows(kept, vague.union(beside.unlisted))
+            # A graph's witness is only like a real row, and cannot show where that one leads.
+            is_alike = isinstance(self._finding, GraphFinding) and beside.listed
+            is_exact = not (rows.unlisted or is_alike)
+            if not (separation := self._separation(rows, self._cycles[database], is_exact)):
                 return {}
             found[database] = separation
         return found
 
-    def _separation(self, rows: Rows) -> Separation | None:
-        outcome = separate(self._task, *rows)
-        if not isinstance(outcome, Separation):
-            self.obstacle = outcome or self.obstacle
-            return None
-        if outcome.settled:
-            finding, rules = self._finding, self._focus.positions.rules
-            proof = finding.certificate(self._cycles[0], self._task.chase)
-            by_id = {id_: expand(rule) for id_, rule in self._task.meter.each(rules.items(), 10)}
-            assert proof and isinstance(proof[1], Certificate)
-            if not leaves_the_rows(by_id, proof[0], proof[1], outcome, self._task.chase):
+    def _separation(
+        self, rows: Rows, cycles: Collection[Cycle], is_exact: bool
+    ) -> Separation | None:
+        """Guesses that nothing is merged, and amends that until the EGDs bear it out."""
+        guess = Separation(*rows)
+        while True:
+            task = self._task._replace(watched=self._ranked) if guess.is_ranked else self._task
+            outlining = Outlining(task, guess)
+            try:
+                found = outlining.run()
+            finally:
+                self.obstacle = outlining.amendments.egd or self.obstacle
+            if not outlining.amendments:
+                break
+            guess = outlining.amendments.made_to(guess, self._is_delicate)
+            if guess.aliases and any(egd.has_unique_names for egd in task.egds):
                 return None
-        return outcome
+            if (guess.aliases and self._delicate) or any(map(self._is_delicate, guess.rewritten)):
+                if task.chase != "restricted":
+                    return None
+                guess = guess._replace(is_ranked=True)
+            elif not self._grows(guess, cycles, is_exact):
+                return None
+        # Two values of the tables may be made one, and those may be two of the named constants.
+        if (
+            outlining.merging
+            and rows.unlisted
+            and (self._delicate or len(outlining.constants()) > 1)
+        ):
+            self.obstacle = outlining.merging
+            return None
+        return None if found.is_ranked and not self._grows(found, cycles, is_exact) else found
+
+    def _grows(self, separation: Separation, cycles: Collection[Cycle], is_exact: bool) -> bool:
+        task = self._task
+        try:
+            for cycle in self._at_risk(separation, cycles):
+                proof = self._certificate(cycle)
+                assert proof
+                listed, certificate = proof
+                assert isinstance(certificate, Certificate)
+                job = task.meter.job
+                replay_growth(
+                    task.expanded, listed, certificate, separation, task.chase, job, is_exact
+                )
+        except InvalidCertificate:
+            return False
+        return True
+
+    def _at_risk(self, separation: Separation, cycles: Collection[Cycle]) -> Iterator[Cycle]:
+        """Most merges are far from the loop, and making its certificate takes a while."""
+        ids = {id_ for id_, _ in separation.rewritten}
+        for cycle in cycles:
+            looping = (
+                cycle.rules if isinstance(self._finding, GraphFinding) else self._finding.rules
+            )
+            if separation.is_ranked or not ids.isdisjoint(looping):
+                yield cycle
+
+    @cached_property
+    def _ranked(self) -> set[int]:
+        """The states whose outlines a ranking needs too."""
+        positions = self._focus.positions
+        heads = (p for id_ in self._finding.rules for p in head_predicates(positions.rules[id_]))
+        return positions.feeding(positions.states_of(heads)).union(self._task.watched)
 
     def _filled(self) -> set[Predicate]:
         """The predicates that may have rows to start with. Only those of rules are asked about."""
         focus, positions = self._focus, self._focus.positions
-        watched = map(positions.predicate, self._task.watched)
+        states = self._ranked if self._task.chase == "restricted" else self._task.watched
+        watched = map(positions.predicate, states)
         starts = focus.starts({p: frozenset([most_general(p.arity)]) for p in watched})
         seeds = [] if focus.setting.assumes == "any" else [*starts.assumed.possible]
         seeds += starts.known.possible if self._finding.known else ()
@@ -151,24 +203,7 @@ class Witnesses:
         filled = {Predicate(name, len(shape)) for name, shape in seeds}
         return filled | (equated - positions.states.keys())
 
-    def _is_needed(self, origin: Origin) -> bool:
+    def _is_delicate(self, origin: Origin) -> bool:
         id_, variable = origin
-        positions, invents = self._focus.positions, id_ in self._finding.inventors
-        return any(
-            positions.states[atom.predicate] in self._delicate
-            or (invents and (atom.predicate, position) in self._columns)
-            for atom in expand(positions.rules[id_]).head
-            for position, term in enumerate(atom.terms)
-            if term == variable
-        )
-
-    @cached_property
-    def _columns(self) -> set[tuple[Predicate, int]]:
-        """Where the cycles' nulls are born."""
-        rules = self._focus.positions.rules
-        return {
-            (expand(rules[step.rule]).head[step.head_atom].predicate, step.head_position)
-            for cycle in self._cycles
-            for step in cycle.steps
-            if step.special
-        }
+        states, head = self._focus.positions.states, self._task.expanded[id_].head
+        return any(variable in a.terms and states[a.predicate] in self._delicate for a in head)
