@@ -85,6 +85,8 @@ class Equalities:
         """Unless it has been judged already."""
         if (proof := finding.proof) is None or finding.separations or is_blocked(proof):
             return None
+        if finding.needs_ranks:
+            return _gap(GapKind.EGD_ON_CYCLE, next(iter(self._egds)))
         return next((gap for gap in self._near(proof) if gap.kind not in proof.survives), None)
 
     def _rests_on_negation(self, finding: Finding) -> bool:

@@ -50,6 +50,7 @@ class Finding(ABC):
     obstacle: int | None = None  # the statement that the reason names
     # For each witness that an EGD could meet: why none merges the cycle's values.
     separations: Mapping[frozenset[Atom], Separation] = {}
+    needs_ranks = False  # its proof is about the restricted chase, but has looked at no head
 
     def but(self, **changes: Any) -> Finding:
         changed = copy(self)

@@ -60,6 +60,54 @@ def keyed_case(seed):
     return Case(seed, "tgd", chase, assume, tuple(rules), known, "inline", (), None)
 
 
+def ontology_case(seed):
+    """As a description logic has them: classes, and roles that are functional or inverses."""
+    rng = random.Random(seed)
+    classes, roles = "ABC"[: rng.randint(2, 3)], "rst"[: rng.randint(2, 3)]
+
+    def member(term):
+        return Atom(rng.choice(classes), (term,))
+
+    def link(one, other, role=None, inverts=0.25):
+        terms = (other, one) if rng.random() < inverts else (one, other)
+        return Atom(role or rng.choice(roles), terms)
+
+    def some():
+        return Rule((member("x"),), (link("x", "z"), member("z"))[: rng.choice([1, 2, 2, 2])])
+
+    def at_most_one():
+        role, inverts = rng.choice(roles), rng.random() < 0.3
+        body = link("x", "v", role, inverts), link("x", "w", role, inverts)
+        guard = rng.choice([(), (), (), (member("x"),), (member("v"), member("w"))])
+        return Rule(body + guard, equated=("v", "w"))
+
+    def axiom():
+        role, value = rng.choice(roles), rng.choice(_VALUES[:2])
+        return rng.choice(
+            [
+                *(some() for _ in range(4)),
+                Rule((member("x"),), (member("x"),)),
+                Rule((link("x", "y"),), (member("y"),)),
+                Rule((link("x", "y"),), (link("x", "y", inverts=0.6),)),
+                Rule((link("x", "y"), member("y")), (member("x"),)),
+                Rule((link("x", "y", role, 0), link("y", "u", role, 0)), (link("x", "u", role),)),
+                Rule((link("x", "y"), link("y", "u")), (link("x", "u"),)),
+                Rule((member("x"),), (link("x", value),)),
+            ]
+        )
+
+    rules = [Rule((Atom("source", ("x",)),), (member("x"),)), some()]
+    rules += [axiom() for _ in range(rng.randint(1, 4))]
+    while not _feeds_itself(rules):
+        rules[rng.randrange(1, len(rules))] = some()
+    rules += [at_most_one() for _ in range(rng.randint(1, 3))]
+    facts = [Atom("source", (_VALUES[0],))]
+    facts += [link(*rng.choices(_VALUES[:3], k=2)) for _ in range(rng.randint(0, 2))]
+    chase, assume = SETTINGS[seed % len(SETTINGS)]
+    known = () if assume == "any" else tuple(dict.fromkeys(facts))
+    return Case(seed, "tgd", chase, assume, tuple(rules), known, "inline", (), None)
+
+
 def _feeds_itself(rules):
     for inventor in (rule for rule in rules if rule.existentials):
         fed = {atom.name for atom in inventor.head}
@@ -98,9 +146,11 @@ def main():
     parser = argparse.ArgumentParser("python -m tests.soundness.keys", description=__doc__)
     parser.add_argument("count", type=int, help="of cases")
     parser.add_argument("first", type=int, nargs="?", default=0, help="the first seed")
+    parser.add_argument("--ontologies", action="store_true", help="classes and roles, as in OWL")
     args = parser.parse_args()
     answers, faults = {setting: Counter() for setting in SETTINGS}, 0
-    for case in map(keyed_case, range(args.first, args.first + args.count)):
+    make = ontology_case if args.ontologies else keyed_case
+    for case in map(make, range(args.first, args.first + args.count)):
         report, fault = judged(case)
         answers[case.chase, case.assume][report.verdict] += 1
         if fault:

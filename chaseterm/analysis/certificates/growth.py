@@ -1,28 +1,25 @@
 """Checks that a loop still makes endlessly many values, when they are written as outlines are.
 
 Values that are written differently are never merged. So it is enough that the loop's nulls, as
-they are written, get deeper for ever. That says nothing of heads which a merge satisfies. Where it
-may, the outlines must rank their values so that the loop's heads lead ever upwards: a restricted
-chase that stopped would be a finite model that maps into them, and there is none.
+they are written, get deeper for ever. Where a merge may satisfy a head, they must be ranked.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import permutations, product
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
-from chaseterm.analysis.certificates.checker import InvalidCertificate, grows, replay
+from chaseterm.analysis.certificates.checker import InvalidCertificate, replay
+from chaseterm.analysis.certificates.ranks import ascends
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Branch, Certificate
-from chaseterm.model.rules import Constant, Predicate, Rule, Term, Variable, variables_of
-from chaseterm.model.separation import GIVEN, Form, Separation, given
+from chaseterm.model.rules import Constant, Rule, Term, Variable, variables_of
+from chaseterm.model.separation import GIVEN, Separation, given
 
 # What a value is at the top: an origin, a constant's form, GIVEN for any constant, or not known.
 Top = Any
-Link = tuple[Predicate, int, int]  # from one column to another
 
 
 def replay_growth(
@@ -36,7 +33,7 @@ def replay_growth(
 ) -> None:
     """Unless it `is_exact`, the database's constants stand for any others."""
     if separation.is_ranked:
-        if not _ascends(listed, certificate, separation, job):
+        if not ascends(rules, listed, certificate, separation, job):
             raise InvalidCertificate("a finite model may satisfy the heads of the loop")
         return
     skolem: Chase = "semi-oblivious" if chase == "restricted" else chase
@@ -117,75 +114,3 @@ class _Laps:
             case (place,):
                 return birth[place], False
         return None, False
-
-
-def _ascends(
-    listed: Sequence[Rule], certificate: Certificate, separation: Separation, job: Job
-) -> bool:
-    if certificate.cases or any(listed[firing.rule].negated for firing in certificate.firings):
-        return False
-    ranking = _Ranking(separation, job)
-    above: dict[Term, list[Term]] = {}
-    for link, old, null in _links(listed, certificate):
-        above.setdefault(null, []).extend([old] if ranking.takes(link) else [])
-    values = {term for atom in certificate.loop_start for term in atom.terms}
-    return grows({value: certificate.pump.get(value, value) for value in values}, above, job)
-
-
-def _links(listed: Sequence[Rule], certificate: Certificate) -> Iterator[tuple[Link, Term, Term]]:
-    """Where a head of the loop puts a new null beside an older value."""
-    for index, binding in certificate.loop:
-        rule = listed[index]
-        for atom in rule.head:
-            for (low, old), (high, new) in permutations(enumerate(atom.terms), 2):
-                if old in rule.frontier and new in rule.existentials:
-                    assert isinstance(old, Variable)
-                    assert isinstance(new, Variable)
-                    yield (atom.predicate, low, high), binding[old], binding[new]
-
-
-class _Ranking:
-    """Constants are put in an order. The nulls of an origin are all one above, or all one below,
-    the value in one place of their makings.
-    """
-
-    def __init__(self, separation: Separation, job: Job) -> None:
-        self._outlines, self._job = separation.outlines, job
-        self._slopes: dict[Top, tuple[int, int]] = {}
-        self._below: dict[Form, tuple[Form, ...]] = {}
-        self._taken: dict[Link, bool] = {}
-
-    def takes(self, link: Link) -> bool:
-        """Whether it leads upwards in every atom, as those that were taken before still do."""
-        if link not in self._taken:
-            self._taken[link] = self._extends(*link)
-        return self._taken[link]
-
-    def _extends(self, predicate: Predicate, low: int, high: int) -> bool:
-        slopes, below = dict(self._slopes), dict(self._below)
-        for forms in (o.forms for o in self._outlines if o.predicate == predicate):
-            self._job.check()
-            one, other = forms[low], forms[high]
-            if _is_constant(one) and _is_constant(other):
-                below[other] = (*below.get(other, ()), one)
-                continue
-            null, part, sign = (other, one, 1) if one in _makings(other) else (one, other, -1)
-            if not isinstance(null, tuple) or part not in _makings(null):
-                return False
-            slope = _makings(null).index(part), sign
-            if slopes.setdefault(null[0], slope) != slope:
-                return False
-        try:
-            TopologicalSorter(below).prepare()
-        except CycleError:
-            return False
-        self._slopes, self._below = slopes, below
-        return True
-
-
-def _is_constant(form: Form) -> bool:
-    return isinstance(form, tuple) and form[0] == GIVEN and isinstance(form[1], tuple)
-
-
-def _makings(form: Form) -> tuple[Form, ...]:
-    return form[1:] if isinstance(form, tuple) and form[0] != GIVEN else ()

@@ -37,6 +37,8 @@ def replay_merges(
     read = [atom for egd in egds for atom in egd.body]
     delicate: set[Predicate] = set()
     if separation.is_ranked:
+        if chase == "oblivious":
+            raise InvalidCertificate("ranks are for nulls that are made from the frontier")
         read += (atom for firing in certificate.loop for atom in listed[firing.rule].head)
     else:
         fired = {listed[firing.rule] for firing in certificate.firings}

@@ -81,6 +81,7 @@ CRITERIA = (
     Criterion("pump", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
     Criterion("all_branches", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),
+    Criterion("ranked_pump", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),
     Criterion("forced_branches", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),
     Criterion("drift", Pace.RACED, _CHOICES, may_diverge=_ALL),
     Criterion("materialise", Pace.ON_REQUEST, _CHOICES, _ALL, _ALL),

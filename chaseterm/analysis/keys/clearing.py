@@ -16,7 +16,7 @@ from chaseterm.model.rules import Egd
 
 _DEPTHS = 1, 2, 3
 _FEW_RULES, _MOST_PARTS = 30, 8
-_FEWEST_STEPS, _STEPS_A_PART = 10_000, 1_000
+_FEWEST_STEPS, _STEPS_A_PART, _STEPS_DEEPER = 10_000, 1_000, 150_000
 
 
 class Clearing:
@@ -40,11 +40,16 @@ class Clearing:
         Those that remain when the first is cleared have only `steps_after`.
         """
         meter, outcomes = self._meter, list[Finding | Egd | None]([None] * len(findings))
-        self._deadline = meter.steps + steps
+        began, shallow = meter.steps, 0
+        self._deadline = began + steps
         parts = list(map(_parts, findings))
         tried: dict[tuple[int, int], Witnesses | None] = {}
         # A hopeless cycle mostly shows that soon, and each further depth costs far more.
         for depth, turn, n in product(_DEPTHS, range(_MOST_PARTS), range(len(findings))):
+            if depth > 1:
+                self._deadline = min(self._deadline, began + 2 * shallow + _STEPS_DEEPER)
+            else:
+                shallow = meter.steps - began
             if (left := self._deadline - meter.steps) <= 0:
                 break
             if isinstance(outcomes[n], Finding):

@@ -12,7 +12,7 @@ from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.findings import Finding, GraphFinding
 from chaseterm.analysis.graph.cycles import Cycle
 from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.analysis.keys.outlining import Outlining, Task
+from chaseterm.analysis.keys.outlining import Exhausted, Outlining, Task
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.answers import Chase
 from chaseterm.model.outcome import Certificate
@@ -23,6 +23,7 @@ from chaseterm.model.shapes import most_general
 from chaseterm.model.templates import body_predicates, head_predicates, negated_predicates
 
 STEPS_A_ROW = 3_000
+_STEPS_UNREAD = 100_000  # for a proof that spares reading the rows
 
 
 class Rows(NamedTuple):
@@ -91,7 +92,14 @@ class Witnesses:
 
     def _stands_beside_any_rows(self) -> bool:
         cycles = [cycle for own in self._cycles.values() for cycle in own]
-        return self._separation(Rows((), self._filled()), cycles, False) is not None
+        task = self._task
+        self._task = task._replace(deadline=min(task.deadline, task.meter.steps + _STEPS_UNREAD))
+        try:
+            return self._separation(Rows((), self._filled()), cycles, False) is not None
+        except Exhausted:
+            return False
+        finally:
+            self._task = task
 
     def _beside(self, rows: Rows) -> dict[frozenset[Atom], Separation]:
         deadline = self._task.deadline + STEPS_A_ROW * len(rows.listed)
@@ -129,7 +137,7 @@ class Witnesses:
         self, rows: Rows, cycles: Collection[Cycle], is_exact: bool
     ) -> Separation | None:
         """Guesses that nothing is merged, and amends that until the EGDs bear it out."""
-        guess = Separation(*rows)
+        guess = Separation(*rows, is_ranked=self._finding.needs_ranks)
         while True:
             task = self._task._replace(watched=self._ranked) if guess.is_ranked else self._task
             outlining = Outlining(task, guess)
@@ -142,7 +150,7 @@ class Witnesses:
             guess = outlining.amendments.made_to(guess, self._is_delicate)
             if guess.aliases and any(egd.has_unique_names for egd in task.egds):
                 return None
-            if (guess.aliases and self._delicate) or any(map(self._is_delicate, guess.rewritten)):
+            if self._finding.needs_ranks or self._disturbs(guess):
                 if task.chase != "restricted":
                     return None
                 guess = guess._replace(is_ranked=True)
@@ -202,6 +210,11 @@ class Witnesses:
         equated = {atom.predicate for egd in self._task.egds for atom in egd.body}
         filled = {Predicate(name, len(shape)) for name, shape in seeds}
         return filled | (equated - positions.states.keys())
+
+    def _disturbs(self, guess: Separation) -> bool:
+        return bool(guess.aliases and self._delicate) or any(
+            map(self._is_delicate, guess.rewritten)
+        )
 
     def _is_delicate(self, origin: Origin) -> bool:
         id_, variable = origin

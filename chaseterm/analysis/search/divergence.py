@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from functools import cached_property
 
+from chaseterm.analysis.equalities import is_blocked
+from chaseterm.analysis.result import Result, Search
 from chaseterm.analysis.search import forcing, slicing
 from chaseterm.analysis.search.certifying import divergence
 from chaseterm.analysis.search.entries import Scout
@@ -20,17 +22,42 @@ from chaseterm.model.rules import Feature
 _FIRST_EFFORT = 2_000
 _GROWTH = 4
 _ENTRIES_TRIED = 12
+_STEPS_PAST_EGD = 200_000  # for another loop, when an EGD is in the way of the first
 
 Attempt = Generator[None, None, Divergence | None]
 
 
-def find_divergence(inquiry: Inquiry, chase: Chase) -> Attempt:
+def find_divergence(
+    inquiry: Inquiry, chase: Chase, prove: Callable[[Divergence], Result | None]
+) -> Search:
+    """The first proof that gets past the EGDs, or failing that the first."""
+    results: list[Result] = []
+
+    def stands(found: Divergence) -> bool:
+        if (result := prove(found)) is None:
+            return False
+        result = inquiry.equalities.judged(result) if inquiry.egds else result
+        is_clear = not any(map(is_blocked, result.proofs))
+        results.insert(0 if is_clear else len(results), result)
+        return is_clear
+
+    hunts = _hunts(inquiry, chase, stands)
+    for _ in hunts:
+        yield
+        if results:
+            yield from within(_STEPS_PAST_EGD, hunts, inquiry.meter)
+            break
+    return next(iter(results), None)
+
+
+def _hunts(inquiry: Inquiry, chase: Chase, stands: Callable[[Divergence], bool]) -> Attempt:
     steps = _steps(inquiry)
-    found = yield from within(steps, _Hunt(inquiry, chase).run(), inquiry.meter)
+    found = yield from within(steps, _Hunt(inquiry, chase, stands).run(), inquiry.meter)
     # Negation comes second, since loops that it stops would crowd out those that it cannot.
     negating = inquiry.negating.intersection(inquiry.slice) - inquiry.reliable
     if found is None and negating:
-        found = yield from within(steps, _Hunt(inquiry, chase, negating).run(), inquiry.meter)
+        hunt = _Hunt(inquiry, chase, stands, negating)
+        found = yield from within(steps, hunt.run(), inquiry.meter)
     return found
 
 
@@ -47,10 +74,16 @@ def _steps(inquiry: Inquiry) -> int:
 
 
 class _Hunt:
-    def __init__(self, inquiry: Inquiry, chase: Chase, negating: Collection[int] = ()) -> None:
+    def __init__(
+        self,
+        inquiry: Inquiry,
+        chase: Chase,
+        stands: Callable[[Divergence], bool],
+        negating: Collection[int] = (),
+    ) -> None:
         self._inquiry, self._program, self._chase = inquiry, inquiry.program, chase
         self._restricted = chase == "restricted"
-        self._negating = negating
+        self._stands, self._negating = stands, negating
         self._network = inquiry.network_of_reliable(inquiry.slice, negating)
         # What can satisfy a head steers the search away from triggers that would be blocked.
         # So does what can derive a negated atom.
@@ -146,7 +179,7 @@ class _Hunt:
         if self._inquiry.world.is_any:
             if isinstance(proven, forcing.Forced):
                 loop = forcing.after_prefix(self._program, proven)
-            return divergence(self._inquiry, loop, None, self._chase)
+            return self._divergence(loop, None)
         self._unentered.append(proven)
         return (yield from self._enter(proven))
 
@@ -161,11 +194,15 @@ class _Hunt:
                 is_sure = not isinstance(proven, forcing.Forced) or forcing.is_entered(
                     self._inquiry, proven, entry, self._unblockable
                 )
-                if is_sure and (found := divergence(self._inquiry, loop, entry, self._chase)):
+                if is_sure and (found := self._divergence(loop, entry)):
                     return found
             if not (left := left - 1):
                 break
         return None
+
+    def _divergence(self, loop: Loop, entry: Entry | None) -> Divergence | None:
+        found = divergence(self._inquiry, loop, entry, self._chase)
+        return found if found and self._stands(found) else None
 
     def _promising(
         self, proven: Loop | forcing.Forced, loop: Loop
