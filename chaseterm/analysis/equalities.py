@@ -11,13 +11,13 @@ from chaseterm.analysis.graph.positions import ALWAYS
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.analysis.result import Result
 from chaseterm.model.gaps import ABOUT_EGDS, PLACE, Gap, GapKind
-from chaseterm.model.jobs import Job
 from chaseterm.model.proofs import Diverges, Proof, Stops
 from chaseterm.model.rules import Egd, Feature, Predicate
 from chaseterm.model.templates import head_predicates, negated_predicates
 
 if TYPE_CHECKING:  # most rules have no EGD
     from chaseterm.analysis.chase.meter import Meter
+    from chaseterm.analysis.keys.clearing import Clearing
     from chaseterm.analysis.keys.witnesses import Rows
 
 _CAN_MERGE = {
@@ -52,12 +52,9 @@ class Equalities:
         findings = list(map(self._wary, result.findings))
         gaps = {n: gap for n, finding in enumerate(findings) if (gap := self._gap_in(finding))}
         if gaps:
-            from chaseterm.analysis.keys.clearing import Clearing
-
-            clearing = Clearing(self._focus, self._egds, self._watched, self._meter, self._read)
             is_settled = any(f.proof and n not in gaps for n, f in enumerate(findings))
             steps = _QUICK_STEPS if is_settled else self._steps
-            outcomes = clearing.run([findings[n] for n in gaps], steps, _QUICK_STEPS)
+            outcomes = self._clearing.run([findings[n] for n in gaps], steps, _QUICK_STEPS)
             for (n, gap), outcome in zip(gaps.items(), outcomes, strict=True):
                 if isinstance(outcome, Finding):
                     findings[n] = outcome
@@ -108,6 +105,12 @@ class Equalities:
             yield _gap(GapKind.EGD_BEFORE_CYCLE, first)
         if self._focus.setting.assumes != "any":
             yield _gap(GapKind.EGD_ON_ROWS, first)
+
+    @cached_property
+    def _clearing(self) -> Clearing:
+        from chaseterm.analysis.keys.clearing import Clearing
+
+        return Clearing(self._focus, self._egds, self._watched, self._meter, self._read)
 
     @cached_property
     def _watched(self) -> set[int]:

@@ -10,11 +10,11 @@ from chaseterm.analysis.certificates import InvalidCertificate
 from chaseterm.api.certifying import certificate_of
 from chaseterm.api.checking import first_proof
 from chaseterm.model.jobs import Job
-from chaseterm.model.rules import Variable
+from chaseterm.model.rules import Predicate, Variable
 from chaseterm.workspace.loading import rule_set_of_text
 from chaseterm.workspace.options import Options
 from tests.analysis.costly.whole_check import certified
-from tests.soundness.keys import judged, keyed_case
+from tests.soundness.keys import judged, keyed_case, ontology_case
 from tests.support.command import run, write
 
 STOPS, LOOPS, OPEN = "terminates", "does-not-terminate", "unknown"
@@ -29,6 +29,13 @@ CHAIN = "Emp(e) -> boss(e, m), Emp(m) .\n"
 KEYED = CHAIN + key("boss")
 NAMED = "Emp(e) -> name(e, n) .\nboss(e, m) -> name(m, n) .\n" + key("name")
 ON_EQUAL = "S(x, x) -> Emp(x) .\n" + CHAIN
+TWIN = "Emp(e) -> boss(e, m), Head(m) .\n"
+BACK = "boss(e, m) -> staff(m, e) .\nstaff(m, e) -> boss(e, m) .\nEmp(m) -> staff(m, e), Emp(e) .\n"
+SIZES = """Emp(?e) -> has(?e, ?p), size(?p, "s"), has(?e, ?q), size(?q, "l") .
+has(?e, ?p) -> size(?p, ?s) .
+"""
+ABOVE = "boss(a, b) -> over(a, b) .\nover(a, b), over(b, c) -> over(a, c) .\n"
+NAMES = "@rules\nboss(X, Y), emp(Y) :- emp(X).\nY = Z :- boss(X, Y), boss(X, Z).\n@facts\nemp(a). "
 DLGP = "@rules\nboss(X, Y), emp(Y) :- emp(X).\nemp(X) :- s(X, X).\nY = Z :- s(X, Y), s(X, Z).\n"
 
 
@@ -52,6 +59,25 @@ DLGP = "@rules\nboss(X, Y), emp(Y) :- emp(X).\nemp(X) :- s(X, X).\nY = Z :- s(X,
         (KEYED + "Emp(ann) . boss(ann, ann) .", SKOLEM, "data", OPEN),
         (KEYED + "Emp(ann) . boss(bob, cy) . boss(bob, di) .", SKOLEM, "data", OPEN),
         (CHAIN + 'Emp(?e) -> name(?e, "a"), name(?e, "b") .\n' + key("name"), SKOLEM, "any", OPEN),
+        # The cycle's nulls meet their siblings. Others meet an ancestor, or their own constant.
+        (KEYED + TWIN, SKOLEM, "any", LOOPS),
+        (KEYED + BACK + key("staff"), SKOLEM, "any", LOOPS),
+        (CHAIN + SIZES + key("size"), SKOLEM, "any", LOOPS),
+        ("A(x) -> R(x, y), R(y, x), A(y) .\n" + key("R"), SKOLEM, "any", OPEN),
+        # Merges may satisfy heads, so the values need ranks. Rows that go round have none.
+        (KEYED + TWIN + BACK + ABOVE + "Emp(a) . boss(a, b) .", RESTRICTED, "data", LOOPS),
+        (KEYED + TWIN + "Emp(a) . boss(a, a) .", RESTRICTED, "data", STOPS),
+        # Without unique names two constants may become one, which may close the chain.
+        (NAMES + "boss(a, b). boss(a, c).", SKOLEM, "data", LOOPS),
+        (NAMES + "boss(a, b). boss(a, c). boss(c, a).", SKOLEM, "data", OPEN),
+        # A choice elsewhere does not hide that the heads get satisfied.
+        (
+            "A(x) -> R(x, y), B(y) .\nB(y) -> S(y, x), A(x) .\nR(x, y) -> S(y, x) .\n"
+            "S(y, x) -> R(x, y) .\nA(x) -> C(x) | D(x) .\n" + key("R"),
+            RESTRICTED,
+            "any",
+            STOPS,
+        ),
         # Only the fourth lap merges.
         (CHAIN + "boss(a, b), boss(b, c), boss(c, d), boss(d, e) -> a = e .", SKOLEM, "any", OPEN),
         # A merge starts the cycle: by equal columns, by a join, by a constant.
@@ -153,7 +179,7 @@ def _without_an_outline(separation):
 
 
 def _with_none_merged(separation):
-    return separation._replace(merged=())
+    return separation._replace(twins={}, merged=())
 
 
 def _with_the_cycle_merged(separation):
@@ -185,6 +211,18 @@ def test_the_checker_refuses_a_forged_separation(forge, fault):
         certificate_of(rule_set)
 
 
+def test_the_checker_refuses_ranks_for_rows_that_were_not_read():
+    rules = "% chaseterm: chase=restricted\n" + KEYED + TWIN
+    rule_set = rule_set_of_text(rules, Options())
+    rule_set.settle(Job())
+    finding = first_proof(rule_set).finding
+    ((witness, found),) = finding.separations.items()
+    assert found.is_ranked
+    finding.separations = {witness: found._replace(tables={Predicate("boss", 2)})}
+    with pytest.raises(InvalidCertificate, match="finite model"):
+        certificate_of(rule_set)
+
+
 def test_the_checker_refuses_a_separation_from_another_egd():
     rule_set = rule_set_of_text(KEYED, Options())
     rule_set.settle(Job())
@@ -198,3 +236,4 @@ def test_the_checker_refuses_a_separation_from_another_egd():
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_random_rules_with_keys_agree_with_brute_force(seed):
     assert judged(keyed_case(seed))[1] is None
+    assert judged(ontology_case(seed))[1] is None

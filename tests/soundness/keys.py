@@ -93,6 +93,8 @@ def ontology_case(seed):
                 Rule((link("x", "y", role, 0), link("y", "u", role, 0)), (link("x", "u", role),)),
                 Rule((link("x", "y"), link("y", "u")), (link("x", "u"),)),
                 Rule((member("x"),), (link("x", value),)),
+                Rule((member("x"),), (member("x"), member("x")), choices=(1, 1)),
+                Rule((member("x"),), (member("x"), link("x", "z"), member("z")), choices=(1, 2)),
             ]
         )
 
@@ -126,7 +128,9 @@ def text_of(case):
         return ", ".join(f"{name}({', '.join(map(term, terms))})" for name, terms in listed)
 
     def head(rule):
-        return "?{} = ?{}".format(*rule.equated) if rule.equated else atoms(rule.head)
+        if rule.equated:
+            return "?{} = ?{}".format(*rule.equated)
+        return " | ".join(map(atoms, rule.alternatives))
 
     lines = [f"{atoms(rule.body)} -> {head(rule)}" for rule in case.rules]
     return "".join(f"{line} .\n" for line in lines + [atoms([fact]) for fact in case.facts])

@@ -77,7 +77,7 @@ CRITERIA = (
     Criterion("rmfa", Pace.RACED, _CHOICES, _RESTRICTED),
     Criterion("rmfa_on_rows", Pace.RACED, _CHOICES, _RESTRICTED),
     Criterion("singularisation", Pace.RACED, _CHOICES, _ALL, follows_egds=True),
-    Criterion("singularised_rmfa", Pace.RACED, _USUAL, _RESTRICTED, follows_egds=True),
+    Criterion("singularised_rmfa", Pace.RACED, _CHOICES, _RESTRICTED, follows_egds=True),
     Criterion("pump", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
     Criterion("all_branches", Pace.RACED, _CHOICES, may_diverge=_SKOLEM),
     Criterion("rpc", Pace.RACED, _CHOICES, may_diverge=_RESTRICTED),

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cached_property
+from functools import cache
 from itertools import product
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.findings import DriftFinding, Finding, GraphFinding
 from chaseterm.analysis.keys.outlining import Exhausted
-from chaseterm.analysis.keys.witnesses import STEPS_A_ROW, Rows, Witnesses
+from chaseterm.analysis.keys.witnesses import Rows, Witnesses
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.jobs import Job
 from chaseterm.model.rules import Egd
@@ -29,8 +29,7 @@ class Clearing:
         read: Callable[[], Rows] | None,
     ) -> None:
         self._focus, self._egds, self._watched = focus, egds, watched
-        self._meter, self._read = meter or Meter(Job()), read
-        self._deadline = 0
+        self._meter, self._read = meter or Meter(Job()), read and cache(read)
 
     def run(
         self, findings: Sequence[Finding], steps: int, steps_after: int
@@ -41,16 +40,16 @@ class Clearing:
         """
         meter, outcomes = self._meter, list[Finding | Egd | None]([None] * len(findings))
         began, shallow = meter.steps, 0
-        self._deadline = began + steps
+        deadline = began + steps
         parts = list(map(_parts, findings))
         tried: dict[tuple[int, int], Witnesses | None] = {}
         # A hopeless cycle mostly shows that soon, and each further depth costs far more.
         for depth, turn, n in product(_DEPTHS, range(_MOST_PARTS), range(len(findings))):
             if depth > 1:
-                self._deadline = min(self._deadline, began + 2 * shallow + _STEPS_DEEPER)
+                deadline = min(deadline, began + 2 * shallow + _STEPS_DEEPER)
             else:
                 shallow = meter.steps - began
-            if (left := self._deadline - meter.steps) <= 0:
+            if (left := deadline - meter.steps) <= 0:
                 break
             if isinstance(outcomes[n], Finding):
                 continue
@@ -60,12 +59,16 @@ class Clearing:
                 continue
             share = max(left * 2 // 3, _FEWEST_STEPS)
             try:
-                cleared = witnesses.cleared(depth, share, self._read and (lambda: self._rows))
+                cleared = witnesses.cleared(depth, share, self._read)
             except Exhausted:
                 cleared = tried[turn, n] = None
+                if (
+                    witnesses.has_read and depth == 1
+                ):  # beside another cycle they would cost as much
+                    self._read = None
             outcomes[n] = cleared or outcomes[n] or witnesses.obstacle
             if cleared:
-                self._deadline = min(self._deadline, meter.steps + steps_after)
+                deadline = min(deadline, meter.steps + steps_after)
         return outcomes
 
     def _witnesses(self, part: Finding | None) -> Witnesses | None:
@@ -73,13 +76,6 @@ class Clearing:
             return None
         self._meter.spend(_STEPS_A_PART)
         return Witnesses(part, self._focus, self._egds, self._watched, self._meter)
-
-    @cached_property
-    def _rows(self) -> Rows:
-        assert self._read
-        rows = self._read()
-        self._deadline += STEPS_A_ROW * len(rows.listed)
-        return rows
 
 
 def _parts(finding: Finding) -> Iterator[Finding]:

@@ -234,9 +234,10 @@ class Outlining:
         assert isinstance(other, tuple)
         if one[0] == other[0] == GIVEN and not (is_constant(one) and is_constant(other)):
             self.merging = egd if egd.merges_constants else self.merging
-            constant = next(filter(is_constant, (one, other)), None)
+            if (constant := next(filter(is_constant, (one, other)), None)) is None:
+                return
             self._met = self._met or constant
-            if constant in (None, self._met):
+            if constant == self._met:
                 return
             one, other = constant, self._met
         if not self.amendments.equate(egd, one, other):

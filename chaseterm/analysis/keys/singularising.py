@@ -41,11 +41,11 @@ def singularised(
     read = {atom.predicate: None for egd in egds for atom in egd.body}
     for number, rule in enumerate(rules):
         read.update((atom.predicate, None) for atom in rule.body)
-        head = rule.head
-        if is_oblivious and rule.existentials:
-            head += (Atom(Helper(f"match {number}"), variables_of(rule.body)),)
-        # All alternatives at once, so the restricted chase may not count on a rule that had some.
-        yield rule._replace(body=_body(rule.body, preference), head=head, choices=())
+        widened = rule._replace(body=_body(rule.body, preference))
+        if is_oblivious and rule.existentials:  # that chase takes all alternatives at once anyway
+            match = Atom(Helper(f"match {number}"), variables_of(rule.body))
+            widened = widened._replace(head=(*rule.head, match), choices=())
+        yield widened
     for egd in egds:
         # The condition keeps a proof from counting on it: the merge may come late, or never.
         head = tuple(Atom(_SAME, pair) for pair in egd.equalities)

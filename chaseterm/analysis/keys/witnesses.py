@@ -22,8 +22,10 @@ from chaseterm.model.separation import Origin, Separation
 from chaseterm.model.shapes import most_general
 from chaseterm.model.templates import body_predicates, head_predicates, negated_predicates
 
-STEPS_A_ROW = 3_000
+_STEPS_A_ROW = 4_000
 _STEPS_UNREAD = 100_000  # for a proof that spares reading the rows
+
+Separations = dict[frozenset[Atom], Separation]  # by witness
 
 
 class Rows(NamedTuple):
@@ -69,8 +71,10 @@ class Witnesses:
         chase = "restricted" if _is_restricted(finding.proof) else skolem
         self._delicate = _delicate_states(finding, focus.positions)
         self._task = Task(focus.positions, {}, watched, egds, chase, 0, meter, 0)
+        self._first_guess = Separation((), (), is_ranked=finding.needs_ranks)
         self._certificate = cache(lambda cycle: finding.certificate(cycle, chase))
         self.obstacle: Egd | None = None
+        self.has_read = False
 
     def cleared(self, depth: int, steps: int, read: Callable[[], Rows] | None) -> Finding | None:
         """The finding with its separations. `read` is asked only if the rows' values matter.
@@ -80,9 +84,9 @@ class Witnesses:
         self._task = self._task._replace(depth=depth, deadline=self._task.meter.steps + steps)
         is_any = self._focus.setting.assumes == "any"
         stands_alone = is_any and not self._finding.known
-        found = self._separations(Rows((), ()))
+        found = self._separations(Rows((), ()), {})
         if not (stands_alone or (found and self._stands_beside_any_rows())):
-            found = self._beside(read()) if read and not is_any else {}
+            found = self._beside(read(), found) if read and not is_any else {}
         if not found:
             return None
         covers = self._proof.covers
@@ -95,16 +99,18 @@ class Witnesses:
         task = self._task
         self._task = task._replace(deadline=min(task.deadline, task.meter.steps + _STEPS_UNREAD))
         try:
-            return self._separation(Rows((), self._filled()), cycles, False) is not None
+            guess = self._first_guess._replace(tables=self._filled())
+            return self._separation(guess, cycles, False) is not None
         except Exhausted:
             return False
         finally:
             self._task = task
 
-    def _beside(self, rows: Rows) -> dict[frozenset[Atom], Separation]:
-        deadline = self._task.deadline + STEPS_A_ROW * len(rows.listed)
+    def _beside(self, rows: Rows, alone: Separations) -> Separations:
+        self.has_read = True
+        deadline = self._task.deadline + _STEPS_A_ROW * len(rows.listed)
         self._task = self._task._replace(deadline=deadline)
-        return self._separations(rows)
+        return self._separations(rows, alone)
 
     @cached_property
     def _cycles(self) -> dict[frozenset[Atom], list[Cycle]]:
@@ -117,27 +123,29 @@ class Witnesses:
                 found.setdefault(frozenset(witness.facts), []).append(cycle)
         return found
 
-    def _separations(self, beside: Rows) -> dict[frozenset[Atom], Separation]:
+    def _separations(self, beside: Rows, alone: Separations) -> Separations:
+        """What a witness merges `alone`, it merges beside other rows too."""
         found = {}
         for database in sorted(self._cycles, key=lambda atoms: sorted(map(repr, atoms))):
             listed = dict.fromkeys([*sorted(database, key=repr), *beside.listed])
             # A null of the input may be any value.
             vague = {a.predicate for a in listed if not all(type(t) is Constant for t in a.terms)}
             kept = [atom for atom in listed if atom.predicate not in vague]
-            rows = Rows(kept, vague.union(beside.unlisted))
+            guess = alone.get(database, self._first_guess)._replace(
+                rows=kept, tables=vague.union(beside.unlisted), settled={}, merged=()
+            )
             # A graph's witness is only like a real row, and cannot show where that one leads.
             is_alike = isinstance(self._finding, GraphFinding) and beside.listed
-            is_exact = not (rows.unlisted or is_alike)
-            if not (separation := self._separation(rows, self._cycles[database], is_exact)):
+            is_exact = not (guess.tables or is_alike)
+            if not (separation := self._separation(guess, self._cycles[database], is_exact)):
                 return {}
             found[database] = separation
         return found
 
     def _separation(
-        self, rows: Rows, cycles: Collection[Cycle], is_exact: bool
+        self, guess: Separation, cycles: Collection[Cycle], is_exact: bool
     ) -> Separation | None:
-        """Guesses that nothing is merged, and amends that until the EGDs bear it out."""
-        guess = Separation(*rows, is_ranked=self._finding.needs_ranks)
+        """Amends the guess until the EGDs bear it out."""
         while True:
             task = self._task._replace(watched=self._ranked) if guess.is_ranked else self._task
             outlining = Outlining(task, guess)
@@ -159,12 +167,12 @@ class Witnesses:
         # Two values of the tables may be made one, and those may be two of the named constants.
         if (
             outlining.merging
-            and rows.unlisted
+            and guess.tables
             and (self._delicate or len(outlining.constants()) > 1)
         ):
             self.obstacle = outlining.merging
             return None
-        return None if found.is_ranked and not self._grows(found, cycles, is_exact) else found
+        return found if self._grows(found, cycles, is_exact) else None
 
     def _grows(self, separation: Separation, cycles: Collection[Cycle], is_exact: bool) -> bool:
         task = self._task

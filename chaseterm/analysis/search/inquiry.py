@@ -214,7 +214,7 @@ class Inquiry:
 
     @cached_property
     def equalities(self) -> Equalities:
-        steps = 400_000 + 6_000 * len(self.rules)
+        steps = 400_000 + 3_000 * len(self.rules)
         return Equalities(self.focus, self.egds, self.meter, steps, self._known_rows)
 
     def _known_rows(self) -> Rows:
