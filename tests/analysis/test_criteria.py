@@ -23,6 +23,8 @@ RESTRICTED = "% chaseterm: chase=restricted\n"
 BOSS = "boss(x, y) -> boss(y, z) .\n"
 MUTUAL = "boss(x, y), Emp(y) -> boss(y, z), boss(z, y), Emp(z) .\n"
 GUARDED = "R(x, y), C(y) -> R(y, z), C(z) .\n"
+# Either rule may satisfy the other's head, so no run needs to fire a given one.
+RIVALS = "P(x) -> R(x, y), P(y), A(y) . P(x) -> R(x, y), P(y), B(y) . P(x) -> A(x), B(x) .\n"
 EITHER = "P(x) -> R(x, y), P(y) | S(x, y), P(y) .\n"
 
 
@@ -91,6 +93,7 @@ EXAMPLES = [
     ("singularised_rmfa", RESTRICTED + MUTUAL + "boss(x, y), boss(x, w) -> y = w .", STOPS),
     ("pump", GUARDED, LOOPS),
     ("rpc", RESTRICTED + BOSS, LOOPS),
+    ("ranked_pump", RESTRICTED + RIVALS + "R(x, y), R(x, w) -> y = w .", LOOPS),
     ("drift", "n(?x + 1) :- n(?x), ?x > 9 .", LOOPS),
     ("all_branches", EITHER, LOOPS),
     ("forced_branches", RESTRICTED + EITHER, LOOPS),

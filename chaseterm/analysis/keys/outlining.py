@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
-from chaseterm.analysis.keys.amendments import Amendments
+from chaseterm.analysis.keys.amendments import Amendments, Written
 from chaseterm.analysis.keys.forms import (
     Bound,
     cut,
@@ -98,7 +98,7 @@ class Outlining:
         self._waiting: dict[Predicate, list[tuple[_Firing, Sequence[Form]]]] = {}
         self._unused = count(-1, -1)
         self.merging: Egd | None = None  # one that merged, and may not keep constants apart
-        self._met: Form | None = None  # the constant that a merged null may have become
+        self._met: Written | None = None  # the constant that a merged null may have become
 
     def run(self) -> Separation:
         """Its outlines are complete only if there are no amendments."""
@@ -234,7 +234,8 @@ class Outlining:
         assert isinstance(other, tuple)
         if one[0] == other[0] == GIVEN and not (is_constant(one) and is_constant(other)):
             self.merging = egd if egd.merges_constants else self.merging
-            if (constant := next(filter(is_constant, (one, other)), None)) is None:
+            constant = one if is_constant(one) else other
+            if not is_constant(constant):
                 return
             self._met = self._met or constant
             if constant == self._met:
