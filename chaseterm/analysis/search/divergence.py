@@ -22,7 +22,8 @@ from chaseterm.model.rules import Feature
 _FIRST_EFFORT = 2_000
 _GROWTH = 4
 _ENTRIES_TRIED = 12
-_STEPS_PAST_EGD = 200_000  # for another loop, when an EGD is in the way of the first
+# For another loop, when an EGD is in the way of the first.
+_STEPS_A_RULE, _MOST_STEPS = 5_000, 200_000
 
 Attempt = Generator[None, None, Divergence | None]
 
@@ -45,7 +46,8 @@ def find_divergence(
     for _ in hunts:
         yield
         if results:
-            yield from within(_STEPS_PAST_EGD, hunts, inquiry.meter)
+            steps = min(_STEPS_A_RULE * len(inquiry.slice), _MOST_STEPS)
+            yield from within(steps, hunts, inquiry.meter)
             break
     return next(iter(results), None)
 
