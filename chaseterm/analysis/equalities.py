@@ -27,7 +27,7 @@ _CAN_MERGE = {
 }
 _TELL_CONSTANTS_APART = {Feature.CONSTANT, Feature.CONDITION, Feature.COMPUTATION}
 # What can be done between two keys. The costly criteria have no such bound on rules.
-_QUICK_STEPS, _QUICK_RULES = 90_000, 3_000
+_QUICK_STEPS, _QUICK_RULES = 120_000, 3_000
 
 
 def is_blocked(proof: Proof) -> bool:

@@ -57,7 +57,7 @@ class Clearing:
                 tried[turn, n] = self._witnesses(next(parts[n], None))
             if not (witnesses := tried[turn, n]):
                 continue
-            share = max(left * 2 // 3, _FEWEST_STEPS)
+            share = max(min(left, steps // 2), _FEWEST_STEPS)
             try:
                 cleared = witnesses.cleared(depth, share, self._read)
             except Exhausted:
