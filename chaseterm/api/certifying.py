@@ -19,15 +19,11 @@ from chaseterm.workspace.rule_set import RuleSet
 
 def _replay_egds(
     rule_set: RuleSet, finding: Finding, listed: Sequence[Rule], certificate: Certificate
-) -> list[tuple[Rule, Variable]]:
-    """Gives the variables whose nulls may be merged. A cycle that reaches no EGD needs no more."""
-    if not finding.separations:
-        return []
+) -> None:
     engine, database = rule_set.statements.engine, certificate.database
     rules = {id_: expand(rule) for id_, rule in engine.rules.items()}
     separation = finding.separations[frozenset(database)]
     replay_merges(rules, engine.egds.values(), listed, certificate, separation, rule_set.chase)
-    return [(rules[id_], variable) for id_, variable in separation.merged]
 
 
 def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
@@ -38,10 +34,9 @@ def certificate_of(rule_set: RuleSet) -> dict[str, Any] | None:
         return None
     rules, certificate = found
     drift = certificate if isinstance(certificate, DriftCertificate) else None
-    merged = []
-    if isinstance(certificate, Certificate):
-        merged = _replay_egds(rule_set, proof.finding, rules, certificate)
-    replay(rules, certificate, chase, merged=merged)
+    if isinstance(certificate, Certificate) and proof.finding.separations:
+        _replay_egds(rule_set, proof.finding, rules, certificate)
+    replay(rules, certificate, chase)
     tgd = dialect_named("tgd")
 
     def term(value: Term) -> str:

@@ -7,6 +7,7 @@ import pytest
 
 import chaseterm
 from chaseterm.analysis.certificates import InvalidCertificate
+from chaseterm.analysis.keys.forms import Exhausted, resolved
 from chaseterm.api.certifying import certificate_of
 from chaseterm.api.checking import first_proof
 from chaseterm.model.jobs import Job
@@ -237,3 +238,10 @@ def test_the_checker_refuses_a_separation_from_another_egd():
 def test_random_rules_with_keys_agree_with_brute_force(seed):
     assert judged(keyed_case(seed))[1] is None
     assert judged(ontology_case(seed))[1] is None
+
+
+def test_a_form_that_doubles_at_each_level_is_given_up():
+    doubling = {level: ("f", level + 1, level + 1) for level in range(20)}
+    assert resolved(18, doubling) == ("f", ("f", 20, 20), ("f", 20, 20))
+    with pytest.raises(Exhausted):
+        resolved(0, doubling)

@@ -8,7 +8,7 @@ from itertools import product
 
 from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.findings import DriftFinding, Finding, GraphFinding
-from chaseterm.analysis.keys.outlining import Exhausted
+from chaseterm.analysis.keys.forms import Exhausted
 from chaseterm.analysis.keys.witnesses import Rows, Witnesses
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.jobs import Job
@@ -62,9 +62,8 @@ class Clearing:
                 cleared = witnesses.cleared(depth, share, self._read)
             except Exhausted:
                 cleared = tried[turn, n] = None
-                if (
-                    witnesses.has_read and depth == 1
-                ):  # beside another cycle they would cost as much
+                # Beside another cycle, the rows would cost as much.
+                if witnesses.has_read and depth == 1:
                     self._read = None
             outcomes[n] = cleared or outcomes[n] or witnesses.obstacle
             if cleared:

@@ -8,6 +8,12 @@ from chaseterm.model.separation import GIVEN, Form
 
 Bound = dict[int, Form]
 
+_MOST_PARTS = 200
+
+
+class Exhausted(Exception):
+    """The steps are spent, or there is a value that outlines cannot follow."""
+
 
 def is_constant(form: Form) -> bool:
     return isinstance(form, tuple) and form[0] == GIVEN and not isinstance(form[1], int)
@@ -24,9 +30,18 @@ def makings_of(form: Form) -> tuple[Form, ...]:
 
 
 def resolved(form: Form, bound: Bound) -> Form:
-    if isinstance(form, int):
-        return resolved(bound[form], bound) if form in bound else form
-    return (form[0], *[resolved(part, bound) for part in form[1:]])
+    """A form repeats the parts that it shares, so in wide atoms it can grow out of all measure."""
+    room = _MOST_PARTS
+
+    def whole(part: Form) -> Form:
+        nonlocal room
+        if isinstance(part, int):
+            return whole(bound[part]) if part in bound else part
+        if (room := room - len(part)) < 0:
+            raise Exhausted
+        return (part[0], *map(whole, part[1:]))
+
+    return whole(form)
 
 
 def shifted(form: Form, offset: int) -> Form:

@@ -13,6 +13,7 @@ from chaseterm.analysis.graph.positions import ALWAYS, PositionGraph
 from chaseterm.analysis.keys.amendments import Amendments, Written
 from chaseterm.analysis.keys.forms import (
     Bound,
+    Exhausted,
     cut,
     is_constant,
     resolved,
@@ -40,10 +41,6 @@ class Task(NamedTuple):
     depth: int
     meter: Meter
     deadline: int  # on the meter
-
-
-class Exhausted(Exception):
-    """The steps are spent, or there is a value that outlines cannot follow."""
 
 
 class _Astray(Exception):

@@ -12,7 +12,8 @@ from chaseterm.analysis.chase.meter import Meter
 from chaseterm.analysis.findings import Finding, GraphFinding
 from chaseterm.analysis.graph.cycles import Cycle
 from chaseterm.analysis.graph.positions import PositionGraph
-from chaseterm.analysis.keys.outlining import Exhausted, Outlining, Task
+from chaseterm.analysis.keys.forms import Exhausted
+from chaseterm.analysis.keys.outlining import Outlining, Task
 from chaseterm.analysis.linear.focus import Focus
 from chaseterm.model.answers import Chase
 from chaseterm.model.outcome import Certificate
