@@ -81,11 +81,12 @@ def _samples(case):
 
 
 def _readings(case, witness):
-    """A witness has only the text of its values, and two of the rules' constants may share one."""
+    """A witness has only the text of its values, and two of the file's constants may share one."""
     words = (re.findall(r'"[^"]*"|[^\s(),]+', fact) for fact in witness)
     facts = [Atom(name, tuple(text.strip('"') for text in texts)) for name, *texts in words]
     texts = terms_of(facts)
-    meanings = [[c for c in case.constants if c.text == t] or [Value("other", t)] for t in texts]
+    written = dict.fromkeys([*case.constants, *terms_of(case.facts)])
+    meanings = [[c for c in written if c.text == t] or [Value("other", t)] for t in texts]
     for values in product(*meanings):
         yield substituted(facts, dict(zip(texts, values, strict=True)))
 
