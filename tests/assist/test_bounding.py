@@ -5,6 +5,7 @@ from importlib.util import find_spec
 import pytest
 
 import chaseterm
+from chaseterm.workspace.rule_set import RuleSet
 from tests.assist.test_every_cycle import offered
 from tests.assist.test_fixes import applied
 from tests.engines.trials import stops_in_nemo
@@ -26,6 +27,18 @@ def test_a_loop_that_computes_gets_a_bound_and_nothing_that_removes_it(text, end
     (fix,) = offered(text, "nemo")
     assert applied(text, fix).endswith(ending)
     assert chaseterm.check(applied(text, fix), dialect="nemo").verdict == "terminates"
+
+
+def test_one_trial_that_runs_out_of_time_does_not_change_the_fix(monkeypatch):
+    trial, starved = RuleSet.trial, [1e-9]
+
+    def paused_once(self, removed, added, seconds=0):
+        return trial(self, removed, added, starved.pop() if seconds and starved else seconds)
+
+    monkeypatch.setattr(RuleSet, "trial", paused_once)
+    (fix,) = offered(DEPTH, "nemo")
+    assert not starved
+    assert applied(DEPTH, fix).endswith(LOOPS[0][1])
 
 
 def test_vadalog_gets_a_bound_too():

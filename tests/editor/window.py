@@ -5,6 +5,7 @@ import re
 import time
 from urllib.parse import quote
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from tests.support.environment import ROOT
@@ -27,7 +28,7 @@ def retried(action, attempts=6):
     for _ in range(attempts - 1):
         try:
             return action(8_000)
-        except AssertionError:
+        except (AssertionError, BrowserTimeout):
             continue
     return action(PATIENCE_MS)
 
@@ -68,8 +69,8 @@ class Window:
                 self.page.locator(".command-center-center").click()
                 self.page.mouse.move(0, 0)
             expect(box).to_be_visible(timeout=timeout)
-            box.fill("")
-            box.fill(typed)
+            box.fill("", timeout=timeout)  # an editor that opens late takes the focus, and shuts it
+            box.fill(typed, timeout=timeout)
             row = self.page.locator(".quick-input-list .monaco-list-row.focused")
             expect(row).to_contain_text(expected, timeout=timeout)
 

@@ -39,16 +39,23 @@ class Trial:
                 added.append((next(spare_ids), rule))
                 origins[added[-1][0]] = rewrite.located.id
         removed = [id_ for rewrite in rewrites for id_ in self._replaced_by(rewrite)]
-        size = len(self._rule_set.view.rules)
-        for seconds in (0, _SECONDS + _SECONDS_A_RULE * size)[: 1 + (size <= _MOST_RULES)]:
+        for seconds in self._allowances():
             with self._rule_set.trial(removed, added, seconds) as after:
                 left = self._left(after, _heirs([culprit], origins), _heirs(beside, origins))
                 kinds = {f.kind for f in (*left, *self._new(after, origins, proposal.merges))}
                 is_cut_short = not seconds or after.method == BUDGET.name
             if kinds != {"unproven"}:
                 return not kinds
-        self.has_given_up |= is_cut_short
+            if not is_cut_short:
+                return False
+        self.has_given_up = True
         return False
+
+    def _allowances(self) -> Iterator[float]:
+        """The first trial to run out of time is made again: the process may only have paused."""
+        yield 0
+        if (size := len(self._rule_set.view.rules)) <= _MOST_RULES:
+            yield from [_SECONDS + _SECONDS_A_RULE * size] * (1 if self.has_given_up else 2)
 
     def _replaced_by(self, rewrite: Rewrite) -> list[int]:
         if rewrite.amendment is None:
