@@ -241,3 +241,26 @@ def test_a_label_of_a_snapshot_may_be_another_spelling(tmp_path):
     snapshot = {"version": 1, "shapes": {"s": [[1, "1.50"]]}, "constants": ["1.50", "1.5"]}
     files = {"r.dlgp": dlgp("1.5"), "s.json": json.dumps(snapshot)}
     assert verdict(tmp_path, files, "r.dlgp", "--data", "s.json") == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("written", "cell", "expected"),
+    [
+        ("7", "7", "unknown"),
+        ('"7"', "7", "unknown"),
+        ("2024-01-31", "2024-01-31", "unknown"),
+        ('"c"', "c", "terminates"),
+    ],
+)
+def test_a_cell_of_no_known_type_is_not_counted_on_to_satisfy_a_head(
+    tmp_path, written, cell, expected
+):
+    rules = (
+        '@input("boss"). @bind("boss", "csv", ".", "boss.csv").\n'
+        f'boss(Z, V), boss(Y, Y) :- boss(V, Y).\nboss("b", {written}).\n'
+    )
+    write(tmp_path, {"r.vada": rules, "boss.csv": f"{cell},{cell}\nb,b\n"})
+    arguments = "check r.vada --chase restricted --assume data --format json"
+    report = run(*arguments.split(), cwd=tmp_path).json
+    assert report["verdict"] == expected
+    assert expected != "unknown" or "another type" in report["reason"]

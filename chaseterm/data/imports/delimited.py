@@ -15,9 +15,10 @@ from chaseterm.data.identity import of_kind
 from chaseterm.data.row_scan import Row, suspect
 from chaseterm.data.store import Relation, plural
 from chaseterm.model.errors import DataError
+from chaseterm.model.gaps import Gap, GapKind
 from chaseterm.model.jobs import Job
 from chaseterm.model.source import DataImport
-from chaseterm.model.values import Spellings, is_numeral
+from chaseterm.model.values import Spellings, is_numeral, is_own_key
 
 
 def records(
@@ -55,6 +56,18 @@ class DelimitedFile(Relation):
     def meet(self, spellings: Spellings) -> None:
         """Its statement says whether its texts are converted, whatever the other files do."""
         self.spellings = spellings if self._statement.types else None
+        self._kinds_written = spellings.kinds_of
+
+    def listing_gaps(self, rows: Sequence[Row]) -> Sequence[Gap]:
+        """With no types, a cell such as 7 may be loaded as a number or as a text."""
+        if self._statement.types or not self._statement.typed:
+            return ()
+        texts = {str(cell) for row in rows for cell in row}
+        unsure = (text for text in texts if is_numeral(text) or not is_own_key(text))
+        if text := min(filter(self._kinds_written, unsure), default=""):
+            reason = f"the {text} of {self.label} may be loaded with another type than the rules'"
+            return [Gap(GapKind.MERGED_VALUES, reason)]
+        return ()
 
     def width_advice(self, key: str) -> str:
         return ""
