@@ -86,9 +86,14 @@ def _readings(case, witness):
     facts = [Atom(name, tuple(text.strip('"') for text in texts)) for name, *texts in words]
     texts = terms_of(facts)
     written = dict.fromkeys([*case.constants, *terms_of(case.facts)])
-    meanings = [[c for c in written if c.text == t] or [Value("other", t)] for t in texts]
+    meanings = [[c for c in written if c.text == t] or [_fresh(t)] for t in texts]
     for values in product(*meanings):
         yield substituted(facts, dict(zip(texts, values, strict=True)))
+
+
+def _fresh(text):
+    """A witness makes up numbers to pass a comparison."""
+    return Value("number" if re.fullmatch(r"-?\d+(\.\d+)?", text) else "other", text)
 
 
 def spelt(fact):
