@@ -74,7 +74,7 @@ class Surroundings:
 
     @cached_property
     def _nearby(self) -> list[Path]:
-        paths = (path for path in islice(self._entries(), _MOST_ENTRIES))
+        paths = islice(self._entries(), _MOST_ENTRIES)
         files = (p for p in paths if suffix_of(p.name) in SUFFIXES and os.path.isfile(p))
         found: dict[str, Path] = {}
         for path in files:

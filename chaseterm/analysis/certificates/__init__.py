@@ -1,6 +1,6 @@
 """Derivations that prove a chase infinite, and a checker that trusts no other analysis."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from chaseterm.analysis.certificates import checker
 from chaseterm.analysis.certificates.checker import InvalidCertificate
@@ -8,7 +8,7 @@ from chaseterm.analysis.certificates.laps import from_linear_walk
 from chaseterm.model.answers import Chase
 from chaseterm.model.jobs import Job
 from chaseterm.model.outcome import Certificate, DriftCertificate
-from chaseterm.model.rules import Rule, Variable
+from chaseterm.model.rules import Rule
 
 __all__ = ["InvalidCertificate", "from_linear_walk", "replay"]
 
@@ -18,10 +18,9 @@ def replay(
     certificate: Certificate | DriftCertificate,
     chase: Chase,
     job: Job | None = None,
-    merged: Collection[tuple[Rule, Variable]] = (),
 ) -> None:
     if isinstance(certificate, Certificate):
-        checker.replay(rules, certificate, chase, job, merged)
+        checker.replay(rules, certificate, chase, job)
     else:
         from chaseterm.analysis.certificates.drift import replay_drift
 

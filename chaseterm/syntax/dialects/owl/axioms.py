@@ -200,6 +200,11 @@ def as_set(members: Iterable[Member]) -> tuple[Member, ...]:
     return tuple(sorted(set(members), key=lambda member: (type(member) is not str, repr(member))))
 
 
+def is_count(text: str) -> bool:
+    """Whether it can be a cardinality."""
+    return re.fullmatch("[0-9]{1,18}", text) is not None
+
+
 def individual(iri: str) -> Constant:
     return Constant(iri, "name")
 

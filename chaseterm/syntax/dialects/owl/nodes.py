@@ -65,7 +65,6 @@ _PROPERTIES = ANNOTATION_PROPERTIES.union(
     (TOP_PROPERTY, TOP_DATA_PROPERTY, OWL + "bottomObjectProperty", OWL + "bottomDataProperty"),
     [RDFS + "member"],
 )
-_LONGEST_COUNT = 18
 
 
 class Nodes:
@@ -263,6 +262,6 @@ class Nodes:
 
 def _count(node: Node) -> int:
     text = node.text.strip().removeprefix("+") if isinstance(node, Literal) else ""
-    if not (text.isascii() and text.isdigit() and len(text) <= _LONGEST_COUNT):
+    if not owl.is_count(text):
         raise Untranslatable("expected a whole number as the cardinality in this axiom")
     return int(text)

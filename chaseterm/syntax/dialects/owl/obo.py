@@ -221,7 +221,7 @@ class Obo:
     def _restrictions(self, line: _Line, role: Role, filler: str) -> Iterator[Class]:
         qualifiers = line.qualifiers
         counts = {bound: qualifiers[key] for key, bound in _COUNTS.items() if key in qualifiers}
-        if not all(re.fullmatch("[0-9]{1,18}", count) for count in counts.values()):
+        if not all(map(owl.is_count, counts.values())):
             raise Refusal(line.span, "expected a whole number as the cardinality")
         yield from (owl.Restriction(b, role, filler, int(count)) for b, count in counts.items())
         if is_only := qualifiers.get("all_only") == "true":

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from chaseterm.syntax.dialects.owl.axioms import is_count
 from chaseterm.syntax.dialects.owl.elements import XML, Element, Elements
 from chaseterm.syntax.dialects.owl.ontology import Ontology
 from chaseterm.syntax.dialects.owl.structure import Structure, Tree
 from chaseterm.syntax.dialects.owl.triples import Literal
 from chaseterm.syntax.dialects.owl.vocabulary import OWL, STANDARD_PREFIXES
 from chaseterm.syntax.statements import Refusal, Span
-
-_LONGEST_COUNT = 18
 
 
 class _Reader:
@@ -72,7 +71,7 @@ class _Reader:
             ontology.mentions.append((element.start, parts[0].value, declares))
         if kind.endswith("Cardinality"):
             count = self._attribute(element, "cardinality").strip()
-            if not (count.isascii() and count.isdigit() and len(count) <= _LONGEST_COUNT):
+            if not is_count(count):
                 raise Refusal(element.tag(self._text), "expected a whole number as `cardinality`")
             parts.append(Tree("Number", span, value=int(count)))
         parts += [self._tree(child, base, depth + 1) for child in element.children]
