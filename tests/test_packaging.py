@@ -49,6 +49,8 @@ def test_a_clean_install_checks_and_serves(tmp_path, python, source):
     assert call(command, "check", "-", input="R(x, y), C(y) → ∃z R(y, z) .").startswith(
         "terminates"
     )
+    ontology = shutil.copy(ROOT / "examples" / "family.ttl", tmp_path)
+    assert "every Person has a parent" in call(command, "check", ontology, cwd=tmp_path, code=1)
     assert "## Example" in call(command, "explain", "latent-cycle")
     assert "--assume" in call(command, "completion", "bash")
     assert next((tmp_path / "env").glob("lib/*/site-packages/chaseterm/py.typed"))
